@@ -1,0 +1,1 @@
+"""Commands that combine solves, or compare them with the procedural algorithms."""

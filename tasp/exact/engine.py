@@ -1,0 +1,109 @@
+"""What every exact engine offers, and the features of a solution that can be asked about."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import combinations, permutations
+from typing import Literal, NamedTuple, Protocol, TypeAlias
+
+from tasp.budget import Budget
+from tasp.errors import InputError, suggestion
+from tasp.exact.problem import Problem
+from tasp.graphs.bits import BitGraph
+
+EngineName: TypeAlias = Literal["asp", "sat"]
+
+
+class Trait(IntEnum):
+    ABSENT = 0
+    """x < y are not adjacent."""
+    PRESENT = 1
+    """x < y are adjacent."""
+    DIRECTED = 2
+    """x --> y."""
+    BIDIRECTED = 3
+    """x <-> y, with x < y."""
+    ANCESTOR = 4
+    NOT_ANCESTOR = 5
+    DROPPED = 6
+    """The soft fact at position x fails. y is 0."""
+    KEPT = 7
+    """The soft fact at position x holds. y is 0."""
+
+
+class Feature(NamedTuple):
+    """Something that a solution has or lacks."""
+
+    trait: Trait
+    x: int
+    y: int = 0
+
+
+def consensus_features(problem: Problem) -> Iterator[Feature]:
+    """Yield the features whose possibility makes up the consensus."""
+    for x, y in combinations(range(problem.size), 2):
+        yield Feature(Trait.ABSENT, x, y)
+        yield Feature(Trait.BIDIRECTED, x, y)
+    for x, y in permutations(range(problem.size), 2):
+        yield Feature(Trait.DIRECTED, x, y)
+        yield Feature(Trait.ANCESTOR, x, y)
+        yield Feature(Trait.NOT_ANCESTOR, x, y)
+    for index in problem.soft:
+        yield Feature(Trait.DROPPED, index)
+        yield Feature(Trait.KEPT, index)
+
+
+@dataclass
+class Bounds:
+    """What is known so far of the least cost."""
+
+    lower: int = 0
+    upper: int | None = None
+    best: BitGraph | None = None
+    """A graph of cost `upper`."""
+
+
+@dataclass
+class Ledger:
+    """What is known so far of the consensus. A feature in neither set is undecided."""
+
+    possible: set[Feature] = field(default_factory=set)
+    impossible: set[Feature] = field(default_factory=set)
+
+
+class Engine(Protocol):
+    """Answers questions about the solutions of one problem.
+
+    Building an engine, and every method, raises `OutOfTime` when the budget ends. What a method
+    had written into its argument by then is true.
+    """
+
+    def minimise(self, bounds: Bounds, slack: int = 0) -> bool:
+        """Close `bounds`, and from then on admit only graphs within `slack` of the least cost.
+
+        `bounds` may bring a known graph. Returns False if no graph fits. Call it first, and once.
+        """
+
+    def settle(self, ledger: Ledger) -> None:
+        """Enter each of the `consensus_features` as possible or impossible."""
+
+    def find(self, features: Iterable[Feature] = ()) -> BitGraph | None:
+        """Return an admitted graph with all of `features`, or None if there is none."""
+
+    def graphs(self, features: Iterable[Feature] = (), *, per_class: bool = False) -> Iterator[BitGraph]:
+        """Yield each admitted graph with all of `features`, or one per Markov class, in any order."""
+
+    def close(self) -> None:
+        """Free the solver."""
+
+
+def open_engine(name: EngineName, problem: Problem, budget: Budget) -> Engine:
+    if name == "asp":
+        from tasp.exact.asp.engine import AspEngine
+
+        return AspEngine(problem, budget)
+    if name == "sat":
+        from tasp.exact.sat.engine import SatEngine
+
+        return SatEngine(problem, budget)
+    raise InputError(f"There is no engine {name!r}. {suggestion(name, ['asp', 'sat'])}")

@@ -1,0 +1,1 @@
+"""Mixed graphs and their theory. Nothing here imports the rest of tasp."""

@@ -1,0 +1,1 @@
+"""From evidence to findings: tests of independence, their pooling, and the search that runs them."""

@@ -1,0 +1,87 @@
+"""Findings: what the datasets say, in the form that the exact engines take."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+
+class Relation(StrEnum):
+    SEPARATED = "separated"
+    """`given` m-separates x and y."""
+    CONNECTED = "connected"
+    """`given` does not m-separate x and y."""
+    INSEPARABLE = "inseparable"
+    """No subset of `scope` m-separates x and y: an inducing path joins them."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that one or more datasets say about the pair x < y."""
+
+    relation: Relation
+    x: str
+    y: str
+    given: tuple[str, ...]
+    scope: tuple[str, ...]
+    """The variables of the dataset."""
+    datasets: tuple[str, ...]
+    p: float | None = None
+    """The p-value of the test; for an inseparable pair, the largest of its tests."""
+    weight: float | None = None
+    """The cost of giving it up, or None if it may not be given up."""
+
+    def __str__(self) -> str:
+        given = f" given {', '.join(self.given)}" if self.given else ""
+        claim = {
+            Relation.SEPARATED: f"are independent{given}",
+            Relation.CONNECTED: f"are dependent{given}",
+            Relation.INSEPARABLE: "stay dependent whatever else is given",
+        }[self.relation]
+        bound = "largest " if self.relation is Relation.INSEPARABLE else ""
+        p = "" if self.p is None else f"; {bound}p " + (f"= {self.p:.2g}" if self.p else "< 1e-300")
+        return f"{self.x} and {self.y} {claim} ({', '.join(self.datasets)}{p})"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "relation": self.relation.value,
+            "x": self.x,
+            "y": self.y,
+            "given": list(self.given),
+            "datasets": list(self.datasets),
+            "p": self.p,
+            "weight": self.weight,
+            "text": str(self),
+        }
+
+
+@dataclass(frozen=True)
+class Findings:
+    """All the findings of a study, in an order that depends on their content alone."""
+
+    items: tuple[Finding, ...]
+    tests: int = 0
+    """How many different questions were put to data."""
+    notes: tuple[str, ...] = ()
+    """Warnings about the tests, such as those that could not be computed."""
+
+
+def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(
+        sorted(
+            findings,
+            key=lambda f: (f.x, f.y, f.relation, f.given, f.scope, f.weight or 0, f.p or 0, f.datasets),
+        )
+    )
+
+
+def merged(findings: Iterable[Finding]) -> list[Finding]:
+    """Join the findings that several datasets share, so that one pooled answer weighs only once."""
+    joined: dict[object, Finding] = {}
+    for finding in in_order(findings):
+        scope = finding.scope if finding.relation is Relation.INSEPARABLE else None
+        key = (finding.relation, finding.x, finding.y, finding.given, scope)
+        if (first := joined.get(key)) is not None:
+            finding = replace(first, datasets=tuple(sorted({*first.datasets, *finding.datasets})))
+        joined[key] = finding
+    return list(joined.values())

@@ -1,0 +1,41 @@
+"""What the results of all commands share."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from tasp.budget import Status
+from tasp.study.study import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The answer to one command."""
+
+    status: Status
+    study: Study = field(repr=False, compare=False)
+    notes: tuple[str, ...] = ()
+    """Warnings about the input, the tests or the answer."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the document that `--json` prints."""
+        return {"format": FORMAT_VERSION, "status": self.status.value, "notes": list(self.notes)}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the result as a table."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows())
+
+    def _rows(self) -> list[dict[str, Any]]:
+        raise NotImplementedError
+
+    def _repr_svg_(self) -> str | None:
+        """Let Jupyter draw the result, if it has a graph."""
+        from tasp.output.picture import notebook_svg
+
+        return notebook_svg(self)

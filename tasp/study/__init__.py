@@ -1,0 +1,1 @@
+"""A study: its datasets, tiers and knowledge, and reading them from files."""

@@ -1,0 +1,74 @@
+"""The kinds of evidence that a study holds, once they are read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, TypeAlias
+
+from tasp.graphs.named import ADMG
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+class ColumnType(StrEnum):
+    CONTINUOUS = "continuous"
+    BINARY = "binary"
+    CATEGORICAL = "categorical"
+    ORDINAL = "ordinal"
+
+
+@dataclass(frozen=True, eq=False)
+class DataSet:
+    """Rows of measurements. Variables are sorted, and rows are in an order set by their values alone."""
+
+    name: str
+    variables: tuple[str, ...]
+    types: Mapping[str, ColumnType]
+    """A variable has the same type in every dataset of a study."""
+    levels: Mapping[str, tuple[str, ...]]
+    """The categories of each variable that is not continuous, the same in every dataset of a study."""
+    imputations: "tuple[NDArray[np.float64], ...]"
+    """One table of rows by variables, or one per imputation, with the same people in the same rows.
+
+    A category is its position in `levels`, and a missing value is NaN.
+    """
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A result from elsewhere: x and y are, or are not, independent given some variables.
+
+    Give `independent` or `p`. With a `p` or a `weight`, it may be given up in a conflict.
+    """
+
+    x: str
+    y: str
+    given: tuple[str, ...] = ()
+    independent: bool | None = None
+    p: float | None = None
+    weight: float | None = None
+
+
+@dataclass(frozen=True)
+class StatementSet:
+    """A list of CI statements. What it does not list, it says nothing about."""
+
+    name: str
+    variables: tuple[str, ...]
+    statements: tuple[Statement, ...]
+
+
+@dataclass(frozen=True)
+class OracleSet:
+    """Variables whose independences are read off a graph: the study's oracle, or a published graph."""
+
+    name: str
+    variables: tuple[str, ...]
+    graph: ADMG
+    """Holds every one of `variables`. Its other nodes are latent."""
+    published: bool = False
+
+
+Dataset: TypeAlias = DataSet | StatementSet | OracleSet

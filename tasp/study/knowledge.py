@@ -1,0 +1,101 @@
+"""What the user knows besides the tiers."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from tasp.errors import InputError, suggestion
+from tasp.graphs.edges import EdgeLike, GraphError, as_edge
+
+
+class BeliefKind(StrEnum):
+    CAUSES = "causes"
+    NOT_CAUSES = "not_causes"
+    ADJACENT = "adjacent"
+    NOT_ADJACENT = "not_adjacent"
+    REQUIRED_DIRECTED = "required_directed"
+    REQUIRED_BIDIRECTED = "required_bidirected"
+    FORBIDDEN_DIRECTED = "forbidden_directed"
+    FORBIDDEN_BIDIRECTED = "forbidden_bidirected"
+    EXOGENOUS = "exogenous"
+
+
+_WORDS = {
+    BeliefKind.CAUSES: "{x} causes {y}",
+    BeliefKind.NOT_CAUSES: "{x} does not cause {y}",
+    BeliefKind.ADJACENT: "{x} and {y} are adjacent",
+    BeliefKind.NOT_ADJACENT: "{x} and {y} are not adjacent",
+    BeliefKind.REQUIRED_DIRECTED: "the edge {x} --> {y} is required",
+    BeliefKind.REQUIRED_BIDIRECTED: "the edge {x} <-> {y} is required",
+    BeliefKind.FORBIDDEN_DIRECTED: "the edge {x} --> {y} is forbidden",
+    BeliefKind.FORBIDDEN_BIDIRECTED: "the edge {x} <-> {y} is forbidden",
+    BeliefKind.EXOGENOUS: "{x} is exogenous",
+}
+
+
+@dataclass(frozen=True, order=True)
+class Belief:
+    """One piece of knowledge. Symmetric ones have x < y; `EXOGENOUS` has x == y."""
+
+    kind: BeliefKind
+    x: str
+    y: str
+
+    def __str__(self) -> str:
+        return _WORDS[self.kind].format(x=self.x, y=self.y)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Knowledge:
+    """Statements about the MAG that are never given up."""
+
+    causes: Iterable[Sequence[str]] = ()
+    """Pairs (x, y) where x is an ancestor of y."""
+    not_causes: Iterable[Sequence[str]] = ()
+    adjacent: Iterable[Sequence[str]] = ()
+    not_adjacent: Iterable[Sequence[str]] = ()
+    required: Iterable[EdgeLike] = ()
+    """Edges of the MAG, such as `"A --> B"` or `"A <-> B"`."""
+    forbidden: Iterable[EdgeLike] = ()
+    exogenous: Iterable[str] = ()
+    """Variables at which no arrowhead points."""
+
+
+def resolve_knowledge(knowledge: Knowledge, variables: Collection[str]) -> tuple[Belief, ...]:
+    """Check the names, and return each piece of knowledge once, in a fixed order."""
+    beliefs = set()
+    for key, belief in _beliefs(knowledge):
+        for name in (belief.x, belief.y):
+            if name not in variables:
+                raise InputError(
+                    f"Knowledge {key!r} names {name!r}, which no dataset measures. "
+                    f"{suggestion(str(name), variables)}"
+                )
+        beliefs.add(belief)
+    return tuple(sorted(beliefs))
+
+
+def _beliefs(knowledge: Knowledge) -> Iterator[tuple[str, Belief]]:
+    def entries(key: str) -> Iterable[EdgeLike]:
+        listed: Iterable[EdgeLike] = getattr(knowledge, key)
+        return [listed] if isinstance(listed, str) else listed
+
+    for key in ("causes", "not_causes", "adjacent", "not_adjacent"):
+        for pair in entries(key):
+            if not (isinstance(pair, list | tuple) and len(pair) == 2 and pair[0] != pair[1]):
+                raise InputError(
+                    f'Knowledge {key!r} holds {pair!r}. List pairs of two variables: {key} = [["A", "B"]].'
+                )
+            names = [str(name) for name in pair]
+            yield key, Belief(BeliefKind(key), *(sorted(names) if key.endswith("adjacent") else names))
+    for key in ("required", "forbidden"):
+        for text in entries(key):
+            try:
+                x, kind, y = as_edge(text).sorted().forwards()
+            except GraphError as error:
+                raise InputError(f"Knowledge {key!r}: {error}") from None
+            if kind not in ("-->", "<->"):
+                raise InputError(f"Knowledge {key!r} holds {text!r}. A MAG has no circles: use --> or <->.")
+            yield key, Belief(BeliefKind(f"{key}_{'directed' if kind == '-->' else 'bidirected'}"), x, y)
+    for name in entries("exogenous"):
+        yield "exogenous", Belief(BeliefKind.EXOGENOUS, str(name), str(name))

@@ -1,0 +1,107 @@
+"""Tiers: the time order of the variables."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
+from typing import TypeAlias
+
+from tasp.errors import InputError, suggestion
+
+_EXAMPLE = 'Write tiers from earliest to latest, like "sex,age < bmi_7 < bmi_40".'
+_SPECIAL = frozenset('<,"')
+
+
+@dataclass(frozen=True)
+class Tiers:
+    """Named groups of variables, earliest first. A variable may be in none."""
+
+    names: tuple[str, ...] = ()
+    groups: tuple[tuple[str, ...], ...] = ()
+
+    @cached_property
+    def rank(self) -> Mapping[str, int]:
+        """The position of each tiered variable's tier."""
+        return {variable: rank for rank, group in enumerate(self.groups) for variable in group}
+
+    def later(self, x: str, y: str) -> bool:
+        """Tell whether x is known to come after y, and so cannot be its ancestor."""
+        return x in self.rank and y in self.rank and self.rank[x] > self.rank[y]
+
+    def __str__(self) -> str:
+        """The text that `--tiers` reads back to the same order."""
+        return " < ".join(",".join(map(_quoted, group)) for group in self.groups if group)
+
+
+TiersLike: TypeAlias = Tiers | str | Mapping[str, Iterable[str]] | Sequence[Iterable[str]] | None
+
+
+def resolve_tiers(tiers: TiersLike, variables: Collection[str]) -> Tiers:
+    """Expand patterns, and check that every name is measured and in one tier only."""
+    if isinstance(tiers, Tiers):
+        tiers = dict(zip(tiers.names, tiers.groups, strict=True))
+    if isinstance(tiers, str):
+        tiers = _parse(tiers)
+    if not isinstance(tiers, Mapping):
+        tiers = {f"tier {number}": group for number, group in enumerate(tiers or (), 1)}
+
+    home: dict[str, str] = {}
+    for tier, entries in tiers.items():
+        for entry in [entries] if isinstance(entries, str) else entries:
+            for variable in _expand(str(entry), tier, variables):
+                if home.setdefault(variable, tier) != tier:
+                    raise InputError(
+                        f"{variable!r} is in two tiers, {home[variable]!r} and {tier!r}"
+                        f"{'' if entry == variable else f' (by the pattern {entry!r})'}. Keep it in one."
+                    )
+    groups = (tuple(sorted(v for v in home if home[v] == tier)) for tier in tiers)
+    return Tiers(tuple(tiers), tuple(groups))
+
+
+def _expand(entry: str, tier: str, variables: Collection[str]) -> list[str]:
+    if entry in variables:
+        return [entry]
+    matches = sorted(variable for variable in variables if fnmatchcase(variable, entry))
+    if not matches:
+        problem = "matches no variable" if set(entry) & set("*?[") else "no dataset measures"
+        raise InputError(f"Tier {tier!r} lists {entry!r}, which {problem}. {suggestion(entry, variables)}")
+    return matches
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"' if _SPECIAL & set(name) or name != name.strip() else name
+
+
+def _parse(text: str) -> list[list[str]]:
+    """Read `a,b < c`. Double quotes protect a name that holds `,` or `<`; `""` is a quote inside them."""
+
+    def fail(problem: str, place: int) -> InputError:
+        return InputError(f"Cannot read the tiers: {problem}.\n  {text}\n  {' ' * place}^\n{_EXAMPLE}")
+
+    groups: list[list[str]] = [[]]
+    at = 0
+    while text.strip():
+        at += len(text[at:]) - len(text[at:].lstrip())
+        start = at
+        if text.startswith('"', at):
+            while text.startswith('"', at):
+                at = text.find('"', at + 1) + 1
+                if not at:
+                    raise fail("this quote is never closed", start)
+            name = text[start + 1 : at - 1].replace('""', '"')
+            at += len(text[at:]) - len(text[at:].lstrip())
+        else:
+            while at < len(text) and text[at] not in "<,":
+                at += 1
+            name = text[start:at].strip()
+        if not name:
+            raise fail("a variable is missing here", start)
+        groups[-1].append(name)
+        if at == len(text):
+            return groups
+        if text[at] not in "<,":
+            raise fail("',' or '<' should come here", at)
+        if text[at] == "<":
+            groups.append([])
+        at += 1
+    return []
