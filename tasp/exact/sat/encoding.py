@@ -1,0 +1,74 @@
+"""A problem as clauses: the graph, its margins, the knowledge and the facts."""
+
+from tasp.budget import Budget
+from tasp.exact.engine import Feature, Trait
+from tasp.exact.problem import Problem
+from tasp.exact.sat.cnf import TRUE, Formula
+from tasp.exact.sat.graph import GraphVariables
+from tasp.exact.sat.implied import state_consequences
+from tasp.exact.sat.margin import Margin
+from tasp.exact.sat.outline import outline_of
+from tasp.exact.sat.walks import forbid_walk, require_walk
+from tasp.graphs.bits import mask_of
+from tasp.independence.findings import Relation
+
+
+class Encoding:
+    """Writes all clauses of a problem but two kinds, which are many and are seldom needed.
+
+    Those are `separate` for each fact in `deferred`, and `graph.maximal` for each pair.
+    """
+
+    def __init__(self, problem: Problem, formula: Formula, budget: Budget) -> None:
+        self.problem, self.formula = problem, formula
+        outline = outline_of(problem, budget)
+        self.graph = graph = GraphVariables(formula, outline, budget)
+        self.margins = {scope: Margin(graph, scope, budget) for scope in outline.joined}
+        for belief in problem.beliefs:
+            formula.clause(graph.belief(*belief))
+
+        self.holds = [TRUE if fact.weight is None else formula.fresh() for fact in problem.facts]
+        """For each fact, a literal that forces it to hold."""
+        self._fails: dict[int, int] = {}
+        for position, (fact, holds) in enumerate(zip(problem.facts, self.holds, strict=True)):
+            budget.check()
+            state_consequences(graph, self.margins.values(), fact, holds, position in problem.minimal)
+            if fact.relation is not Relation.SEPARATED:
+                require_walk(formula, holds, self.margins[fact.scope].steps(fact))
+        self.deferred = mask_of(i for i, f in enumerate(problem.facts) if f.relation is Relation.SEPARATED)
+
+    def separate(self, position: int) -> None:
+        """Write the clauses of a deferred separation."""
+        fact = self.problem.facts[position]
+        forbid_walk(self.formula, self.holds[position], self.margins[fact.scope].steps(fact))
+        self.deferred &= ~(1 << position)
+
+    def literal(self, feature: Feature) -> int:
+        """Return a literal that can be true in exactly the graphs that have `feature`."""
+        trait, x, y = feature
+        match trait:
+            case Trait.DIRECTED:
+                return self.graph.directed[x][y]
+            case Trait.BIDIRECTED:
+                return self.graph.bidirected[x][y]
+            case Trait.PRESENT:
+                return self.graph.adjacent(x, y)
+            case Trait.ABSENT:
+                return -self.graph.adjacent(x, y)
+            case Trait.ANCESTOR:
+                return self.graph.ancestor[x][y]
+            case Trait.NOT_ANCESTOR:
+                return -self.graph.ancestor[x][y]
+            case Trait.KEPT:
+                return self.holds[x]
+            case Trait.DROPPED:
+                return self._failing(x)
+
+    def _failing(self, position: int) -> int:
+        if position not in self._fails:
+            fact = self.problem.facts[position]
+            fails = self._fails[position] = self.formula.fresh()
+            opposite = require_walk if fact.relation is Relation.SEPARATED else forbid_walk
+            opposite(self.formula, fails, self.margins[fact.scope].steps(fact))
+            self.formula.clause(-fails, -self.holds[position])
+        return self._fails[position]

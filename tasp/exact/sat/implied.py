@@ -1,0 +1,42 @@
+"""Redundant clauses. Each follows from the findings, and only spares the solver from finding it."""
+
+from collections.abc import Iterable
+
+from tasp.exact.problem import Fact
+from tasp.exact.sat.graph import GraphVariables
+from tasp.exact.sat.margin import Margin
+from tasp.graphs.bits import members
+from tasp.independence.findings import Relation
+
+
+def state_consequences(
+    graph: GraphVariables, margins: Iterable[Margin], fact: Fact, holds: int, minimal: bool
+) -> None:
+    """State what follows when the literal `holds` switches a fact on."""
+    formula, ancestor = graph.formula, graph.ancestor
+    x, y, given = fact.x, fact.y, fact.given
+    ends = 1 << x | 1 << y
+    if fact.relation is Relation.INSEPARABLE:
+        # What a set of variables cannot separate, no subset of it can.
+        for margin in margins:
+            if not margin.scope & ~fact.scope and not ends & ~margin.scope:
+                formula.clause(-holds, margin.joined(x, y))
+    if fact.relation is not Relation.SEPARATED:
+        return
+
+    if minimal:
+        # The ancestors of x and y within a separator are a separator too (Tian, Paz and Pearl 1998).
+        for z in members(given):
+            formula.clause(-holds, ancestor[z][x], ancestor[z][y])
+    for margin in margins:
+        if (ends | given) & ~margin.scope:
+            continue
+        formula.clause(-holds, -margin.joined(x, y))
+        # Two inducing paths x ... z ... y connect x and y, unless z blocks them where they meet.
+        for z in members(margin.near[x] & margin.near[y]):
+            unless = (-holds, -margin.joined(x, z), -margin.joined(z, y))
+            if given >> z & 1:
+                formula.clause(*unless, ancestor[z][x], ancestor[z][y])
+            else:
+                for v in members(ends | given):
+                    formula.clause(*unless, -ancestor[z][v])
