@@ -15,6 +15,8 @@ class MarkovKey(NamedTuple):
     neighbours: tuple[int, ...]
     colliders: frozenset[Triple]
     """The colliders with order, each as (a, b, c) with a < c."""
+    noncolliders: frozenset[Triple]
+    """The other triples with order, in the same form."""
 
 
 def markov_key(mag: BitGraph) -> MarkovKey:
@@ -44,5 +46,8 @@ def markov_key(mag: BitGraph) -> MarkovKey:
         new = {triple for b, c in found for triple in ((a, b, c), (c, b, a))} - ordered
         ordered |= new
         pending += new
-    colliders = ((a, b, c) for (a, b), ends in collider_ends.items() for c in members(ends) if a < c)
-    return MarkovKey(neighbours, frozenset(colliders))
+    colliders, noncolliders = (
+        frozenset((a, b, c) for (a, b), ends in triples.items() for c in members(ends) if a < c)
+        for triples in (collider_ends, noncollider_ends)
+    )
+    return MarkovKey(neighbours, colliders, noncolliders)

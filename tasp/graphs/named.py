@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self, cast
 
 from tasp.graphs.bits import BitGraph, mask_of, members
 from tasp.graphs.edges import KINDS, Edge, EdgeLike, GraphError, Kind, as_edge
 from tasp.graphs.equivalence import markov_key
+from tasp.graphs.marked import MarkedGraph, Orientation
+from tasp.graphs.pag import mag_of, pag_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -170,9 +172,38 @@ class MAG(ADMG):
     def is_markov_equivalent(self, other: "MAG") -> bool:
         return self.nodes == other.nodes and markov_key(self._bits) == markov_key(other._bits)
 
+    def to_pag(self) -> "PAG":
+        """Return the marks that all Markov equivalent MAGs share."""
+        return PAG._from_marks(pag_of(self._bits), self.nodes)
+
 
 class PAG(Graph):
     """A partial ancestral graph: a circle stands where the MAGs that it summarises differ."""
+
+    @classmethod
+    def _from_marks(cls, graph: MarkedGraph, names: Sequence[str]) -> Self:
+        """Name the nodes of a marked graph. `names` is sorted."""
+        edges = (Edge(names[x], cast(Kind, graph.kind(x, y)), names[y]) for x, y in graph.pairs())
+        return cls._trusted(tuple(names), tuple(edges))
+
+    def _marks(self) -> MarkedGraph:
+        ends = [(self._index[x], kind, self._index[y]) for (x, y), kind in self._by_pair.items()]
+        graph = MarkedGraph(BitGraph.of(len(self.nodes), (), [(x, y) for x, _, y in ends]).spouses)
+        graph.orient(Orientation(x, y, kind == "-->") for x, kind, y in ends if kind.endswith(">"))
+        return graph
+
+    def to_mag(self) -> MAG:
+        """Return a MAG of the class, with no <-> beyond those of the PAG (Zhang 2008, Theorem 2).
+
+        Raises `GraphError` unless the marks are exactly those that one Markov class shares.
+        """
+        mag = mag_of(self._marks())
+        if mag is None:
+            raise GraphError(
+                "Not a valid PAG: no Markov class has exactly these marks. Marks that come from tiers, "
+                "knowledge or conflicting tests can cause this; tasp.mags(study) lists the MAGs of a study."
+            )
+        return MAG._from_bits(mag, self.nodes)
 
 
 def _position(edge: Edge) -> tuple[str, str, str]:
