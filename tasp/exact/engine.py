@@ -29,6 +29,10 @@ class Trait(IntEnum):
     """The soft fact at position x fails. y is 0."""
     KEPT = 7
     """The soft fact at position x holds. y is 0."""
+    COLLIDER = 8
+    """Neither y --> x nor y --> z, with x < z. Ask for it only together with both edges."""
+    NONCOLLIDER = 9
+    """y --> x or y --> z, with x < z."""
 
 
 class Feature(NamedTuple):
@@ -37,6 +41,7 @@ class Feature(NamedTuple):
     trait: Trait
     x: int
     y: int = 0
+    z: int = 0
 
 
 def consensus_features(problem: Problem) -> Iterator[Feature]:

@@ -45,7 +45,7 @@ class Encoding:
 
     def literal(self, feature: Feature) -> int:
         """Return a literal that can be true in exactly the graphs that have `feature`."""
-        trait, x, y = feature
+        trait, x, y, z = feature
         match trait:
             case Trait.DIRECTED:
                 return self.graph.directed[x][y]
@@ -59,6 +59,10 @@ class Encoding:
                 return self.graph.ancestor[x][y]
             case Trait.NOT_ANCESTOR:
                 return -self.graph.ancestor[x][y]
+            case Trait.COLLIDER:
+                return -self.graph.noncollider(x, y, z)
+            case Trait.NONCOLLIDER:
+                return self.graph.noncollider(x, y, z)
             case Trait.KEPT:
                 return self.holds[x]
             case Trait.DROPPED:

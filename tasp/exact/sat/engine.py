@@ -53,11 +53,10 @@ class SatEngine:
     def _class_of(self, graph: BitGraph) -> Iterator[int]:
         """Yield literals that only this graph's class has: its skeleton and its triples with order."""
         variables, key = self._search.encoding.graph, markov_key(graph)
-        directed = variables.directed
         for x, y, adjacent in variables.pairs:
             yield adjacent if graph.neighbours[x] >> y & 1 else -adjacent
-        yield from {-directed[b][end] for a, b, c in key.colliders for end in (a, c)}
-        yield from (variables.formula.either(directed[b][a], directed[b][c]) for a, b, c in key.noncolliders)
+        yield from {-variables.directed[b][end] for a, b, c in key.colliders for end in (a, c)}
+        yield from (variables.noncollider(*triple) for triple in key.noncolliders)
 
     def close(self) -> None:
         self._search.close()

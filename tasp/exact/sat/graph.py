@@ -66,6 +66,9 @@ class GraphVariables:
         """Each pair x < y that may be adjacent, with the literal that it is."""
         return [(x, y, self.adjacent(x, y)) for x, y, directed in self.edges if not directed]
 
+    def noncollider(self, x: int, y: int, z: int) -> int:
+        return self.formula.either(self.directed[y][x], self.directed[y][z])
+
     def above(self, node: int, x: int, y: int) -> int:
         """The literal that `node` is an ancestor of x or of y."""
         return self.formula.either(self.ancestor[node][x], self.ancestor[node][y])
