@@ -1,14 +1,15 @@
 """The consensus: for each feature, a witness that has it or a proof that none does."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import islice, product
 
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.sat.cnf import FALSE
 from tasp.exact.sat.search import Search, Undecided
 from tasp.graphs.bits import BitGraph, mask_of
 
-_FIRST_EFFORT = 100
+_BATCH = 64
+_FIRST_EFFORT = 300
 _TRAITS = (Trait.ANCESTOR, Trait.NOT_ANCESTOR, Trait.DIRECTED, Trait.BIDIRECTED, Trait.ABSENT)
 
 
@@ -36,6 +37,7 @@ class Backbone:
         self.wanted = self._pack(-1, -1, -1, -1, -1, every_fact, every_fact)
 
         self.possible = self.impossible = 0
+        self._orders: dict[int, int] = {}
         self._witnesses: list[int] = []
         self._proofs: dict[int, int] = {0: self._ruled_out()}
         """By a set of forbidden ancestries, the features that it rules out."""
@@ -64,8 +66,7 @@ class Backbone:
         ancestor, near = self._grid(graph.may_be_ancestors), self._grid(graph.outline.neighbours)
         return self._pack(~ancestor, 0, ~(ancestor & near), ~near, 0, 0, 0)
 
-    def _features_of(self, graph: BitGraph) -> int:
-        violated = set(self.search.violated(graph))
+    def _features_of(self, graph: BitGraph, violated: list[int]) -> int:
         dropped = mask_of(k for k, position in enumerate(self._soft) if position in violated)
         ancestor = self._grid(graph.ancestors)
         edges = self._grid(graph.parents), self._grid(graph.spouses), ~self._grid(graph.neighbours)
@@ -84,38 +85,61 @@ class Backbone:
         if self.impossible < 0:
             return False
         # The features of the first trait are the ancestries, so `forbidden` is a set of features.
-        orders = {-search.encoding.literal(self.features[p]): 1 << p for p in positions(forbidden)}
-        orders.pop(-FALSE, None)
-        if not self.possible and not self._decide(None, orders, None):
+        self._orders = {-search.encoding.literal(self.features[p]): 1 << p for p in positions(forbidden)}
+        self._orders.pop(-FALSE, None)
+        if not self.possible and not self._attempt(search, {}, None):
             return False
 
         effort = _FIRST_EFFORT
         while waiting := self.wanted & ~self.possible & ~self.impossible:
-            for position in reversed(list(positions(waiting))):
-                if not self.possible >> position & 1:
-                    try:
-                        self._decide(position, orders, effort)
-                    except Undecided:
-                        continue
+            while batch := self._next_batch(waiting):
+                waiting &= ~self._decide(search, batch, effort)
             effort *= 10
         return True
 
-    def _decide(self, position: int | None, orders: dict[int, int], effort: int | None) -> bool:
-        search = self.search
-        goal = [] if position is None else [search.encoding.literal(self.features[position])]
-        graph = search.solve([*orders, *goal], effort)
+    def _next_batch(self, waiting: int) -> list[int]:
+        waiting &= ~self.possible & ~self.impossible
+        batch: list[int] = []
+        while waiting and len(batch) < _BATCH:
+            batch.append(waiting.bit_length() - 1)
+            waiting ^= 1 << batch[-1]
+        return batch
+
+    def _decide(self, search: Search, batch: list[int], effort: int) -> int:
+        """Look for a graph with as many features of `batch` as go together.
+
+        A refusal is far cheaper than a model, so asking for many at once saves most of the models.
+        Returns the feature, if any, that was too hard for `effort`.
+        """
+        goals = {search.encoding.literal(self.features[position]): position for position in batch}
+        while goals:
+            try:
+                if self._attempt(search, goals, effort):
+                    break
+            except Undecided:
+                if len(goals) == 1:
+                    return mask_of(goals.values())
+                goals = dict(islice(goals.items(), len(goals) // 4 or 1))
+        return 0
+
+    def _attempt(self, search: Search, goals: dict[int, int], effort: int | None) -> bool:
+        """Find a witness of all `goals`, or else remove one that conflicts with the others."""
+        graph = search.solve([*self._orders, *goals], effort)
         if graph is not None:
-            self._witnesses.append(self._features_of(graph))
-            self.possible |= self._witnesses[-1]
+            witness = self._features_of(graph, search.violated(graph))
+            self._witnesses.append(witness)
+            self.possible |= witness
             done = (self.possible | self.impossible).bit_count()
             search.budget.report("Settling edges and causes", done, self.wanted.bit_count())
             return True
-        core = search.core()
+        core = set(search.core())
         search.formula.clause(*(-literal for literal in core))
-        needs = sum(orders.get(literal, 0) for literal in set(core))
-        ruled_out = -1 if position is None else 1 << position
-        self._proofs[needs] = self._proofs.get(needs, 0) | ruled_out
-        self.impossible |= ruled_out
+        blamed = [literal for literal in goals if literal in core]
+        ruled_out = 1 << goals.pop(blamed[-1]) if blamed else -1
+        if len(blamed) <= 1:
+            needs = sum(self._orders.get(literal, 0) for literal in core)
+            self._proofs[needs] = self._proofs.get(needs, 0) | ruled_out
+            self.impossible |= ruled_out
         return False
 
     def record(self, ledger: Ledger) -> None:

@@ -29,6 +29,8 @@ class Encoding:
 
         self.holds = [TRUE if fact.weight is None else formula.fresh() for fact in problem.facts]
         """For each fact, a literal that forces it to hold."""
+        self.tight = False
+        """Set once only cheapest models are left: in them, a fact that is not forced to hold fails."""
         self._fails: dict[int, int] = {}
         for position, (fact, holds) in enumerate(zip(problem.facts, self.holds, strict=True)):
             budget.check()
@@ -66,7 +68,7 @@ class Encoding:
             case Trait.KEPT:
                 return self.holds[x]
             case Trait.DROPPED:
-                return self._failing(x)
+                return -self.holds[x] if self.tight else self._failing(x)
 
     def _failing(self, position: int) -> int:
         if position not in self._fails:

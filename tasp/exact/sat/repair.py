@@ -48,6 +48,7 @@ class Repair:
                 lighter = [weight for weight in self.goals.values() if weight < level]
                 level = min(max(lighter, default=1), level * 2 // 3)
         self._admit()
+        self.search.encoding.tight = not self.slack
         return True
 
     def _meets(self, goals: list[int]) -> bool:
