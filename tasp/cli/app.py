@@ -1,0 +1,101 @@
+"""The `tasp` program: its commands, and how their failures reach the user."""
+
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from tasp import __version__
+from tasp.cli.exits import ExitStatus
+from tasp.cli.messages import complain
+from tasp.errors import InputError
+from tasp.graphs.edges import GraphError
+
+app = typer.Typer(
+    help="Exact causal discovery from overlapping datasets with tiered background knowledge.",
+    epilog="Exit status: 0 complete, 1 check found a difference, 2 bad input, 3 partial, 4 inconsistent.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"tasp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn each way in which a command can fail into a message and an exit status."""
+
+    @wraps(command)
+    def run(**options: object) -> None:
+        try:
+            try:
+                command(**options)
+            finally:
+                sys.stdout.flush()
+        except (typer.Exit, typer.BadParameter):
+            raise
+        except (InputError, GraphError) as error:
+            complain(str(error))
+            raise typer.Exit(ExitStatus.BAD_INPUT) from None
+        except BrokenPipeError:
+            _discard_output()
+            raise typer.Exit(ExitStatus.BROKEN_PIPE) from None
+        except KeyboardInterrupt:
+            complain("Stopped before the answer was written.", label="Aborted")
+            raise typer.Exit(ExitStatus.ABORTED) from None
+        except MemoryError:
+            complain("Out of memory. Use fewer variables, more tiers, or --jobs 1.")
+            raise typer.Exit(ExitStatus.FAILURE) from None
+        except OSError as error:
+            _discard_output()
+            complain(f"The system refused: {error}")
+            raise typer.Exit(ExitStatus.FAILURE) from None
+        except Exception:
+            traceback.print_exc()
+            complain(f"This is a fault in tasp {__version__}. Please report it with the lines above.")
+            raise typer.Exit(ExitStatus.FAILURE) from None
+
+    return run
+
+
+def _discard_output() -> None:
+    """Keep Python from failing again when it flushes standard output at exit."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+_PANELS = {
+    "Start": ("example", "init"),
+    "Solve": ("solve", "explain", "whatif", "report", "pags", "mags"),
+    "Methods": ("tfci", "tiod", "check", "compile"),
+}
+for _panel, _names in _PANELS.items():
+    for _name in _names:
+        if find_spec(f"tasp.cli.{_name}"):
+            try:
+                _command = getattr(import_module(f"tasp.cli.{_name}"), _name)
+            except ImportError:
+                traceback.print_exc()
+                continue
+            app.command(_name, rich_help_panel=_panel)(_guarded(_command))

@@ -1,0 +1,198 @@
+"""One run of a command: load the study, keep the time, and hand over the answer."""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, NoReturn, Self, TypeVar
+
+import typer
+
+import tasp
+from tasp.atomic import replacing
+from tasp.budget import Budget, Status
+from tasp.cli.exits import ExitStatus
+from tasp.cli.messages import ProgressLine, inform, warn
+from tasp.errors import InputError
+from tasp.output.text.page import Page, Terminal
+from tasp.result import FORMAT_VERSION, Result
+from tasp.study.study import Study
+
+R = TypeVar("R", bound=Result)
+
+STARTED: ContextVar[float] = ContextVar("started")
+"""When the program began, by `time.monotonic`."""
+
+# Without the variables not even a partial answer can be given, so reading may overrun a short limit.
+_LEAST_READING_TIME = 10.0
+
+
+class Run:
+    """The frame of a command. Use it in a `with` block: `load`, do the work, then `finish`."""
+
+    def __init__(
+        self,
+        *,
+        json: bool = False,
+        time_limit: float | None = None,
+        output: Path | None = None,
+        format: str | None = None,
+    ) -> None:
+        Budget(time_limit)
+        self.json, self.output, self.format = json, output, format
+        self._started, self._time_limit = STARTED.get(time.monotonic()), time_limit
+        self._warned: set[str] = set()
+        self.progress = ProgressLine()
+        self.page = Page(Terminal())
+
+    def __enter__(self) -> Self:
+        if self.output is not None:
+            from tasp.output.export import choose_format
+
+            choose_format(self.output, self.format)
+            check_writable(self.output)
+        elif self.format is not None:
+            raise InputError("--format names the format of an output file. Add -o FILE.")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.progress.close()
+
+    @property
+    def time_left(self) -> float | None:
+        """What remains of `--time-limit`, which counts from the start of the program."""
+        if self._time_limit is None:
+            return None
+        return max(0.0, self._started + self._time_limit - time.monotonic())
+
+    def load(
+        self,
+        files: Sequence[Path],
+        *,
+        tiers: str | None = None,
+        no_tiers: bool = False,
+        alpha: float | None = None,
+        test: str | None = None,
+    ) -> Study:
+        """Read one study file or some data files, and apply the options that override them."""
+        if tiers is not None and no_tiers:
+            raise InputError("--tiers and --no-tiers contradict each other. Give one of them.")
+        if len(files) > 1 and any(_is_study_file(file) for file in files):
+            raise InputError(
+                f"{next(filter(_is_study_file, files))} is a study file, so it must be the only file. "
+                "List further datasets in it."
+            )
+        if self.output is not None:
+            check_apart(self.output, files)
+        self.progress("Reading the study")
+        left = self.time_left
+        try:
+            with _interrupted_after(None if left is None else max(left, _LEAST_READING_TIME)):
+                study = _read(files, tiers="" if no_tiers else tiers, alpha=alpha, test=test)
+        except KeyboardInterrupt:
+            self._finish_unread()
+        self.warn(study.notes)
+        self.page.files = [str(file) for file in files]
+        self.page.flags = {"--tiers": tiers, "--no-tiers": no_tiers, "--alpha": alpha, "--test": test}
+        return study
+
+    def warn(self, notes: Sequence[str]) -> None:
+        """Show each note on standard error, once."""
+        for note in notes:
+            if note not in self._warned:
+                self._warned.add(note)
+                self.progress.clear()
+                warn(note)
+
+    def finish(self, result: R, show: Callable[[Page, R], None], *, differs: bool = False) -> NoReturn:
+        """Print the answer, save it if asked to, and exit with its status."""
+        self.progress.close()
+        self.warn(result.notes)
+        try:
+            if self.json:
+                print_json(result.to_dict())
+            else:
+                show(self.page, result)
+            sys.stdout.flush()
+        finally:
+            # A reader that closes the pipe early does not cost the user the file.
+            self._save(result)
+        raise typer.Exit(ExitStatus.DIFFERENCE if differs else ExitStatus[result.status.name])
+
+    def _save(self, result: Result) -> None:
+        if self.output is None:
+            return
+        try:
+            tasp.save(result, self.output, format=self.format)
+        except InputError as error:
+            if result.status is Status.COMPLETE:
+                raise
+            warn(f"{self.output} was not written. {error}")
+        else:
+            inform(f"Wrote {self.output}")
+
+    def _finish_unread(self) -> NoReturn:
+        self.progress.close()
+        note = "Stopped before the study was read, so nothing is known."
+        warn(note)
+        if self.json:
+            print_json({"format": FORMAT_VERSION, "status": Status.PARTIAL.value, "notes": [note]})
+        raise typer.Exit(ExitStatus.PARTIAL)
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, before the long work, if `path` cannot be written. Leaves nothing behind."""
+
+    class Trial(Exception):
+        pass
+
+    try:
+        with replacing(path):
+            raise Trial
+    except Trial:
+        pass
+
+
+def check_apart(output: Path, inputs: Sequence[Path]) -> None:
+    """Refuse an output that would replace one of the inputs."""
+    for file in inputs:
+        if os.path.exists(output) and os.path.exists(file) and os.path.samefile(output, file):
+            raise InputError(f"Writing {output} would replace an input. Choose another name.")
+
+
+def _is_study_file(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def _read(files: Sequence[Path], *, tiers: str | None, alpha: float | None, test: str | None) -> Study:
+    given: dict[str, Any] = {"tiers": tiers, "alpha": alpha, "test": test}
+    overrides = {key: value for key, value in given.items() if value is not None}
+    if _is_study_file(files[0]):
+        return Study.load(files[0], **overrides)
+    return Study.from_files(files, **overrides)
+
+
+@contextmanager
+def _interrupted_after(seconds: float | None) -> Iterator[None]:
+    """Raise `KeyboardInterrupt` after `seconds`, where the system has timers. No reader catches it."""
+    usable = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    if seconds is None or not usable:
+        yield
+        return
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)

@@ -1,0 +1,1 @@
+"""Results as text, pictures, exchange formats and a report."""

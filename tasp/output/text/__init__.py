@@ -1,0 +1,1 @@
+"""Answers for the terminal: `page` holds the layout, and each command has a module with a `show`."""

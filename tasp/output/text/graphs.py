@@ -1,0 +1,36 @@
+"""Edges in the terminal, and what they mean."""
+
+from collections.abc import Iterable
+
+from tasp.graphs.edges import Edge, Kind
+from tasp.output.text.page import Page
+
+MEANINGS: dict[Kind, str] = {
+    "-->": "A causes B, perhaps through unmeasured variables, and perhaps confounded too",
+    "<->": "neither causes the other; something unmeasured causes both",
+    "o->": "B does not cause A; either A --> B or A <-> B",
+    "o-o": "A and B are linked, in a way that is open at both ends",
+}
+
+
+def in_reading_order(edges: Iterable[Edge]) -> list[Edge]:
+    """Return the edges with lone arrowheads on the right, the most definite kinds first."""
+    kinds = list(MEANINGS)
+    return sorted(map(Edge.forwards, edges), key=lambda edge: (kinds.index(edge.kind), edge.x, edge.y))
+
+
+def show_edges(page: Page, edges: Iterable[Edge], *, indent: int = 2) -> None:
+    """Write one edge a line, with the arrows aligned."""
+    rows = in_reading_order(edges)
+    if rows:
+        page.table(rows, align=">", indent=indent)
+    else:
+        page.text("no edges", indent=indent)
+
+
+def show_legend(page: Page, edges: Iterable[Edge]) -> None:
+    """Say in plain words what the kinds among `edges` mean."""
+    kinds = {edge.forwards().kind for edge in edges}
+    page.heading("How to read this")
+    rows = [(f"A {kind} B", meaning) for kind, meaning in MEANINGS.items() if kind in kinds]
+    page.table([*rows, ("no edge", "some of the other variables make A and B independent")])
