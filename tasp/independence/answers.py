@@ -1,0 +1,104 @@
+"""Questions of independence, and the sources that answer them for a search."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, TypeAlias
+
+from tasp.budget import Budget
+from tasp.graphs.bits import mask_of, members
+from tasp.graphs.named import ADMG
+from tasp.study.datasets import Dataset, OracleSet, StatementSet
+from tasp.study.study import Study
+
+if TYPE_CHECKING:
+    from tasp.independence.tester import Tester
+
+Question: TypeAlias = tuple[int, int, int]
+"""Are x < y independent given a set? Nodes are positions in the study's variables, and sets are masks."""
+
+Test: TypeAlias = Callable[[Sequence[Question]], Sequence[float | None]]
+"""Returns a p-value for each question, or None where it has no answer. An oracle gives 0 or 1."""
+
+
+class Answers:
+    """Puts each question to a test once. A p-value above `alpha` means independence."""
+
+    def __init__(self, test: Test, alpha: float) -> None:
+        self._test, self.alpha = test, alpha
+        self.known: dict[Question, float | None] = {}
+
+    def ask(self, questions: Sequence[Question]) -> list[float | None]:
+        known = self.known
+        if new := [question for question in dict.fromkeys(questions) if question not in known]:
+            known.update(zip(new, self._test(new), strict=True))
+        return [known[question] for question in questions]
+
+
+class Sources:
+    """The answers for each dataset of a study.
+
+    All datasets with rows share one source, which pools them. So do all that one graph answers.
+    """
+
+    def __init__(self, study: Study, budget: Budget, tester: "Tester | None" = None) -> None:
+        self._study, self._budget, self._tester = study, budget, tester
+        self._shared: dict[object, Answers] = {}
+
+    def of(self, dataset: Dataset) -> Answers:
+        key: object = None
+        if isinstance(dataset, OracleSet | StatementSet):
+            key = id(dataset.graph) if isinstance(dataset, OracleSet) else dataset.name
+        if key not in self._shared:
+            self._shared[key] = self._open(dataset)
+        return self._shared[key]
+
+    def scope(self, dataset: Dataset) -> int:
+        """Return the dataset's variables as a set of nodes."""
+        return mask_of(map(self._study.variables.index, dataset.variables))
+
+    @property
+    def ranks(self) -> list[int | None]:
+        return [self._study.tiers.rank.get(name) for name in self._study.variables]
+
+    @property
+    def count(self) -> int:
+        """How many different questions were asked."""
+        return sum(len(answers.known) for answers in self._shared.values())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Warnings about the tests that were run on rows."""
+        if self._tester is None or None not in self._shared:
+            return ()
+        return self._tester.notes(self._shared[None].known)
+
+    def _open(self, dataset: Dataset) -> Answers:
+        study, budget = self._study, self._budget
+        if isinstance(dataset, OracleSet):
+            return Answers(_read_off(dataset.graph, study.variables), 0.5)
+        if isinstance(dataset, StatementSet):
+            return Answers(_looked_up(dataset, study), 0.5)
+        from tasp.independence.tester import Tester
+
+        tester = self._tester = self._tester or Tester(study)
+        return Answers(lambda questions: tester.p_values(questions, budget), study.alpha)
+
+
+def _read_off(graph: ADMG, names: Sequence[str]) -> Test:
+    bits, at = graph._bits, [graph._index.get(name, 0) for name in names]
+    return lambda questions: [
+        float(bits.separated(at[x], at[y], mask_of(at[v] for v in members(given))))
+        for x, y, given in questions
+    ]
+
+
+def _looked_up(dataset: StatementSet, study: Study) -> Test:
+    at = {name: index for index, name in enumerate(study.variables)}
+    listed: dict[Question, float] = {}
+    for statement in dataset.statements:
+        x, y = sorted((at[statement.x], at[statement.y]))
+        independent = statement.independent
+        if independent is None:
+            independent = statement.p is not None and statement.p > study.alpha
+        question = (x, y, mask_of(at[name] for name in statement.given))
+        listed[question] = max(float(independent), listed.get(question, 0.0))
+    return lambda questions: [listed.get(question) for question in questions]

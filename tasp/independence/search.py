@@ -1,0 +1,129 @@
+"""The skeleton search of tiered FCI (Bang and Didelez 2025, Algorithm 2, lines 1-22).
+
+It is order-independent in the sense of Colombo and Maathuis (2014): edges go only once all sets of
+one size have been tried. Of the smallest separators of a pair, it keeps that of the largest p-value.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, count, islice
+from typing import TypeAlias
+
+from tasp.budget import Budget
+from tasp.graphs.bits import mask_of, members
+from tasp.independence.answers import Answers, Question
+from tasp.independence.dsep import Hideout, Hideouts
+
+Pair: TypeAlias = tuple[int, int]
+Ranks: TypeAlias = Sequence[int | None]
+
+_BATCH = 4096
+
+
+def pasts(ranks: Ranks) -> list[int]:
+    """Return, for each node, the nodes that are not known to come after it."""
+    return [
+        mask_of(v for v, other in enumerate(ranks) if rank is None or other is None or other <= rank)
+        for rank in ranks
+    ]
+
+
+def colliders(
+    neighbours: Sequence[int], separators: Mapping[Pair, int], past: Sequence[int]
+) -> Iterator[tuple[int, int, int]]:
+    """Yield each unshielded a - b - c, a < c, where b comes after both or is not in their separator."""
+    for b, around in enumerate(neighbours):
+        for a, c in combinations(members(around), 2):
+            if not neighbours[a] >> c & 1 and not (separators[a, c] & (past[a] | past[c])) >> b & 1:
+                yield a, b, c
+
+
+class SkeletonSearch:
+    """Finds which pairs of `scope` can be separated. After `OutOfTime`, what it holds is still true."""
+
+    def __init__(self, answers: Answers, scope: int, ranks: Ranks, budget: Budget, name: str = "") -> None:
+        self.answers, self.budget, self.past = answers, budget, pasts(ranks)
+        self._stage = f"Testing independence in {name}" if name else "Testing independence"
+        self.neighbours = [scope & ~(1 << v) if scope >> v & 1 else 0 for v in range(len(ranks))]
+        self.separators: dict[Pair, int] = {}
+        """For each pair x < y that lost its edge, the set that separated it."""
+        self.best: dict[Pair, tuple[float, int]] = {}
+        """The largest p-value of each pair that has any, and its set."""
+
+    def run(self) -> "SkeletonSearch":
+        self._try_neighbours()
+        self._try_possible_d_sep()
+        return self
+
+    def edges(self) -> list[Pair]:
+        return [(x, y) for x, around in enumerate(self.neighbours) for y in members(around >> x << x)]
+
+    def _try_neighbours(self) -> None:
+        for size in count():
+            pools = [around & past for around, past in zip(self.neighbours, self.past, strict=True)]
+            if not self._try(
+                (x, y, given)
+                for x, y in self.edges()
+                for given in _subsets_of_either(pools[x] & ~(1 << y), pools[y] & ~(1 << x), size)
+            ):
+                return
+
+    def _try_possible_d_sep(self) -> None:
+        triples = list(colliders(self.neighbours, self.separators, self.past))
+        into = [0] * len(self.neighbours)
+        for a, b, c in triples:
+            into[b] |= 1 << a | 1 << c
+        hideouts = Hideouts(list(self.neighbours), into, self._possible_parents(triples), self.past)
+        families: list[tuple[int, int, Hideout]] = []
+        for x, y in self.edges():
+            self.budget.check()
+            families += [(x, y, family) for family in hideouts.of(x, y)]
+        for size in count(1):
+            if not self._try(
+                (x, y, given)
+                for x, y, family in families
+                if (x, y) not in self.separators and size <= family.pool.bit_count()
+                for given in family.sets(size)
+            ):
+                return
+
+    def _possible_parents(self, triples: Sequence[tuple[int, int, int]]) -> list[int]:
+        """Return the neighbours in each node's past, less those that are proved no ancestor of it.
+
+        If a minimal S separates a and c, and b depends on both given S, then b is an ancestor of
+        neither (Colombo and others 2012). That holds even where a - b or b - c is a false edge.
+        """
+        parents = [around & past for around, past in zip(self.neighbours, self.past, strict=True)]
+        useful = ((a, b, c) for a, b, c in triples if (self.past[a] | self.past[c]) >> b & 1)
+        while batch := list(islice(useful, _BATCH)):
+            self.budget.check()
+            asked = [(min(v, b), max(v, b), self.separators[a, c]) for a, b, c in batch for v in (a, c)]
+            dependent = [p is not None and p <= self.answers.alpha for p in self.answers.ask(asked)]
+            for (a, b, c), with_a, with_c in zip(batch, dependent[::2], dependent[1::2], strict=True):
+                if with_a and with_c:
+                    parents[a] &= ~(1 << b)
+                    parents[c] &= ~(1 << b)
+        return parents
+
+    def _try(self, questions: Iterable[Question]) -> bool:
+        """Ask all the questions, then remove the edges that they separate. False if there were none."""
+        stream, best, asked = iter(questions), self.best, False
+        while batch := list(islice(stream, _BATCH)):
+            self.budget.check()
+            self.budget.report(self._stage, len(self.answers.known))
+            asked = True
+            for (x, y, given), p in zip(batch, self.answers.ask(batch), strict=True):
+                if p is not None and ((x, y) not in best or p > best[x, y][0]):
+                    best[x, y] = p, given
+        for x, y in self.edges():
+            if (x, y) in best and best[x, y][0] > self.answers.alpha:
+                self.separators[x, y] = best[x, y][1]
+                self.neighbours[x] &= ~(1 << y)
+                self.neighbours[y] &= ~(1 << x)
+        return asked
+
+
+def _subsets_of_either(first: int, second: int, size: int) -> Iterator[int]:
+    yield from map(sum, combinations([1 << v for v in members(first)], size) if size else [()])
+    if size and second & ~first:
+        subsets = map(sum, combinations([1 << v for v in members(second)], size))
+        yield from (subset for subset in subsets if subset & ~first)
