@@ -1,0 +1,148 @@
+"""Graphs in the text formats of other tools. A name that a format cannot hold is refused."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from tasp.errors import InputError
+from tasp.graphs.edges import Edge
+from tasp.graphs.named import Graph
+from tasp.output.subject import Link, Subject
+
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_CONTROL = r"[\x00-\x1f\x7f]"
+
+
+def _refuse(names: Iterable[str], pattern: str, format: str, reason: str) -> None:
+    if bad := [name for name in names if re.search(pattern, name)]:
+        listed = ", ".join(map(repr, bad[:5])) + (", ..." if len(bad) > 5 else "")
+        raise InputError(
+            f"{format} cannot hold the name{'s' * (len(bad) > 1)} {listed}: {reason}. "
+            "Rename the variable, or save as JSON or CSV."
+        )
+
+
+def check_names(format: str, names: Sequence[str]) -> None:
+    if format == "tetrad":
+        _refuse(
+            names, rf"[\s;,]|{_CONTROL}|^Nodes:$", "Tetrad text", "it splits at spaces, commas and semicolons"
+        )
+    if format == "dagitty":
+        _refuse(
+            names,
+            rf"{_CONTROL}|\\$",
+            "dagitty",
+            "it has no escape for a control character or a final backslash",
+        )
+        _refuse(names, "^graph$", "dagitty", "it takes that word for the graph itself")
+    if format == "dot":
+        _refuse(names, "\x00", "DOT", "it has no escape for this character")
+
+
+def tetrad(subject: Subject, graph: Graph) -> str:
+    edges = "".join(f"{number}. {edge.forwards()}\n" for number, edge in enumerate(graph.edges, 1))
+    return f"Graph Nodes:\n{';'.join(graph.nodes)}\n\nGraph Edges:\n{edges}"
+
+
+def dagitty(subject: Subject, graph: Graph) -> str:
+    def name(text: str) -> str:
+        return text if re.fullmatch("[0-9A-Za-z_.]+", text) else '"' + text.replace('"', '\\"') + '"'
+
+    arrows = {"-->": "->", "<->": "<->", "o->": "@->", "o-o": "@-@"}
+    lines = [name(node) for node in graph.nodes]
+    lines += (f"{name(x)} {arrows[kind]} {name(y)}" for x, kind, y in map(Edge.forwards, graph.edges))
+    kind = {"MAG": "mag", "ADMG": "dag"}.get(subject.kind, "pag")
+    return f"{kind} {{\n" + "".join(f"{line}\n" for line in lines) + "}\n"
+
+
+def pcalg(subject: Subject, graph: Graph) -> str:
+    """The matrix `amat.pag` as CSV with names on both sides: row i, column j has the mark at j."""
+    codes = {"o": 1, "<": 2, ">": 2, "-": 3}
+    marks: dict[tuple[str, str], int] = {}
+    for x, kind, y in graph.edges:
+        if (x, y) in marks:
+            raise InputError(
+                f"pcalg's matrix cannot hold both edges between {x!r} and {y!r}. Save the graph's to_mag()."
+            )
+        marks[x, y], marks[y, x] = codes[kind[2]], codes[kind[0]]
+    rows = ([_cell(i), *(marks.get((i, j), 0) for j in graph.nodes)] for i in graph.nodes)
+    return _csv([["", *map(_cell, graph.nodes)], *rows])
+
+
+def dot(subject: Subject, graph: Graph) -> str:
+    def name(text: str) -> str:
+        return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+
+    def label(text: str) -> str:
+        # Graphviz reads entities such as &lt; in any label.
+        return name(text.replace("&", "&amp;"))
+
+    def node(text: str) -> str:
+        return name(text) + (f" [label={label(text)}]" if "&" in text else "") + ";"
+
+    shapes = {"-": "none", "<": "normal", ">": "normal", "o": "odot"}
+    lines = ["rankdir=LR;", "node [shape=box, style=rounded];", "edge [dir=both];"]
+    for number, (tier, group) in enumerate(zip(subject.tiers.names, subject.tiers.groups, strict=True), 1):
+        lines.append(f"subgraph cluster_{number} {{ label={label(tier)}; {' '.join(map(node, group))} }}")
+    rank = subject.tiers.rank
+    lines += (node(variable) for variable in graph.nodes if variable not in rank)
+    for link in subject.links(graph):
+        edge = link.edge.forwards()
+        x, kind, y = edge.mirrored() if subject.tiers.later(edge.x, edge.y) else edge
+        style = f"arrowtail={shapes[kind[0]]}, arrowhead={shapes[kind[2]]}"
+        style += {"certain": "", "possible": ", style=dashed", "undecided": ", style=dotted"}[link.presence]
+        words = ["//"] * link.apart + ["?"] * link.unsettled
+        words += [] if link.stability is None else [f"{link.stability:.2f}"]
+        style += f', label="{" ".join(words)}"' if words else ""
+        lines.append(f"{name(x)} -> {name(y)} [{style}];")
+    return f"digraph {subject.kind} {{\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
+
+
+def edge_list(subject: Subject) -> str:
+    """One row an edge. A list of graphs adds their numbers, and a consensus what it knows of each edge."""
+    numbered = subject.total is not None or len(subject.graphs) > 1
+    header = ["x", "edge", "y"] + ["graph"] * numbered
+    if subject.kind == "consensus":
+        header += ["presence", "possible", "undecided", "measured_together"]
+        header += ["stability"] * any(link.stability is not None for link in subject.links(subject.graphs[0]))
+
+    def rows() -> Iterator[list[Any]]:
+        yield header
+        for number, graph in enumerate(subject.graphs, 1):
+            for link in subject.links(graph):
+                values = _edge_row(link) | {"graph": number}
+                yield [values[column] for column in header]
+
+    return _csv(rows())
+
+
+def _edge_row(link: Link) -> dict[str, Any]:
+    x, kind, y = link.edge.forwards()
+    row: dict[str, Any] = {"x": _cell(x), "edge": kind, "y": _cell(y)}
+    if link.pair is not None:
+        pair = link.pair if link.pair.x == x else link.pair.mirrored()
+        row |= {
+            "presence": link.presence,
+            "possible": " ".join(pair.possible),
+            "undecided": " ".join(pair.undecided),
+            "measured_together": str(not link.apart).lower(),
+            "stability": link.stability,
+        }
+    return row
+
+
+def looks_like_formula(name: str) -> bool:
+    return bool(_FORMULA.match(name))
+
+
+def _cell(name: str) -> str:
+    """Put an apostrophe before a name that a spreadsheet would run."""
+    return "'" + name if looks_like_formula(name) else name
+
+
+def _csv(rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue()

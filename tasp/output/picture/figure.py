@@ -1,0 +1,138 @@
+"""A whole figure: what is drawn, what goes into a table, and the key and caption that say so."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tasp.exact.consensus import Consensus
+from tasp.output.picture import lettering
+from tasp.output.picture.legend import legend
+from tasp.output.picture.network import Network
+from tasp.output.picture.panel import panel
+from tasp.output.picture.scene import INK, PAPER, Box, Group, Scene, below, beside
+from tasp.output.subject import Link, Subject
+
+_MARGIN = 14 + 14j
+_NARROWEST = 480
+_SHEET_WIDTH = 1500
+_PAIRS_IN_WORDS = 5
+
+
+class Sheet(NamedTuple):
+    """Some graphs of a list on one layout, and their key."""
+
+    drawings: list[Scene]
+    key: Scene
+
+
+def figure(subject: Subject, most: int) -> Scene:
+    """Draw a consensus, or the first `most` graphs of a list."""
+    if subject.kind == "consensus":
+        return framed(_consensus(subject), "Consensus of all solutions")
+    drawings, key = sheet(subject, most)
+    if len(drawings) > 1:
+        drawings = [
+            below(heading(f"{subject.kind} {at}"), scene, gap=4) for at, scene in enumerate(drawings, 1)
+        ]
+    body = grid(drawings)
+    caption = lettering.paragraph(_list_caption(subject, len(drawings)), max(body.width, _NARROWEST))
+    return framed(below(body, key, caption, gap=14), subject.title or subject.kind)
+
+
+def sheet(subject: Subject, most: int) -> Sheet:
+    graphs = [subject.links(graph) for graph in subject.graphs[:most]]
+    edges = [{link.edge for link in links} for links in graphs]
+    differing = set.union(*edges) - set.intersection(*edges)
+    network = Network(subject, graphs)
+    drawings = [network.scene(links, differing) for links in graphs]
+    drawn = [link for links in graphs for link in links]
+    room = max(drawings[0].width, _NARROWEST)
+    return Sheet(drawings, legend(subject, drawn, (), differs=bool(differing), cells=False, room=room))
+
+
+def grid(scenes: Sequence[Scene]) -> Scene:
+    across = max(1, min(int(_SHEET_WIDTH // (scenes[0].width + 1)), math.ceil(len(scenes) ** 0.5)))
+    return below(*(beside(*scenes[at : at + across], gap=36) for at in range(0, len(scenes), across)), gap=22)
+
+
+def heading(text: str, room: float = _NARROWEST) -> Scene:
+    return lettering.paragraph(text, room, size=13, colour=INK, bold=True)
+
+
+def framed(scene: Scene, title: str) -> Scene:
+    size = complex(math.ceil(scene.width), math.ceil(scene.height)) + 2 * _MARGIN
+    return Scene(size, (Box(0, size, PAPER), Group(scene.shapes, _MARGIN)), title)
+
+
+def _list_caption(subject: Subject, shown: int) -> str:
+    total = max(subject.total or 0, len(subject.graphs))
+    sentences = [f"{subject.title}."] if subject.title else []
+    if shown < total:
+        sentences.append(
+            f"Shown: the first {shown} of {total:,} {subject.kind}s{' found' * subject.partial}."
+        )
+    if subject.partial:
+        sentences.append("The search stopped early, so there may be more.")
+    return " ".join(sentences)
+
+
+def _consensus(subject: Subject) -> Scene:
+    links = subject.links(subject.graphs[0])
+    drawn, tabled = _divided(links, len(subject.nodes))
+    drawing = Network(subject, [drawn]).scene(drawn)
+    room = max(drawing.width, _NARROWEST)
+    no_edge = sorted(subject.apart - {(link.edge.x, link.edge.y) for link in links})
+    caption = _caveats(subject)
+    if not tabled and len(no_edge) <= _PAIRS_IN_WORDS:
+        if no_edge:
+            pairs = "; ".join(f"{x} and {y}" for x, y in no_edge)
+            caption.insert(0, f"Never measured together, yet joined in no solution: {pairs}.")
+        key = legend(subject, drawn, (), differs=False, cells=False, room=room)
+        return below(drawing, key, lettering.paragraph(" ".join(caption), room), gap=14)
+
+    pairs_shown = {(link.edge.x, link.edge.y) for link in tabled} | subject.apart
+    table = panel(subject, pairs_shown, links)
+    title = "Pairs never measured together" if pairs_shown == subject.apart else "Pairs left open"
+    reading = "A cell has the marks shared by the solutions that join its pair, read from row to column."
+    if subject.apart:
+        reading += " An empty one has no edge in any solution."
+    if tabled:
+        caption.insert(
+            0, f"{len(tabled)} edges that are not certain appear in the table and not in the drawing."
+        )
+    side = room - table.width - 30
+    room = side if side >= 330 else max(room, table.width)
+    key = legend(subject, drawn, tabled, differs=False, cells=bool(subject.apart), room=room)
+    words = below(key, lettering.paragraph(" ".join([*caption[:1], reading, *caption[1:]]), room), gap=12)
+    table = below(heading(title), table, gap=8)
+    return below(
+        drawing, beside(table, words, gap=30) if room == side else below(table, words, gap=14), gap=18
+    )
+
+
+def _divided(links: Sequence[Link], nodes: int) -> tuple[list[Link], list[Link]]:
+    """Split the edges into those drawn and those tabled. A class of edges is never split."""
+
+    def doubt(link: Link) -> int:
+        return {"certain": 0, "possible": 1 + link.apart, "undecided": 3}[link.presence]
+
+    room = max(12, min(nodes, 20))
+    level = max(level for level in range(4) if sum(0 < doubt(link) <= level for link in links) <= room)
+    return [link for link in links if doubt(link) <= level], [link for link in links if doubt(link) > level]
+
+
+def _caveats(subject: Subject) -> list[str]:
+    result = subject.result
+    assert isinstance(result, Consensus)
+    sentences = []
+    if subject.partial:
+        sentences.append("This answer is partial: the search stopped early.")
+    if any(finding.weight is not None for finding in result.findings):
+        given_up = (
+            f"{len(result.dropped)} of {len(result.findings)} findings were given up to resolve conflicts. "
+        )
+        sentences.append(
+            f"{given_up if result.dropped else ''}Certainty is relative to the tests, which can err: "
+            "a weak effect that they miss can show as a two-headed edge."
+        )
+    return sentences

@@ -1,0 +1,90 @@
+"""The key to a picture. It explains the signs that the picture uses, and no others."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from tasp.graphs.edges import Edge, Kind
+from tasp.output.picture import lettering, marks
+from tasp.output.picture.network import pipped, pips
+from tasp.output.picture.panel import table_cell
+from tasp.output.picture.scene import INK, Group, Scene, Shape, below, beside, straight
+from tasp.output.subject import Link, Subject
+
+_COLUMN = 330
+_SAMPLE = 46
+_MIDDLE = _SAMPLE / 2 + 8j
+_PLAIN = Link(Edge("A", "-->", "B"))
+
+_MEANINGS: dict[Kind, str] = {
+    "-->": "A causes B, perhaps indirectly, and perhaps with confounding too",
+    "<->": "neither causes the other: they share an unmeasured cause",
+    "o->": "B does not cause A; A may or may not cause B",
+    "o-o": "either may cause the other, or neither",
+}
+_ADMG_MEANINGS: dict[Kind, str] = {"-->": "A causes B directly", "<->": "A and B share an unmeasured cause"}
+
+
+def legend(
+    subject: Subject,
+    drawn: Sequence[Link],
+    tabled: Sequence[Link],
+    *,
+    differs: bool,
+    cells: bool,
+    room: float,
+) -> Scene:
+    """Lay out the key in as many columns as fit in `room`. `cells` tells if a table marks pairs as apart."""
+    count = max(1, int(room // _COLUMN))
+    width = min(room / count, 1.5 * _COLUMN) - 14
+    entries = [
+        Scene(complex(width, max(words.height, 16)), (*sample, Group(words.shapes, _SAMPLE + 26)))
+        for sample, text in _entries(subject, drawn, tabled, differs, cells)
+        for words in [lettering.paragraph(text, 1.08 * (width - _SAMPLE - 26), colour=INK)]
+    ]
+    per_column = max(1, math.ceil(len(entries) / count))
+    columns = (below(*entries[at : at + per_column], gap=5) for at in range(0, len(entries), per_column))
+    return beside(*columns, gap=14)
+
+
+def _entries(
+    subject: Subject, drawn: Sequence[Link], tabled: Sequence[Link], differs: bool, cells: bool
+) -> Iterator[tuple[Sequence[Shape], str]]:
+    def sample(link: Link, kind: Kind = "---", *, stressed: bool = False) -> list[Shape]:  # type: ignore[assignment]
+        return [
+            Group(
+                tuple(marks.stroke(straight(8j, _SAMPLE + 8j), kind, marks.pen_for(link, differs=stressed))),
+                9,
+            )
+        ]
+
+    def over(shapes: Sequence[Shape]) -> Group:
+        return Group(tuple(shapes), 9)
+
+    used = {link.edge.forwards().kind for link in (*drawn, *tabled)}
+    for kind, meaning in (_ADMG_MEANINGS if subject.kind == "ADMG" else _MEANINGS).items():
+        if kind in used:
+            ends = (lettering.paragraph(name, 20, size=10).shapes for name in "AB")
+            yield [*sample(_PLAIN, kind), *map(Group, ends, (1j, _SAMPLE + 12 + 1j))], meaning
+    if subject.kind == "consensus":
+        for presence, meaning in (
+            ("certain", "certain: every solution has an edge here"),
+            ("possible", "possible: some solutions have an edge here, with these marks"),
+            ("undecided", "undecided: an edge is neither ruled in nor out"),
+        ):
+            for link in [link for link in drawn if link.presence == presence][:1]:
+                yield sample(replace(link, apart=False)), meaning
+    if differs:
+        yield sample(_PLAIN, stressed=True), "differs between the graphs shown"
+    for link in [link for link in drawn if link.apart][:1]:
+        yield [*sample(link), over(marks.slashes(_MIDDLE, 1))], "no dataset measures both variables"
+    if cells:
+        yield [Group(table_cell(32 + 17j, None, apart=True), 16)], "no dataset measures both variables"
+    if any(link.unsettled for link in (*drawn, *tabled)):
+        yield [over(marks.label(_MIDDLE, "?", INK))], "time ran out before this pair was settled"
+    if any(link.stability is not None for link in drawn):
+        yield [*sample(_PLAIN), over(marks.label(_MIDDLE, "85", INK))], subject.stability_meaning
+    if datasets := pipped(subject):
+        names = ", ".join(dataset.name for dataset in datasets)
+        filled = [at % 3 != 2 and (at, len(datasets)) != (1, 2) for at in range(len(datasets))]
+        yield [over(pips(_MIDDLE, filled))], f"filled if measured in, from left to right: {names}"

@@ -1,0 +1,95 @@
+"""How an edge looks: its line, the marks at its ends, and the label along it."""
+
+from tasp.graphs.edges import Kind
+from tasp.output.picture import lettering
+from tasp.output.picture.routing import Route
+from tasp.output.picture.scene import (
+    BLUE,
+    INK,
+    MUTED,
+    ORANGE,
+    PAPER,
+    Box,
+    Curve,
+    Pen,
+    Polygon,
+    Shape,
+    Text,
+    line,
+)
+from tasp.output.subject import Link
+
+LABEL_SIZE = 10
+_ARROW = 9.5
+_CIRCLE = 7.6
+
+
+def pen_for(link: Link, *, differs: bool = False) -> Pen:
+    colour = ORANGE if link.apart else BLUE if differs else INK if link.presence == "certain" else MUTED
+    if link.presence == "certain":
+        return Pen(colour, 2.4 if differs else 1.3)
+    return Pen(colour, 1.1, (5, 3.5) if link.presence == "possible" else (1.3, 2.7))
+
+
+def stroke(route: Route, kind: Kind, pen: Pen, scale: float = 1) -> list[Shape]:
+    """Draw an edge of the given kind along a route. A tail is a bare end."""
+    shapes: list[Shape] = []
+    for mark in (kind[0], kind[2]):
+        if mark != "-":
+            tip, length = route[0], (_CIRCLE if mark == "o" else _ARROW) * scale
+            route = _shortened(route, length - (mark != "o") * 2 * scale)
+            outwards = (route[0] - tip) / abs(route[0] - tip)
+            if mark == "o":
+                size = complex(length, length)
+                ring = Pen(pen.colour, 1.25 * scale)
+                shapes.append(Box(tip + outwards * length / 2 - size / 2, size, PAPER, ring, length / 2))
+            else:
+                barbs = (tip + outwards * length * at for at in (0, 1 + 0.4j, 0.82, 1 - 0.4j))
+                shapes.append(Polygon(tuple(barbs), pen.colour))
+        route = route[::-1]
+    return [Curve(route, pen), *shapes]
+
+
+def _shortened(route: Route, by: float) -> Route:
+    """Cut off the start of a route, up to where it is `by` pixels from its first point."""
+    tip = route[0]
+    while len(route) > 4 and abs(route[3] - tip) < by:
+        route = route[3:]
+    low, high, rest = 0.0, 1.0, route[:4]
+    for _ in range(16):
+        t = (low + high) / 2
+        a, b, c = (route[at] + t * (route[at + 1] - route[at]) for at in range(3))
+        d, e = a + t * (b - a), b + t * (c - b)
+        rest = (d + t * (e - d), e, c, route[3])
+        low, high = (t, high) if abs(rest[0] - tip) < by else (low, t)
+    return (*rest, *route[4:])
+
+
+def slashes(at: complex, direction: complex) -> list[Shape]:
+    """The two strokes across an edge whose ends were never measured together."""
+    reach = direction * (2 - 5j)
+    return [
+        line(at + by * direction - reach, at + by * direction + reach, Pen(ORANGE, 1.3)) for by in (-2, 2)
+    ]
+
+
+def label_text(link: Link) -> str:
+    share = "" if link.stability is None else percent(link.stability)
+    return share + ("?" if link.unsettled else "")
+
+
+def percent(share: float) -> str:
+    """Round a share to a whole percentage, but never to 0 or 100."""
+    return str(round(100 * share) if share in (0, 1) else min(99, max(1, round(100 * share))))
+
+
+def label_size(text: str) -> complex:
+    return complex(max(12, lettering.width(text, LABEL_SIZE) + 2), 12)
+
+
+def label(at: complex, text: str, colour: str) -> list[Shape]:
+    size = label_size(text)
+    return [
+        Box(at - size / 2, size, PAPER, radius=4),
+        Text(at, text, LABEL_SIZE, "middle", colour, bold="?" in text),
+    ]

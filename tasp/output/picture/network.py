@@ -1,0 +1,128 @@
+"""The drawing proper: tiers, nodes and edges."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from tasp.graphs.edges import Edge
+from tasp.output.picture import lettering, marks
+from tasp.output.picture.placement import HEADING_SIZE, Band, Spring, place
+from tasp.output.picture.routing import MARK_ROOM, RADIUS, Router
+from tasp.output.picture.scene import BAND, INK, MUTED, PAPER, RULE, Box, Group, Pen, Scene, Shape, Text
+from tasp.output.subject import Link, Subject
+from tasp.study.datasets import Dataset
+
+_NAME_SIZE = 13
+_NAME_ROOM = 150
+_LINE = 15
+_PIP, _PIP_PITCH = 5, 7.5
+_MOST_PIPS = 8
+
+
+def pipped(subject: Subject) -> tuple[Dataset, ...]:
+    """The datasets that each node shows a square for: none if there are too many, or all are alike."""
+    datasets = subject.study.datasets if subject.study else ()
+    return datasets if len({d.variables for d in datasets}) > 1 and len(datasets) <= _MOST_PIPS else ()
+
+
+def pips(at: complex, filled: Sequence[bool]) -> list[Shape]:
+    size = complex(_PIP, _PIP)
+    first = at - size / 2 - (len(filled) - 1) * _PIP_PITCH / 2
+    return [
+        Box(first + number * _PIP_PITCH, size, MUTED if full else PAPER, Pen(MUTED, 0.6))
+        for number, full in enumerate(filled)
+    ]
+
+
+class Network:
+    """One layout for some graphs over the same nodes, so that an edge lies alike in each."""
+
+    def __init__(self, subject: Subject, graphs: Sequence[Sequence[Link]]) -> None:
+        self._datasets = pipped(subject)
+        self._index = {name: str(at) for at, name in enumerate(subject.nodes)}
+        self._lines = {name: lettering.wrapped(name, _NAME_SIZE, _NAME_ROOM) for name in subject.nodes}
+        lanes: dict[tuple[str, str, int], list[Link]] = {}
+        for links in graphs:
+            for lane, link in zip(_lanes(links), links, strict=True):
+                lanes.setdefault(lane, []).append(link)
+        degree = Counter(name for lane in lanes for name in lane[:2])
+        sizes = {name: self._size(name, degree[name]) for name in subject.nodes}
+        self.placement = place(sizes, [_spring(links) for links in lanes.values()], subject.tiers)
+        router = Router(self.placement)
+        self.routes = dict(zip(lanes, router.routes([lane[:2] for lane in lanes]), strict=True))
+        self._slashes, self._labels = {}, {}
+        for lane, (link, *_) in lanes.items():
+            if text := marks.label_text(link):
+                self._labels[lane] = router.spot(self.routes[lane], marks.label_size(text))[0]
+            if link.apart:
+                self._slashes[lane] = router.spot(self.routes[lane], 10 + 10j)
+
+    def _size(self, name: str, degree: int) -> complex:
+        lines = self._lines[name]
+        width = max(lettering.width(words, _NAME_SIZE) for words in lines) + 12
+        width = max(width, 36, len(self._datasets) * _PIP_PITCH + 16)
+        height = _LINE * len(lines) + (19 if self._datasets else 13)
+        # Most edges arrive on one half of the outline, which must have room for their marks.
+        lacking = max(0.0, 0.8 * MARK_ROOM * degree - width - height)
+        return complex(2 * round((width + 0.4 * lacking) / 2), 2 * round((height + 0.6 * lacking) / 2))
+
+    def scene(self, links: Sequence[Link], differing: Collection[Edge] = ()) -> Scene:
+        """Draw one of the graphs, with the `differing` edges stressed."""
+        edges: list[Shape] = []
+        labels: list[Shape] = []
+        for lane, link in sorted(
+            zip(_lanes(links), links, strict=True), key=lambda e: e[1].presence == "certain"
+        ):
+            pen = marks.pen_for(link, differs=link.edge in differing)
+            shapes = marks.stroke(self.routes[lane], link.edge.kind, pen)
+            shapes += marks.slashes(*self._slashes[lane]) if link.apart else []
+            ends = {"x": self._index[link.edge.x], "y": self._index[link.edge.y]}
+            edges.append(Group(tuple(shapes), title=describe(link), data=ends | {"edge": link.presence}))
+            if lane in self._labels:
+                label = marks.label(self._labels[lane], marks.label_text(link), pen.colour)
+                labels.append(Group(tuple(label), data=ends))
+        bands = [shape for band in self.placement.bands for shape in _band(band)]
+        return Scene(self.placement.size, (*bands, *edges, *labels, *map(self._node, self._index)))
+
+    def _node(self, name: str) -> Group:
+        size, lines = self.placement.sizes[name], self._lines[name]
+        top = -_LINE * (len(lines) - 1) / 2 - (4.5 if self._datasets else 0)
+        shapes: list[Shape] = [Box(-size / 2, size, PAPER, Pen(INK, 1), RADIUS)]
+        shapes += (
+            Text((top + row * _LINE) * 1j, words, _NAME_SIZE, "middle") for row, words in enumerate(lines)
+        )
+        shapes += pips((top + len(lines) * _LINE - 1) * 1j, [name in d.variables for d in self._datasets])
+        return Group(tuple(shapes), self.placement.centres[name], name, {"node": self._index[name]})
+
+
+def describe(link: Link) -> str:
+    presence = {"certain": "", "possible": ", possible", "undecided": ", undecided"}[link.presence]
+    return f"{link.edge.forwards()}{presence}{', never measured together' if link.apart else ''}"
+
+
+def _lanes(links: Sequence[Link]) -> list[tuple[str, str, int]]:
+    """Number the edges of each pair, since an ADMG may have two."""
+    seen: Counter[tuple[str, str]] = Counter()
+    lanes = []
+    for x, _, y in (link.edge for link in links):
+        lanes.append((x, y, seen[x, y]))
+        seen[x, y] += 1
+    return lanes
+
+
+def _spring(links: Sequence[Link]) -> Spring:
+    x, kind, y = links[0].edge.forwards()
+    directed = kind in ("-->", "o->") and len({link.edge for link in links}) == 1
+    return Spring(x, y, 1 if links[0].presence == "certain" else 0.5, directed)
+
+
+def _band(band: Band) -> list[Shape]:
+    heading = Text(band.corner + 14j, band.heading[0], HEADING_SIZE, "middle", MUTED, bold=True)
+    if not band.tiered:
+        outline = Box(band.corner, band.size, None, Pen(RULE, 1), 6)
+        return [outline, replace(heading, at=heading.at + 10, anchor="start")]
+    middle, step = heading.at + band.size.real / 2, HEADING_SIZE * lettering.LEADING * 1j
+    return [
+        Box(band.corner, band.size, BAND, radius=6),
+        *(replace(heading, at=middle + row * step, text=words) for row, words in enumerate(band.heading)),
+    ]

@@ -1,0 +1,244 @@
+"""Where the nodes go: on a grid, each in the column of its tier, with few crossings.
+
+The search is simulated annealing. One node at a time moves to a free slot, drawn with a weight that
+falls with the cost of its edges there. Its seed and its number of steps are fixed, so it repeats.
+"""
+
+import math
+import random
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tasp.output.picture import lettering
+from tasp.study.tiers import Tiers
+
+Points: TypeAlias = NDArray[np.complex128]
+Numbers: TypeAlias = NDArray[np.float64]
+
+HEADING_SIZE = 12.5
+NO_TIER = "no tier"
+_CLEARANCE = 44 + 36j
+"""The least room between two nodes, either across or down: enough for two marks and a line."""
+_PADDING = 14 + 22j
+_GUTTER = 34
+_SLOTS_TRIED = 48
+
+# Costs, in crossings.
+_THROUGH_NODE = 2.6
+_PER_PIXEL = 0.0032
+_BACKWARDS = 1.2
+_OFF_CENTRE = 0.0016
+
+
+class Spring(NamedTuple):
+    """An edge as the layout sees it. A directed one would like to point from x to the right."""
+
+    x: str
+    y: str
+    weight: float
+    directed: bool
+
+
+@dataclass(frozen=True)
+class Band:
+    """The background of one tier, or of the variables that have none."""
+
+    heading: tuple[str, ...]
+    corner: complex
+    size: complex
+    tiered: bool = True
+
+
+@dataclass(frozen=True)
+class Placement:
+    centres: Mapping[str, complex]
+    sizes: Mapping[str, complex]
+    bands: tuple[Band, ...]
+    size: complex
+    top: float
+    """The headings of the tiers end here."""
+
+
+def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers) -> Placement:
+    """Lay out nodes of the given sizes, with the untiered ones in a strip below the tiers."""
+    if not sizes:
+        return Placement({}, {}, (), 0, 0)
+    named = zip(tiers.names, tiers.groups, strict=True)
+    columns = [(name, kept) for name, group in named if (kept := [v for v in group if v in sizes])]
+    loose = [v for v in sizes if v not in tiers.rank]
+    step = math.ceil((max(size.imag for size in sizes.values()) + _CLEARANCE.imag) / 2)
+    slots: dict[str, Points] = {}
+
+    def allot(group: Sequence[str], left: float, across: int, top: float, down: int) -> float:
+        """Give `group` a grid at half the pitch of its nodes, the roomy slots first. Return its width."""
+        widest = max(sizes[v].real for v in group)
+        pitch = math.ceil((widest + _CLEARANCE.real) / 2)
+        cells = [(i, j) for i in range(2 * across - 1) for j in range(2 * down - 1)]
+        cells.sort(key=lambda cell: cell[0] % 2 or cell[1] % 2)
+        grid = np.array([complex(round(left + widest / 2) + i * pitch, top + j * step) for i, j in cells])
+        slots.update(dict.fromkeys(group, grid))
+        return widest + (2 * across - 2) * pitch
+
+    spans: list[tuple[tuple[str, ...], float, float]] = []
+    if columns:
+        across = [_columns_for(group, springs, len(sizes)) for _, group in columns]
+        fullest = max(math.ceil(len(group) / k) for (_, group), k in zip(columns, across, strict=True))
+        down = max(fullest + 1, round(1.3 * fullest), min(round(1.35 * len(springs) ** 0.5), len(sizes)))
+        left = 0.0
+        for (name, group), k in zip(columns, across, strict=True):
+            inner = allot(group, 0, k, 0, down)
+            heading = tuple(lettering.wrapped(name, HEADING_SIZE, max(inner, 130)))
+            outer = max(inner, *(lettering.width(words, HEADING_SIZE, bold=True) for words in heading))
+            allot(group, left + _PADDING.real + (outer - inner) / 2, k, 0, down)
+            spans.append((heading, left, outer + 2 * _PADDING.real))
+            left += outer + 2 * _PADDING.real + _GUTTER
+        if loose:
+            room = left - _GUTTER - 2 * _PADDING.real + _CLEARANCE.real
+            k = max(
+                int(room // (max(sizes[v].real for v in loose) + _CLEARANCE.real)), int(len(loose) ** 0.5), 1
+            )
+            allot(loose, _PADDING.real, k, (2 * down + 1) * step, math.ceil(1.6 * len(loose) / k))
+    else:
+        cells = 2.2 * len(sizes) + 0.5 * len(springs)
+        shape = 2 * step / (max(size.real for size in sizes.values()) + _CLEARANCE.real)
+        k = max(2, round((1.6 * cells * shape) ** 0.5))
+        allot(loose, 0, k, 0, math.ceil(cells / k))
+    return _framed(_Search(sizes, springs, slots).best(), sizes, spans, loose)
+
+
+def _columns_for(group: Sequence[str], springs: Sequence[Spring], nodes: int) -> int:
+    """A tier with edges inside it needs room across, or they would all lie on one line."""
+    inside = sum(spring.x in group and spring.y in group for spring in springs)
+    if len(group) <= 2 or (not inside and len(group) <= 8):
+        return 1
+    if len(group) <= 4 or inside < len(group):
+        return max(2, round((len(group) / 3) ** 0.5))
+    return max(3 if nodes <= 20 else 2, round((len(group) / 1.5) ** 0.5))
+
+
+def _framed(
+    centres: dict[str, complex],
+    sizes: Mapping[str, complex],
+    spans: Sequence[tuple[tuple[str, ...], float, float]],
+    loose: Sequence[str],
+) -> Placement:
+    """Crop the grid to the slots in use, and put the bands behind them."""
+
+    def extent(names: Sequence[str]) -> tuple[complex, complex]:
+        corners = np.array([centres[v] + sign * sizes[v] / 2 for v in names for sign in (-1, 1)])
+        low, high = (
+            complex(corners.real.min(), corners.imag.min()),
+            complex(corners.real.max(), corners.imag.max()),
+        )
+        return low - _PADDING, high + _PADDING
+
+    def shift(names: Sequence[str], by: complex) -> None:
+        centres.update({v: centres[v] + by for v in names})
+
+    if not spans:
+        low, high = extent(loose)
+        shift(loose, -low)
+        return Placement(centres, sizes, (), high - low, 0)
+    line = HEADING_SIZE * lettering.LEADING
+    top = 8 + line * max(len(heading) for heading, _, _ in spans)
+    tiered = [v for v in sizes if v not in loose]
+    shift(tiered, (top - extent(tiered)[0].imag) * 1j)
+    width, height = spans[-1][1] + spans[-1][2], extent(tiered)[1].imag
+    bands = [Band(heading, left, complex(wide, height)) for heading, left, wide in spans]
+    if loose:
+        strip = height + 12
+        shift(loose, (strip + 8 - extent(loose)[0].imag) * 1j)
+        width, height = max(width, extent(loose)[1].real), extent(loose)[1].imag
+        bands.append(Band((NO_TIER,), strip * 1j, complex(width, height - strip), tiered=False))
+    return Placement(centres, sizes, tuple(bands), complex(width, height), top)
+
+
+class _Search:
+    def __init__(
+        self, sizes: Mapping[str, complex], springs: Sequence[Spring], slots: Mapping[str, Points]
+    ) -> None:
+        self.names = list(sizes)
+        index = {name: at for at, name in enumerate(self.names)}
+        self.slots = [slots[name] for name in self.names]
+        self.middles = [grid.mean() for grid in self.slots]
+        self.half = np.array([sizes[name] / 2 for name in self.names])
+        self.x = np.array([index[spring.x] for spring in springs], dtype=int)
+        self.y = np.array([index[spring.y] for spring in springs], dtype=int)
+        self.weight = np.array([spring.weight for spring in springs])
+        self.directed = np.array([spring.directed for spring in springs], dtype=bool)
+        self.at = np.zeros(len(self.names), dtype=complex)
+        self.random = random.Random(0)
+
+    def best(self) -> dict[str, complex]:
+        nodes, edges = len(self.names), len(self.x)
+        sweep = nodes * 3000 + 2 * _SLOTS_TRIED * edges * (edges + 2 * nodes)
+        affordable = 45_000_000 // sweep
+        sweeps = max(3, min(affordable, 4 * nodes, 70))
+        runs = [self._anneal(sweeps) for _ in range(max(1, min(affordable // sweeps, nodes // 2)))]
+        return dict(zip(self.names, min(runs, key=lambda run: run[0])[1], strict=True))
+
+    def _anneal(self, sweeps: int) -> tuple[float, list[complex]]:
+        nodes = list(range(len(self.names)))
+        self.at[:] = -1e6
+        for node in self.random.sample(nodes, len(nodes)):
+            self.at[node] = self._free(node)[0]
+        for sweep in range(sweeps + 2):
+            heat = 1.6 * 0.04 ** (sweep / sweeps) if sweep < sweeps else 0
+            for node in nodes:
+                free = self._free(node)
+                tried = self.random.sample(range(len(free)), min(len(free), _SLOTS_TRIED))
+                options = np.append(self.at[node], free[tried])
+                # Adding Gumbel noise and taking the least draws from the Boltzmann distribution.
+                noise = np.log([self.random.expovariate(1) + 1e-12 for _ in options])
+                self.at[node] = options[np.argmin(np.round(self._costs(node, options) + heat * noise, 6))]
+        total = sum(float(self._costs(node, self.at[[node]])[0]) for node in nodes)
+        return round(total, 6), [complex(point) for point in self.at]
+
+    def _free(self, node: int) -> Points:
+        apart = self.slots[node][:, None] - self.at
+        needed = self.half + self.half[node] + _CLEARANCE - (1 + 1j)
+        clash = (abs(apart.real) < needed.real) & (abs(apart.imag) < needed.imag)
+        clash[:, node] = False
+        free: Points = self.slots[node][~clash.any(axis=1)]
+        return free
+
+    def _costs(self, node: int, options: Points) -> Numbers:
+        """The cost of each position for `node`, taking every edge to be straight."""
+        own = (self.x == node) | (self.y == node)
+        ends = self.at[(self.x + self.y - node)[own]][None, :, None]
+        here = options[:, None, None]
+        a, b = self.at[self.x[~own]], self.at[self.y[~own]]
+        others = np.arange(len(self.at)) != node
+        crossed = (_cross(b - a, here - a) * _cross(b - a, ends - a) < 0) & (
+            _cross(ends - here, a - here) * _cross(ends - here, b - here) < 0
+        )
+        run = (ends - here)[:, :, 0]
+        rightwards = run.real * np.where(self.x[own] == node, 1, -1)
+        per_edge = (
+            crossed @ self.weight[~own]
+            + _THROUGH_NODE * _overlap(here, ends, self.at[others], self.half[others]).sum(axis=2)
+            + _PER_PIXEL * abs(run)
+            + _BACKWARDS * self.directed[own] * ((rightwards < 0) + 0.3 * (rightwards == 0))
+        )
+        in_the_way = _overlap(a, b, options[:, None], self.half[[node]]) @ self.weight[~own]
+        off_centre = abs(options - self.middles[node])
+        costs: Numbers = per_edge @ self.weight[own] + _THROUGH_NODE * in_the_way + _OFF_CENTRE * off_centre
+        return costs
+
+
+def _cross(u: Points, v: Points) -> Numbers:
+    return u.real * v.imag - u.imag * v.real
+
+
+def _overlap(start: Points, end: Points, centre: Points, half: Points) -> Numbers:
+    """How far a segment cuts into a box between its ends: 1 through the middle, 0 when well clear."""
+    run, offset = end - start, centre - start
+    along = run.real * offset.real + run.imag * offset.imag
+    reach = (half.real + 12) * abs(run.imag) + (half.imag + 12) * abs(run.real) + 1e-9
+    depth = np.clip(1.6 * (1 - abs(_cross(run, offset)) / reach), 0, 1)
+    overlap: Numbers = depth * ((along > 0) & (along < run.real**2 + run.imag**2))
+    return overlap
