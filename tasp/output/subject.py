@@ -91,7 +91,7 @@ def subject_of(thing: Result | Graph, tiers: TiersLike = None) -> Subject | None
         subject = _of_result(thing)
     else:
         raise InputError(
-            f"Cannot draw or save a {type(thing).__name__}. Give a graph, or a result such as tasp.solve(study)."
+            f"Cannot draw or save a {type(thing).__name__}. Give a graph, or the result of a command."
         )
     if subject is None or not subject.graphs:
         return None

@@ -40,8 +40,8 @@ def check_target(path: str | Path, format: str | None = None, names: Sequence[st
         format = _SUFFIXES.get(_suffix(Path(path)).lower())
         if format is None:
             raise InputError(
-                f"Cannot tell which format {path} should have. End the name in .svg, .png, .pdf, .json, .csv, "
-                ".dot, .txt (Tetrad), .amat.csv (pcalg) or .dagitty, or name the format."
+                f"Cannot tell which format {path} should have. End the name in .svg, .png, .pdf, .json, "
+                ".csv, .dot, .txt (Tetrad), .amat.csv (pcalg) or .dagitty, or name the format."
             )
     elif format.lower() not in FORMATS:
         raise InputError(f"There is no format {format!r}. {suggestion(format, FORMATS)}")

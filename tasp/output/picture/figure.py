@@ -79,7 +79,7 @@ def _list_caption(subject: Subject, shown: int) -> str:
 def _consensus(subject: Subject) -> Scene:
     links = subject.links(subject.graphs[0])
     drawn, tabled = _divided(links, len(subject.nodes))
-    drawing = Network(subject, [drawn]).scene(drawn)
+    drawing = Network(subject, [drawn], tabled).scene(drawn)
     room = max(drawing.width, _NARROWEST)
     no_edge = sorted(subject.apart - {(link.edge.x, link.edge.y) for link in links})
     caption = _caveats(subject)
@@ -92,18 +92,16 @@ def _consensus(subject: Subject) -> Scene:
 
     pairs_shown = {(link.edge.x, link.edge.y) for link in tabled} | subject.apart
     table = panel(subject, pairs_shown, links)
-    title = "Pairs never measured together" if pairs_shown == subject.apart else "Pairs left open"
-    reading = "A cell has the marks shared by the solutions that join its pair, read from row to column."
-    if subject.apart:
-        reading += " An empty one has no edge in any solution."
+    title = "Pairs never measured together" if pairs_shown == subject.apart else "Edges, pair by pair"
+    reading = "Read a cell from its row to its column. An empty one has no edge in any solution."
     if tabled:
-        caption.insert(
-            0, f"{len(tabled)} edges that are not certain appear in the table and not in the drawing."
+        reading = (
+            f"The drawing leaves out {len(tabled)} edges that are not certain; the table has them. {reading}"
         )
     side = room - table.width - 30
     room = side if side >= 330 else max(room, table.width)
-    key = legend(subject, drawn, tabled, differs=False, cells=bool(subject.apart), room=room)
-    words = below(key, lettering.paragraph(" ".join([*caption[:1], reading, *caption[1:]]), room), gap=12)
+    key = legend(subject, drawn, tabled, differs=False, cells=True, room=room)
+    words = below(key, lettering.paragraph(" ".join([reading, *caption]), room), gap=12)
     table = below(heading(title), table, gap=8)
     return below(
         drawing, beside(table, words, gap=30) if room == side else below(table, words, gap=14), gap=18

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tasp.graphs.edges import Edge, Kind
 from tasp.output.picture import lettering, marks
-from tasp.output.picture.network import pipped, pips
+from tasp.output.picture.network import count, pipped, pips
 from tasp.output.picture.panel import table_cell
 from tasp.output.picture.scene import INK, Group, Scene, Shape, below, beside, straight
 from tasp.output.subject import Link, Subject
@@ -17,8 +17,8 @@ _MIDDLE = _SAMPLE / 2 + 8j
 _PLAIN = Link(Edge("A", "-->", "B"))
 
 _MEANINGS: dict[Kind, str] = {
-    "-->": "A causes B, perhaps indirectly, and perhaps with confounding too",
-    "<->": "neither causes the other: they share an unmeasured cause",
+    "-->": "A causes B, maybe indirectly, maybe confounded too",
+    "<->": "neither causes the other: a hidden common cause",
     "o->": "B does not cause A; A may or may not cause B",
     "o-o": "either may cause the other, or neither",
 }
@@ -34,7 +34,7 @@ def legend(
     cells: bool,
     room: float,
 ) -> Scene:
-    """Lay out the key in as many columns as fit in `room`. `cells` tells if a table marks pairs as apart."""
+    """Lay out the key in as many columns as fit in `room`. `cells` tells if the figure has a table."""
     count = max(1, int(room // _COLUMN))
     width = min(room / count, 1.5 * _COLUMN) - 14
     entries = [
@@ -69,7 +69,7 @@ def _entries(
     if subject.kind == "consensus":
         for presence, meaning in (
             ("certain", "certain: every solution has an edge here"),
-            ("possible", "possible: some solutions have an edge here, with these marks"),
+            ("possible", "possible: some solutions have this edge, others none"),
             ("undecided", "undecided: an edge is neither ruled in nor out"),
         ):
             for link in [link for link in drawn if link.presence == presence][:1]:
@@ -79,11 +79,19 @@ def _entries(
     for link in [link for link in drawn if link.apart][:1]:
         yield [*sample(link), over(marks.slashes(_MIDDLE, 1))], "no dataset measures both variables"
     if cells:
-        yield [Group(table_cell(32 + 17j, None, apart=True), 16)], "no dataset measures both variables"
+        for link, meaning in (
+            (_PLAIN, "a certain edge"),
+            (replace(_PLAIN, presence="possible"), "not a certain edge"),
+        ):
+            yield [Group(table_cell(32 + 17j, link, apart=False), 16)], f"in the table: {meaning}"
+    if cells and subject.apart:
+        yield [Group(table_cell(32 + 17j, None, apart=True), 16)], "in the table: no dataset measures both"
     if any(link.unsettled for link in (*drawn, *tabled)):
         yield [over(marks.label(_MIDDLE, "?", INK))], "time ran out before this pair was settled"
     if any(link.stability is not None for link in drawn):
         yield [*sample(_PLAIN), over(marks.label(_MIDDLE, "85", INK))], subject.stability_meaning
+    if tabled:
+        yield [over([count(_MIDDLE, 3)])], "more edges, not certain, that are only in the table"
     if datasets := pipped(subject):
         names = ", ".join(dataset.name for dataset in datasets)
         filled = [at % 3 != 2 and (at, len(datasets)) != (1, 2) for at in range(len(datasets))]

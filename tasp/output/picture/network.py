@@ -17,6 +17,7 @@ _NAME_ROOM = 150
 _LINE = 15
 _PIP, _PIP_PITCH = 5, 7.5
 _MOST_PIPS = 8
+_COUNT_ROOM = 20
 
 
 def pipped(subject: Subject) -> tuple[Dataset, ...]:
@@ -34,11 +35,20 @@ def pips(at: complex, filled: Sequence[bool]) -> list[Shape]:
     ]
 
 
+def count(at: complex, edges: int) -> Text:
+    return Text(at, f"+{edges}", 9.5, "middle", MUTED)
+
+
 class Network:
     """One layout for some graphs over the same nodes, so that an edge lies alike in each."""
 
-    def __init__(self, subject: Subject, graphs: Sequence[Sequence[Link]]) -> None:
+    def __init__(
+        self, subject: Subject, graphs: Sequence[Sequence[Link]], tabled: Sequence[Link] = ()
+    ) -> None:
+        """Each node tells how many of the `tabled` edges it has, lest it look isolated."""
         self._datasets = pipped(subject)
+        self._tabled = Counter(name for link in tabled for name in link.edge[::2])
+        self._footed = bool(self._datasets or tabled)
         self._index = {name: str(at) for at, name in enumerate(subject.nodes)}
         self._lines = {name: lettering.wrapped(name, _NAME_SIZE, _NAME_ROOM) for name in subject.nodes}
         lanes: dict[tuple[str, str, int], list[Link]] = {}
@@ -60,8 +70,8 @@ class Network:
     def _size(self, name: str, degree: int) -> complex:
         lines = self._lines[name]
         width = max(lettering.width(words, _NAME_SIZE) for words in lines) + 12
-        width = max(width, 36, len(self._datasets) * _PIP_PITCH + 16)
-        height = _LINE * len(lines) + (19 if self._datasets else 13)
+        width = max(width, 36, len(self._datasets) * _PIP_PITCH + 16 + _COUNT_ROOM * (name in self._tabled))
+        height = _LINE * len(lines) + (20 if self._footed else 13)
         # Most edges arrive on one half of the outline, which must have room for their marks.
         lacking = max(0.0, 0.8 * MARK_ROOM * degree - width - height)
         return complex(2 * round((width + 0.4 * lacking) / 2), 2 * round((height + 0.6 * lacking) / 2))
@@ -86,12 +96,16 @@ class Network:
 
     def _node(self, name: str) -> Group:
         size, lines = self.placement.sizes[name], self._lines[name]
-        top = -_LINE * (len(lines) - 1) / 2 - (4.5 if self._datasets else 0)
+        top = -_LINE * (len(lines) - 1) / 2 - (5 if self._footed else 0)
         shapes: list[Shape] = [Box(-size / 2, size, PAPER, Pen(INK, 1), RADIUS)]
         shapes += (
             Text((top + row * _LINE) * 1j, words, _NAME_SIZE, "middle") for row, words in enumerate(lines)
         )
-        shapes += pips((top + len(lines) * _LINE - 1) * 1j, [name in d.variables for d in self._datasets])
+        foot = (top + len(lines) * _LINE - 1) * 1j
+        if name in self._tabled:
+            shapes.append(count(foot + len(self._datasets) * _PIP_PITCH / 2, self._tabled[name]))
+            foot -= _COUNT_ROOM / 2
+        shapes += pips(foot, [name in d.variables for d in self._datasets])
         return Group(tuple(shapes), self.placement.centres[name], name, {"node": self._index[name]})
 
 

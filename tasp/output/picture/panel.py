@@ -6,6 +6,7 @@ from tasp.output.picture import lettering, marks
 from tasp.output.picture.network import describe
 from tasp.output.picture.scene import (
     INK,
+    MUTED,
     ORANGE,
     ORANGE_TINT,
     PAPER,
@@ -26,13 +27,13 @@ _NAME_ROOM = 220
 
 
 def panel(subject: Subject, pairs: Collection[tuple[str, str]], links: Sequence[Link]) -> Scene:
-    """Draw each pair's edge in a cell, read from the earlier variable's row to the later one's column."""
+    """Draw the smallest table that has a cell for each of `pairs`, with the earlier variable as its row."""
     rank = subject.tiers.rank
     order = sorted(subject.nodes, key=lambda name: rank.get(name, len(rank)))
     position = {name: at for at, name in enumerate(order)}
-    cells = {(x, y) if position[x] < position[y] else (y, x): (x, y) for x, y in sorted(pairs)}
-    rows = sorted({row for row, _ in cells}, key=position.__getitem__)
-    columns = sorted({column for _, column in cells}, key=position.__getitem__)
+    ends = [sorted(position[name] for name in pair) for pair in pairs]
+    rows, columns = ([order[at] for at in sorted(set(side))] for side in zip(*ends, strict=True))
+    cells = {(x, y): (min(x, y), max(x, y)) for x in rows for y in columns if position[x] < position[y]}
     by_pair = {(link.edge.x, link.edge.y): link for link in links}
     cell = complex(40 if any(link.unsettled for link in links) else 32, 17)
     left = max(lettering.width(_short(name), _SIZE) for name in rows) + 6
@@ -68,7 +69,11 @@ def table_cell(size: complex, link: Link | None, *, apart: bool, mirrored: bool 
         shapes.append(line(0.5 + 5j, 5 + 0.5j, Pen(ORANGE, 1)))
     if link is not None:
         kind = (link.edge.mirrored() if mirrored else link.edge).kind
-        shapes += marks.stroke(straight(middle + 5, middle + 27), kind, Pen(INK, 0.9), scale=0.68)
+        pen = Pen(MUTED, 0.9)
+        if link.presence == "certain":
+            pen = Pen(INK, 1.5)
+            shapes.append(Box(1 + 1j, size - 2 - 2j, pen=Pen(INK, 1.1)))
+        shapes += marks.stroke(straight(middle + 5, middle + 27), kind, pen, scale=0.68)
         if link.unsettled:
             shapes.append(Text(middle + 33, "?", marks.LABEL_SIZE, "middle", bold=True))
     return tuple(shapes)

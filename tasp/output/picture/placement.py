@@ -83,19 +83,13 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers)
         slots.update(dict.fromkeys(group, grid))
         return widest + (2 * across - 2) * pitch
 
-    spans: list[tuple[tuple[str, ...], float, float]] = []
     if columns:
         across = [_columns_for(group, springs, len(sizes)) for _, group in columns]
         fullest = max(math.ceil(len(group) / k) for (_, group), k in zip(columns, across, strict=True))
         down = max(fullest + 1, round(1.3 * fullest), min(round(1.35 * len(springs) ** 0.5), len(sizes)))
         left = 0.0
-        for (name, group), k in zip(columns, across, strict=True):
-            inner = allot(group, 0, k, 0, down)
-            heading = tuple(lettering.wrapped(name, HEADING_SIZE, max(inner, 130)))
-            outer = max(inner, *(lettering.width(words, HEADING_SIZE, bold=True) for words in heading))
-            allot(group, left + _PADDING.real + (outer - inner) / 2, k, 0, down)
-            spans.append((heading, left, outer + 2 * _PADDING.real))
-            left += outer + 2 * _PADDING.real + _GUTTER
+        for (_, group), k in zip(columns, across, strict=True):
+            left += allot(group, left + _PADDING.real, k, 0, down) + 2 * _PADDING.real + _GUTTER
         if loose:
             room = left - _GUTTER - 2 * _PADDING.real + _CLEARANCE.real
             k = max(
@@ -107,7 +101,7 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers)
         shape = 2 * step / (max(size.real for size in sizes.values()) + _CLEARANCE.real)
         k = max(2, round((1.6 * cells * shape) ** 0.5))
         allot(loose, 0, k, 0, math.ceil(cells / k))
-    return _framed(_Search(sizes, springs, slots).best(), sizes, spans, loose)
+    return _framed(_Search(sizes, springs, slots).best(), sizes, columns, loose)
 
 
 def _columns_for(group: Sequence[str], springs: Sequence[Spring], nodes: int) -> int:
@@ -123,7 +117,7 @@ def _columns_for(group: Sequence[str], springs: Sequence[Spring], nodes: int) ->
 def _framed(
     centres: dict[str, complex],
     sizes: Mapping[str, complex],
-    spans: Sequence[tuple[tuple[str, ...], float, float]],
+    columns: Sequence[tuple[str, Sequence[str]]],
     loose: Sequence[str],
 ) -> Placement:
     """Crop the grid to the slots in use, and put the bands behind them."""
@@ -139,19 +133,27 @@ def _framed(
     def shift(names: Sequence[str], by: complex) -> None:
         centres.update({v: centres[v] + by for v in names})
 
-    if not spans:
+    if not columns:
         low, high = extent(loose)
         shift(loose, -low)
         return Placement(centres, sizes, (), high - low, 0)
-    line = HEADING_SIZE * lettering.LEADING
-    top = 8 + line * max(len(heading) for heading, _, _ in spans)
+    spans, width = [], -float(_GUTTER)
+    for name, group in columns:
+        low, high = extent(group)
+        heading = tuple(lettering.wrapped(name, HEADING_SIZE, max((high - low).real - 30, 130)))
+        wide = max((high - low).real, *(lettering.width(words, HEADING_SIZE, bold=True) for words in heading))
+        shift(group, width + _GUTTER + wide / 2 - (low + high).real / 2)
+        spans.append((heading, width + _GUTTER, wide))
+        width += _GUTTER + wide
+    top = 8 + HEADING_SIZE * lettering.LEADING * max(len(heading) for heading, _, _ in spans)
     tiered = [v for v in sizes if v not in loose]
     shift(tiered, (top - extent(tiered)[0].imag) * 1j)
-    width, height = spans[-1][1] + spans[-1][2], extent(tiered)[1].imag
+    height = extent(tiered)[1].imag
     bands = [Band(heading, left, complex(wide, height)) for heading, left, wide in spans]
     if loose:
         strip = height + 12
-        shift(loose, (strip + 8 - extent(loose)[0].imag) * 1j)
+        low, high = extent(loose)
+        shift(loose, complex(max(-low.real, min(0, width - high.real)), strip + 8 - low.imag))
         width, height = max(width, extent(loose)[1].real), extent(loose)[1].imag
         bands.append(Band((NO_TIER,), strip * 1j, complex(width, height - strip), tiered=False))
     return Placement(centres, sizes, tuple(bands), complex(width, height), top)
