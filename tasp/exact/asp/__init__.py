@@ -1,0 +1,1 @@
+"""The ASP engine: the encodings, grounded and solved by clingo."""
