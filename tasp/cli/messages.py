@@ -1,5 +1,6 @@
 """Standard error: progress, warnings and errors."""
 
+import logging
 import sys
 import time
 from contextlib import suppress
@@ -81,3 +82,15 @@ class ProgressLine:
     def close(self) -> None:
         self.clear()
         self._closed = True
+
+
+class LogRelay(logging.Handler):
+    """Shows what the library logs, clear of the progress line."""
+
+    def __init__(self, progress: ProgressLine) -> None:
+        super().__init__(logging.INFO)
+        self._progress = progress
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._progress.clear()
+        (warn if record.levelno >= logging.WARNING else inform)(record.getMessage())

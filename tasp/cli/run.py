@@ -1,13 +1,14 @@
 """One run of a command: load the study, keep the time, and hand over the answer."""
 
 import json
+import logging
 import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NoReturn, Self, TypeVar
@@ -18,7 +19,7 @@ import tasp
 from tasp.atomic import replacing
 from tasp.budget import Budget, Status
 from tasp.cli.exits import ExitStatus
-from tasp.cli.messages import ProgressLine, inform, warn
+from tasp.cli.messages import LogRelay, ProgressLine, inform, warn
 from tasp.errors import InputError
 from tasp.output.text.page import Page, Terminal
 from tasp.result import FORMAT_VERSION, Result
@@ -31,6 +32,7 @@ STARTED: ContextVar[float] = ContextVar("started")
 
 # Without the variables not even a partial answer can be given, so reading may overrun a short limit.
 _LEAST_READING_TIME = 10.0
+_LIBRARY_LOG = logging.getLogger("tasp")
 
 
 class Run:
@@ -50,19 +52,27 @@ class Run:
         self._warned: set[str] = set()
         self.progress = ProgressLine()
         self.page = Page(Terminal())
+        self._relay = LogRelay(self.progress)
 
     def __enter__(self) -> Self:
         if self.output is not None:
-            from tasp.output.export import choose_format
-
-            choose_format(self.output, self.format)
-            check_writable(self.output)
+            self._check_output()
         elif self.format is not None:
             raise InputError("--format names the format of an output file. Add -o FILE.")
+        _LIBRARY_LOG.addHandler(self._relay)
+        _LIBRARY_LOG.setLevel(logging.INFO)
         return self
 
     def __exit__(self, *_: object) -> None:
+        _LIBRARY_LOG.removeHandler(self._relay)
+        _LIBRARY_LOG.setLevel(logging.NOTSET)
         self.progress.close()
+
+    def _check_output(self, variables: Sequence[str] = ()) -> None:
+        from tasp.output.export import check_target
+
+        assert self.output is not None
+        self.format = check_target(self.output, self.format, variables)
 
     @property
     def time_left(self) -> float | None:
@@ -88,8 +98,6 @@ class Run:
                 f"{next(filter(_is_study_file, files))} is a study file, so it must be the only file. "
                 "List further datasets in it."
             )
-        if self.output is not None:
-            check_apart(self.output, files)
         self.progress("Reading the study")
         left = self.time_left
         try:
@@ -97,10 +105,25 @@ class Run:
                 study = _read(files, tiers="" if no_tiers else tiers, alpha=alpha, test=test)
         except KeyboardInterrupt:
             self._finish_unread()
+        if self.output is not None:
+            check_apart(self.output, [*files, *getattr(study, "files", ())])
+            self._check_output(study.variables)
         self.warn(study.notes)
         self.page.files = [str(file) for file in files]
         self.page.flags = {"--tiers": tiers, "--no-tiers": no_tiers, "--alpha": alpha, "--test": test}
         return study
+
+    def checkpoint(self, chosen: Path | None) -> Path | None:
+        """Return the file that the user chose, or else the cache folder, if it can be written."""
+        if chosen is not None:
+            return chosen
+        folder = _cache_folder()
+        with suppress(OSError):
+            os.makedirs(folder, mode=0o700, exist_ok=True)
+        if os.path.isdir(folder) and os.access(folder, os.W_OK):
+            return folder
+        self.warn([f"Cannot write in {folder}, so an interrupted run cannot resume. Give --checkpoint FILE."])
+        return None
 
     def warn(self, notes: Sequence[str]) -> None:
         """Show each note on standard error, once."""
@@ -129,13 +152,13 @@ class Run:
         if self.output is None:
             return
         try:
-            tasp.save(result, self.output, format=self.format)
+            paths = tasp.save(result, self.output, format=self.format)
         except InputError as error:
             if result.status is Status.COMPLETE:
                 raise
             warn(f"{self.output} was not written. {error}")
         else:
-            inform(f"Wrote {self.output}")
+            inform(f"Wrote {paths[0]}" + (f" to {paths[-1]}" if len(paths) > 1 else ""))
 
     def _finish_unread(self) -> NoReturn:
         self.progress.close()
@@ -168,6 +191,12 @@ def check_apart(output: Path, inputs: Sequence[Path]) -> None:
     for file in inputs:
         if os.path.exists(output) and os.path.exists(file) and os.path.samefile(output, file):
             raise InputError(f"Writing {output} would replace an input. Choose another name.")
+
+
+def _cache_folder() -> Path:
+    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser(usual)
+    return Path(base, "tasp", "checkpoints")
 
 
 def _is_study_file(path: Path) -> bool:
