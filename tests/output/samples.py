@@ -1,0 +1,33 @@
+"""Studies and graphs that the tests of pictures, exchange formats and the report share."""
+
+import random
+from itertools import combinations
+
+from tasp import PAG, Study
+
+ODD_NAMES = ['say "hi"', "<script>alert(1)</script>", "=1+1", "$x_1$", "体重", "a&amp;b", "back\\N", "وزن"]
+EVERY_KIND = PAG(["a --> b", "c --> a", "b <-> c", "c o-> d", "e o-> d", "e o-o f"], ["alone"])
+
+
+def cohorts(names="ABCD"):
+    """Two cohorts along the chain A, B, C, D. None measures A with D."""
+    a, b, c, d = names
+    return Study(
+        {"early": [a, b, c], "late": [b, c, d]},
+        oracle=[(a, "-->", b), (b, "-->", c), (c, "-->", d)],
+        tiers={"birth": [a], "youth": [b, c], "adult": [d]},
+    )
+
+
+def fork(**options):
+    """B and C share the cause A, and are never measured together, so an edge may join them."""
+    return Study(
+        {"one": ["A", "B"], "two": ["A", "C"]}, oracle=["A --> B", "A --> C"], tiers="A < B, C", **options
+    )
+
+
+def random_pag(seed, size, edges):
+    rng = random.Random(seed)
+    names = [f"{'v' * rng.randint(1, 12)}{at}" for at in range(size)]
+    pairs = rng.sample(list(combinations(names, 2)), edges)
+    return PAG([(x, rng.choice(["-->", "<->", "o->", "o-o"]), y) for x, y in pairs], names)
