@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface; see docs/python.md. Submodules are internal.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -53,3 +54,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'tasp' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
+
+
+if "IPython" in sys.modules:
+    import_module("tasp.output.notebook").teach_ipython()
