@@ -72,13 +72,13 @@ class MarkedGraph:
                 for a in members(around & ~self.neighbours[c] & (1 << c) - 1):
                     yield a, b, c
 
-    def has_v_structure_beyond(self, other: "MarkedGraph") -> bool:
-        """Tell whether some unshielded triple is a collider here, but not in `other`."""
-        return any(
-            heads & self.apart(a)
-            for heads, before in zip(self.into, other.into, strict=True)
-            for a in members(heads & ~before)
-        )
+    def lacks_v_structure_of(self, graph: BitGraph) -> bool:
+        """Tell whether some unshielded triple is a collider in `graph`, but not here."""
+        for parents, spouses, shown in zip(graph.parents, graph.spouses, self.into, strict=True):
+            heads = parents | spouses
+            if heads != shown and any(heads & self.apart(a) for a in members(heads & ~shown)):
+                return True
+        return False
 
     def orient(self, orientations: Iterable[Orientation]) -> bool:
         """Set marks all at once, and tell whether any changed.

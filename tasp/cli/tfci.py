@@ -1,0 +1,32 @@
+"""`tasp tfci`."""
+
+from typing import Annotated
+
+import typer
+
+import tasp
+from tasp.cli import options
+from tasp.cli.run import Run
+from tasp.output.text.tfci import show
+
+Simple = Annotated[
+    bool, typer.Option("--simple", help="Return plain PAGs: do not orient edges by the tiers.")
+]
+
+
+def tfci(
+    files: options.Files,
+    simple: Simple = False,
+    tiers: options.Tiers = None,
+    no_tiers: options.NoTiers = False,
+    alpha: options.Alpha = None,
+    test: options.Test = None,
+    time_limit: options.TimeLimit = None,
+    json: options.Json = False,
+    output: options.Output = None,
+    format: options.Format = None,
+) -> None:
+    """Run tiered FCI on datasets with the same variables. With --no-tiers it is FCI."""
+    with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
+        study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
+        run.finish(tasp.tfci(study, simple=simple, time_limit=run.time_left, progress=run.progress), show)

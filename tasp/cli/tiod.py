@@ -1,0 +1,41 @@
+"""`tasp tiod`."""
+
+from typing import Annotated
+
+import typer
+
+import tasp
+from tasp.cli import options
+from tasp.cli.run import Run
+from tasp.cli.tfci import Simple
+from tasp.output.text.tiod import show
+
+AsPrinted = Annotated[
+    bool,
+    typer.Option(
+        "--as-printed",
+        help="Run tIOD with the paper's criterion (iv) and removable edges, which can give a wrong list.",
+    ),
+]
+
+
+def tiod(
+    files: options.Files,
+    simple: Simple = False,
+    as_printed: AsPrinted = False,
+    tiers: options.Tiers = None,
+    no_tiers: options.NoTiers = False,
+    alpha: options.Alpha = None,
+    test: options.Test = None,
+    time_limit: options.TimeLimit = None,
+    json: options.Json = False,
+    output: options.Output = None,
+    format: options.Format = None,
+) -> None:
+    """Run tiered IOD on overlapping datasets. With --no-tiers it is IOD."""
+    with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
+        study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
+        result = tasp.tiod(
+            study, simple=simple, as_printed=as_printed, time_limit=run.time_left, progress=run.progress
+        )
+        run.finish(result, show)

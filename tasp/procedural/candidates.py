@@ -1,0 +1,143 @@
+"""The graphs that tIOD visits: lines 1-58 of Algorithm 3 in Bang and Didelez (2025)."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from tasp.budget import Budget
+from tasp.graphs.bits import mask_of, members, reachable
+from tasp.graphs.equivalence import Triple
+from tasp.graphs.marked import MarkedGraph, Orientation, collider
+from tasp.graphs.paths import discriminating_paths
+from tasp.graphs.rules import close, discriminate
+from tasp.independence.dsep import possible_d_sep
+from tasp.independence.search import Pair, colliders
+from tasp.procedural.background import Background
+from tasp.procedural.evidence import Margin
+
+
+class CommonGraph:
+    """The graph G of line 32: every edge that no dataset removed, and the arrowheads that they found."""
+
+    def __init__(self, margins: Sequence[Margin], background: Background) -> None:
+        self.margins, self.background = margins, background
+        size = len(background.ranks)
+        neighbours = [(1 << size) - 1 & ~(1 << v) for v in range(size)]  # Line 1.
+        self._tested: dict[Pair, int] = {}
+        """For each separated pair, the nodes of the datasets in which it has a sepset."""
+        for margin in margins:
+            for x, y in margin.sepsets:  # Lines 8 and 21.
+                neighbours[x] &= ~(1 << y)
+                neighbours[y] &= ~(1 << x)
+                self._tested[x, y] = self._tested.get((x, y), 0) | margin.scope
+        self.graph = MarkedGraph(neighbours)
+        for margin in margins:  # Lines 27-31.
+            triples = colliders(margin.neighbours, margin.sepsets, background.past)
+            marks = (mark for triple in triples for mark in collider(*triple))
+            self.graph.orient(mark for mark in marks if neighbours[mark.x] >> mark.y & 1)
+
+    def open_triples(self, graph: MarkedGraph) -> Iterator[Triple]:
+        """Line 40: yield the unshielded triples of which no dataset tells whether they are colliders."""
+        return (
+            (a, b, c) for a, b, c in graph.unshielded_triples() if not self._tested.get((a, c), 0) >> b & 1
+        )
+
+    def possible_d_sep(self, x: int, y: int, into: Sequence[int]) -> int:
+        """Return pds(x, y) and pds(y, x) together, where `into` holds the arrowheads."""
+        neighbours, ends = self.graph.neighbours, 1 << x | 1 << y
+        found = possible_d_sep(neighbours, into, x, y) | possible_d_sep(neighbours, into, y, x)
+        for cut in range(len(neighbours)):
+            # A node is on a path between x and y unless one other node cuts it off from both.
+            found &= reachable(neighbours, ends & ~(1 << cut), ~(1 << cut)) | 1 << cut
+        return found
+
+    def removable_edges(self, budget: Budget, *, as_printed: bool) -> list[Pair]:
+        """Lines 33-37: return the edges whose separator might not lie within any one dataset.
+
+        As printed, possible-d-sep passes only the colliders that G shows. An open triple may be a
+        collider too, so by default it is passed as well.
+        """
+        graph, past = self.graph, self.background.past
+        into = list(graph.into)
+        for a, b, c in () if as_printed else self.open_triples(graph):
+            into[b] |= 1 << a | 1 << c
+        removable = []
+        for x, y in graph.pairs():
+            budget.check()
+            scopes = [
+                margin.scope
+                for margin in self.margins
+                for end in (x, y)
+                if not (1 << x | 1 << y | graph.neighbours[end] & past[end]) & ~margin.scope
+            ]
+            hideout = self.possible_d_sep(x, y, into) & (past[x] | past[y]) if scopes else 0
+            if all(hideout & ~scope for scope in scopes):
+                removable.append((x, y))
+        return removable
+
+    def without(self, removed: Sequence[Pair]) -> tuple[MarkedGraph, list[Triple]]:
+        """Lines 39-47: return G less some edges, and the triples that it leaves to be tried both ways."""
+        neighbours = list(self.graph.neighbours)
+        for x, y in removed:
+            neighbours[x] &= ~(1 << y)
+            neighbours[y] &= ~(1 << x)
+        graph = MarkedGraph(neighbours)
+        marks = [
+            Orientation(x, y) for y, into in enumerate(self.graph.into) for x in members(into & neighbours[y])
+        ]
+        optional = []
+        for triple in self.open_triples(graph):
+            if self.background.follows_both(*triple):
+                marks += collider(*triple)  # Line 42.
+            else:
+                optional.append(triple)  # Line 44.
+        graph.orient(marks)
+        return graph, optional
+
+
+def subsets(edges: Sequence[Pair]) -> Iterator[tuple[Pair, ...]]:
+    """Line 38: yield every set of edges, smallest first."""
+    return (chosen for size in range(len(edges) + 1) for chosen in combinations(edges, size))
+
+
+def with_v_structures(graph: MarkedGraph, optional: Sequence[Triple]) -> Iterator[MarkedGraph]:
+    """Lines 48-50: yield, once, each graph that a set of the optional v-structures gives."""
+    centres = sorted({b for _, b, _ in optional})
+    pairs = {centre: [mask_of((a, c)) for a, b, c in optional if b == centre] for centre in centres}
+    pending = [iter([graph.copy()])]
+    while pending:
+        chosen = next(pending[-1], None)
+        if chosen is None:
+            pending.pop()
+        elif len(pending) > len(centres):
+            yield chosen
+        else:
+            centre = centres[len(pending) - 1]
+            pending.append(_colliding_at(chosen, centre, pairs[centre]))
+
+
+def _colliding_at(graph: MarkedGraph, centre: int, pairs: Sequence[int]) -> Iterator[MarkedGraph]:
+    """Yield the graph with each distinct set of arrowheads that some of the pairs put at `centre`."""
+    yield graph.copy()
+    seen = {graph.into[centre]}
+    for pair in pairs:
+        for heads in sorted({heads | pair for heads in seen} - seen):
+            seen.add(heads)
+            branch = graph.copy()
+            branch.orient(Orientation(x, centre) for x in members(heads))
+            yield branch
+
+
+def closures(graph: MarkedGraph) -> Iterator[MarkedGraph]:
+    """Lines 51-57: apply the rules, and follow both outcomes of each discriminating path."""
+    pending = [graph.copy()]
+    while pending:
+        graph = pending.pop()
+        close(graph, None)
+        path = next(discriminating_paths(graph), None)
+        if path is None:
+            yield graph
+            continue
+        for is_collider in (True, False):
+            branch = graph.copy()
+            branch.orient(discriminate(path, is_collider))
+            pending.append(branch)

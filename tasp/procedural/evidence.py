@@ -1,0 +1,112 @@
+"""The first stage of both procedures: the skeleton and the sepsets of each dataset."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from tasp.budget import Budget
+from tasp.errors import InputError
+from tasp.graphs.bits import BitGraph
+from tasp.independence.answers import Sources
+from tasp.independence.search import Pair, SkeletonSearch
+from tasp.procedural.background import Background, consistent_mag
+from tasp.procedural.statements import Listed, ListSearch, listed_in, looking_up
+from tasp.study.datasets import DataSet, Dataset, OracleSet, StatementSet
+from tasp.study.knowledge import Belief
+from tasp.study.study import Study
+
+
+class Margin(NamedTuple):
+    """What one dataset shows: the graph G_l of the paper."""
+
+    scope: int
+    neighbours: tuple[int, ...]
+    sepsets: Mapping[Pair, int]
+    """For each non-adjacent pair x < y of the scope."""
+
+
+class Evidence:
+    """The answers of a study to the questions of a tiered search."""
+
+    def __init__(self, study: Study, budget: Budget) -> None:
+        self.study, self.budget = study, budget
+        self.margins: list[Margin] = []
+        self.statements = sorted(set(listed_in(study)))
+        self._sources, self._lists = Sources(study, budget), looking_up(self.statements)
+        self.ranks = tuple(self._sources.ranks)
+
+    def search(self) -> None:
+        """Fill `margins`: lines 1-22 of Algorithm 2, or 3-26 of Algorithm 3. Raises `OutOfTime`."""
+        for dataset in unpooled(self.study):
+            scope = self._sources.scope(dataset)
+            if isinstance(dataset, StatementSet):
+                search: SkeletonSearch = ListSearch(
+                    self._lists, scope, self.ranks, self.budget, dataset.name, self.study.variables
+                ).start_from(self.statements)
+            else:
+                search = SkeletonSearch(
+                    self._sources.of(dataset), scope, self.ranks, self.budget, dataset.name
+                )
+            search.run()
+            self.margins.append(Margin(scope, tuple(search.neighbours), search.separators))
+
+    @property
+    def tests(self) -> int:
+        return self._sources.count + sum(answer is not None for answer in self._lists.known.values())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.study.notes + self._sources.notes
+
+    @property
+    def is_hard(self) -> bool:
+        """Whether none of the evidence may be given up, so that a conflict leaves no solution."""
+        return not any(
+            isinstance(d, DataSet)
+            or (isinstance(d, StatementSet) and any((s.p, s.weight) != (None, None) for s in d.statements))
+            for d in self.study.datasets
+        )
+
+    def contradicted_by(self, mag: BitGraph) -> Iterator[Listed]:
+        """Yield the sepsets and the listed statements that do not hold in `mag`."""
+        for margin in self.margins:
+            for (x, y), given in margin.sepsets.items():
+                if not mag.separated(x, y, given):
+                    yield Listed(x, y, given, True)
+        yield from (s for s in self.statements if mag.separated(s.x, s.y, s.given) != s.independent)
+
+    def oracle_against_tiers(self) -> str | None:
+        """Say which oracle no graph can fit within the tiers, if any. The search assumes there is none."""
+        rank = self.study.tiers.rank
+        for dataset in unpooled(self.study) if rank else ():
+            if isinstance(dataset, OracleSet):
+                mag = dataset.graph.to_mag(dataset.variables)
+                if (
+                    consistent_mag(mag._bits, Background(tuple(map(rank.get, mag.nodes))), self.budget)
+                    is None
+                ):
+                    return f"No graph with the independences of {dataset.name!r} respects the tiers."
+        return None
+
+
+def unpooled(study: Study) -> list[Dataset]:
+    """Return one of each group of datasets that have the same variables and give the same answers."""
+    groups: dict[object, Dataset] = {}
+    for dataset in study.datasets:
+        source = dataset.graph if isinstance(dataset, OracleSet) else type(dataset)
+        groups.setdefault((dataset.variables, source), dataset)
+    return list(groups.values())
+
+
+def refuse(beliefs: Iterable[Belief], reason: str) -> None:
+    """Raise an error that names the knowledge that a procedure cannot use, if there is any."""
+    named = [f"{belief} ({_key(belief)})" for belief in beliefs]
+    if named:
+        listed = "; ".join(named[:5]) + (f"; and {len(named) - 5} more" if len(named) > 5 else "")
+        raise InputError(
+            f"{reason}, so it cannot use this knowledge: {listed}. Remove it, or use `tasp solve`."
+        )
+
+
+def _key(belief: Belief) -> str:
+    """Return the key of the study file under which a belief is written."""
+    return belief.kind.value.removesuffix("_directed").removesuffix("_bidirected")

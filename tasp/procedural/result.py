@@ -1,0 +1,76 @@
+"""What tFCI and tIOD return."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from tasp.graphs.named import PAG
+from tasp.result import Result
+
+MOST_SKELETON_ROWS = 10_000
+
+
+class SkeletonCount(NamedTuple):
+    """The work of tIOD on one skeleton, as in Tables 1 and 2 of the paper."""
+
+    removed: tuple[tuple[str, str], ...]
+    v_structures: int
+    """How many triples might or might not be v-structures."""
+    visited: int
+    output: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Discovery(Result):
+    """The result of `tfci` or `tiod`."""
+
+    procedure: Literal["tfci", "tiod"]
+    simple: bool
+    as_printed: bool = False
+    graphs: tuple[PAG, ...] = field(default=(), repr=False)
+    """One graph for tFCI, and one per Markov class for tIOD. A partial tIOD has those found so far."""
+    simple_graphs: tuple[PAG, ...] = field(default=(), repr=False)
+    """For each of `graphs`, what the simple version returns."""
+    tests: int = 0
+    """How many different questions of independence were asked."""
+    valid: bool = True
+    """False if conflicting tests led tFCI to marks that no Markov class has."""
+    visited: int = 0
+    """How many choices of skeleton and v-structures tIOD tried. R4 may split each further."""
+    removable: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """The edges that tIOD tries with and without."""
+    skeletons: int = 0
+    """How many skeletons tIOD began."""
+    per_skeleton: tuple[SkeletonCount, ...] = field(default=(), repr=False)
+    """The counts of the first 10,000 skeletons."""
+
+    @property
+    def name(self) -> str:
+        """The name of the version that ran, such as "simple tIOD", or "FCI" where there are no tiers."""
+        plain = self.procedure[1:].upper()
+        if not self.study.tiers.rank:
+            return plain
+        return f"{'simple' if self.simple else 'full'} t{plain}{' as printed' if self.as_printed else ''}"
+
+    def to_dict(self) -> dict[str, Any]:
+        document = super().to_dict() | {
+            "variables": list(self.study.variables),
+            "graphs": [[list(edge) for edge in graph] for graph in self.graphs],
+            "tests": self.tests,
+        }
+        if self.procedure == "tfci":
+            return document | {"valid": self.valid}
+        return document | {
+            "visited": self.visited,
+            "removable": [list(pair) for pair in self.removable],
+            "skeletons": self.skeletons,
+            "per_skeleton": [
+                row._asdict() | {"removed": [list(pair) for pair in row.removed]} for row in self.per_skeleton
+            ],
+        }
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            {"graph": number, "x": x, "kind": kind, "y": y}
+            for number, graph in enumerate(self.graphs, 1)
+            for x, kind, y in graph
+        ]

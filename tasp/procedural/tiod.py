@@ -1,0 +1,154 @@
+"""tIOD: Algorithm 3 of Bang and Didelez (2025), whose line numbers the comments give.
+
+docs/procedures.md lists where this departs from the printed pseudocode, and why.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from tasp.budget import Budget, OutOfTime, Progress, Status
+from tasp.graphs.bits import BitGraph, members
+from tasp.graphs.marked import MarkedGraph
+from tasp.graphs.named import PAG
+from tasp.graphs.pag import colliders_of, without_circles
+from tasp.independence.search import Pair
+from tasp.procedural.background import Background, consistent_mag, refine
+from tasp.procedural.candidates import CommonGraph, closures, subsets, with_v_structures
+from tasp.procedural.evidence import Evidence, refuse
+from tasp.procedural.result import MOST_SKELETON_ROWS, Discovery, SkeletonCount
+from tasp.study.study import Study
+
+_NO_GRAPH = (
+    "tIOD is left with no graph: the test results conflict with each other or with the tiers, and it gives "
+    "up none of them. `tasp solve` finds the graphs that give up the least evidence."
+)
+# A count of more skeletons than this tells a reader nothing.
+_MOST_COUNTED_EDGES = 40
+
+
+def tiod(
+    study: Study,
+    *,
+    simple: bool = False,
+    as_printed: bool = False,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Discovery:
+    """Run tiered IOD: return a graph for each Markov class that fits all the datasets and the tiers.
+
+    Without tiers it is IOD. The simple version returns the PAGs; the full version also orients them
+    by the tiers. `as_printed` keeps the paper's criterion (iv), which admits classes that break the
+    tiers, and its test for removable edges. The work is exponential in the number of such edges.
+    """
+    with Budget(time_limit, progress).interruptible() as budget:
+        return run_tiod(study, simple, as_printed, budget)
+
+
+def run_tiod(study: Study, simple: bool, as_printed: bool, budget: Budget) -> Discovery:
+    refuse(study.beliefs, "tIOD takes only tiers")
+    evidence, names = Evidence(study, budget), study.variables
+    run = _Run(evidence, as_printed)
+    found: list[tuple[PAG, PAG]] = []
+    try:
+        reason = evidence.oracle_against_tiers()
+        for graph, mag in () if reason else run.classes():
+            pag = PAG._from_marks(graph, names)
+            if not simple:
+                # Lines 67-72. The class is fixed by now, so it decides each discriminating path.
+                refine(graph, run.background, colliders_of(mag))
+            found.append((pag, pag if simple else PAG._from_marks(graph, names)))  # Line 73.
+        status = Status.COMPLETE if found else Status.INCONSISTENT
+        if not found and not reason:
+            reason = "No graph fits all the datasets and the tiers." if evidence.is_hard else _NO_GRAPH
+    except OutOfTime:
+        status, reason = Status.PARTIAL, None
+    found.sort(key=lambda entry: entry[0].edges)
+    return Discovery(
+        status=status,
+        study=study,
+        notes=evidence.notes + ((reason,) if reason else ()),
+        procedure="tiod",
+        simple=simple,
+        as_printed=as_printed,
+        graphs=tuple(graph for _, graph in found),
+        simple_graphs=tuple(pag for pag, _ in found),
+        tests=evidence.tests,
+        visited=run.visited,
+        removable=run.named(run.removable),
+        skeletons=run.skeletons,
+        per_skeleton=tuple(run.per_skeleton),
+    )
+
+
+class _Run:
+    """Lines 1-65, with the counts of their work, which survive `OutOfTime`."""
+
+    def __init__(self, evidence: Evidence, as_printed: bool) -> None:
+        self.evidence, self.as_printed, self.budget = evidence, as_printed, evidence.budget
+        self.background = Background(evidence.ranks)
+        self.removable: list[Pair] = []
+        self.inducing_paths: list[tuple[int, int, int]] = []
+        self.skeletons = self.visited = 0
+        self.per_skeleton: list[SkeletonCount] = []
+
+    def named(self, pairs: list[Pair]) -> tuple[tuple[str, str], ...]:
+        names = self.evidence.study.variables
+        return tuple((names[x], names[y]) for x, y in pairs)
+
+    def classes(self) -> Iterator[tuple[MarkedGraph, BitGraph]]:
+        """Yield each PAG that passes line 65, and a MAG of its class."""
+        self.evidence.search()  # Lines 2-26.
+        self.inducing_paths = [  # Line 24.
+            (x, y, margin.scope)
+            for margin in self.evidence.margins
+            for x, y in MarkedGraph(margin.neighbours).pairs()
+        ]
+        common = CommonGraph(self.evidence.margins, self.background)  # Lines 27-32.
+        self.removable = common.removable_edges(self.budget, as_printed=self.as_printed)  # Lines 33-37.
+        for removed in subsets(self.removable):  # Line 38.
+            yield from self._on_skeleton(common, list(removed))
+
+    def _on_skeleton(
+        self, common: CommonGraph, removed: list[Pair]
+    ) -> Iterator[tuple[MarkedGraph, BitGraph]]:
+        total = 2 ** len(self.removable) if len(self.removable) <= _MOST_COUNTED_EDGES else None
+        skeleton, optional = common.without(removed)  # Lines 39-47.
+        before, output = self.visited, 0
+        self.skeletons += 1
+        try:
+            for start in with_v_structures(skeleton, optional):  # Lines 48-50.
+                self.budget.report("Trying skeletons", self.skeletons - 1, total)
+                self.visited += 1
+                for graph in closures(start):  # Lines 51-58.
+                    self.budget.check()
+                    mag = without_circles(graph)  # Lines 59-64.
+                    # The rules took every other unshielded triple for a noncollider. If one has become
+                    # a collider after all, another choice at line 48 reaches that class.
+                    if not (graph.conflicts or start.lacks_v_structure_of(mag)) and self._passes(mag):
+                        output += 1
+                        yield graph, mag
+        finally:
+            if len(self.per_skeleton) < MOST_SKELETON_ROWS:
+                row = SkeletonCount(self.named(removed), len(optional), self.visited - before, output)
+                self.per_skeleton.append(row)
+
+    def _passes(self, mag: BitGraph) -> bool:
+        """Line 65, criteria (i) to (iv)."""
+        return (
+            mag.is_mag()
+            and not any(self.evidence.contradicted_by(mag))
+            and all(mag.inseparable(x, y, scope) for x, y, scope in self.inducing_paths)
+            and (
+                separable_in_the_past(mag, self.background)
+                if self.as_printed
+                else consistent_mag(mag, self.background, self.budget) is not None
+            )
+        )
+
+
+def separable_in_the_past(mag: BitGraph, background: Background) -> bool:
+    """Criterion (iv) as printed. Every class that can meet the tiers passes, and so do some that cannot."""
+    return all(
+        mag.neighbours[x] >> y & 1 or not mag.inseparable(x, y, background.past[x] | background.past[y])
+        for x, y in combinations(members(mag.everything), 2)
+    )
