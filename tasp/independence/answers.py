@@ -22,8 +22,10 @@ Test: TypeAlias = Callable[[Sequence[Question]], Sequence[float | None]]
 class Answers:
     """Puts each question to a test once. A p-value above `alpha` means independence."""
 
-    def __init__(self, test: Test, alpha: float) -> None:
+    def __init__(self, test: Test, alpha: float, *, listed: bool = False) -> None:
         self._test, self.alpha = test, alpha
+        self.listed = listed
+        """Whether the answers come from a list. If not, a set with no answer has no superset with one."""
         self.known: dict[Question, float | None] = {}
 
     def ask(self, questions: Sequence[Question]) -> list[float | None]:
@@ -76,7 +78,7 @@ class Sources:
         if isinstance(dataset, OracleSet):
             return Answers(_read_off(dataset.graph, study.variables), 0.5)
         if isinstance(dataset, StatementSet):
-            return Answers(_looked_up(dataset, study), 0.5)
+            return Answers(_looked_up(dataset, study), 0.5, listed=True)
         from tasp.independence.tester import Tester
 
         tester = self._tester = self._tester or Tester(study)

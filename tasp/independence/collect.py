@@ -1,21 +1,64 @@
 """From a study to its findings, whichever kinds of evidence it holds."""
 
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 from tasp.budget import Budget
+from tasp.graphs.bits import members
+from tasp.independence.answers import Sources
 from tasp.independence.findings import Finding, Findings, Relation, in_order, merged
 from tasp.independence.oracle import oracle_findings
-from tasp.independence.weights import weight_of
-from tasp.study.datasets import OracleSet, Statement, StatementSet
+from tasp.independence.search import SkeletonSearch
+from tasp.independence.weights import LEAST_WEIGHT, weight_of
+from tasp.study.datasets import DataSet, OracleSet, Statement, StatementSet
 from tasp.study.study import Study
 
+if TYPE_CHECKING:
+    from tasp.independence.tester import Tester
 
-def collect_findings(study: Study, budget: Budget) -> Findings:
-    """Return what the datasets say. Raises `OutOfTime` if the tests do not finish."""
-    oracles = [dataset for dataset in study.datasets if isinstance(dataset, OracleSet)]
-    items = merged(finding for dataset in oracles for finding in oracle_findings(dataset, budget))
+
+def collect_findings(study: Study, budget: Budget, tester: "Tester | None" = None) -> Findings:
+    """Return what the datasets say. Raises `OutOfTime` if the tests do not finish.
+
+    A `tester` from `shared_tester` saves repeating tests, and changes nothing in the result.
+    """
+    sources = Sources(study, budget, tester)
+    read: list[Finding] = []
+    tested: list[Finding] = []
+    stated: list[Finding] = []
     for dataset in study.datasets:
-        if isinstance(dataset, StatementSet):
-            items += [_stated(statement, dataset, study.alpha) for statement in dataset.statements]
-    return Findings(in_order(items))
+        if isinstance(dataset, OracleSet):
+            read += oracle_findings(dataset, budget)
+        elif isinstance(dataset, StatementSet):
+            stated += [_stated(statement, dataset, study.alpha) for statement in dataset.statements]
+        else:
+            answers, scope = sources.of(dataset), sources.scope(dataset)
+            search = SkeletonSearch(answers, scope, sources.ranks, budget, dataset.name).run()
+            tested += _tested(search, dataset, study)
+    return Findings(in_order(merged(read) + merged(tested) + stated), sources.count, sources.notes)
+
+
+def shared_tester(study: Study) -> "Tester | None":
+    """Return a store of test results for variants of a study with other tiers; None if it has no rows."""
+    if not any(isinstance(dataset, DataSet) for dataset in study.datasets):
+        return None
+    from tasp.independence.tester import Tester
+
+    return Tester(study)
+
+
+def _tested(search: SkeletonSearch, dataset: DataSet, study: Study) -> Iterator[Finding]:
+    """Yield a finding for each pair on which any test could be computed."""
+    names = study.variables
+    for (x, y), (p, given) in search.best.items():
+        weight = weight_of(p, study.alpha)
+        if (x, y) in search.separators:
+            relation, separator = Relation.SEPARATED, tuple(names[v] for v in members(given))
+        else:
+            relation, separator = Relation.INSEPARABLE, ()
+            if (x, y) in search.unanswered:
+                weight = LEAST_WEIGHT
+        yield Finding(relation, names[x], names[y], separator, dataset.variables, (dataset.name,), p, weight)
 
 
 def _stated(statement: Statement, dataset: StatementSet, alpha: float) -> Finding:

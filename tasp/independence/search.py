@@ -33,7 +33,7 @@ def colliders(
     """Yield each unshielded a - b - c, a < c, where b comes after both or is not in their separator."""
     for b, around in enumerate(neighbours):
         for a, c in combinations(members(around), 2):
-            if not neighbours[a] >> c & 1 and not (separators[a, c] & (past[a] | past[c])) >> b & 1:
+            if (a, c) in separators and not (separators[a, c] & (past[a] | past[c])) >> b & 1:
                 yield a, b, c
 
 
@@ -48,6 +48,9 @@ class SkeletonSearch:
         """For each pair x < y that lost its edge, the set that separated it."""
         self.best: dict[Pair, tuple[float, int]] = {}
         """The largest p-value of each pair that has any, and its set."""
+        self.unanswered: set[Pair] = set()
+        """The pairs for which some question had no answer."""
+        self._exhausted: set[Pair] = set()
 
     def run(self) -> "SkeletonSearch":
         self._try_neighbours()
@@ -57,31 +60,47 @@ class SkeletonSearch:
     def edges(self) -> list[Pair]:
         return [(x, y) for x, around in enumerate(self.neighbours) for y in members(around >> x << x)]
 
+    def _open_edges(self) -> list[Pair]:
+        return [pair for pair in self.edges() if pair not in self._exhausted]
+
+    def _tested_neighbours(self) -> list[int]:
+        """Leave out the pairs that cannot be tested at all, such as those of a constant column."""
+        neighbours = list(self.neighbours)
+        for x, y in self._exhausted - self.best.keys():
+            neighbours[x] &= ~(1 << y)
+            neighbours[y] &= ~(1 << x)
+        return neighbours
+
+    def _past_neighbours(self) -> list[int]:
+        return [around & past for around, past in zip(self._tested_neighbours(), self.past, strict=True)]
+
     def _try_neighbours(self) -> None:
         for size in count():
-            pools = [around & past for around, past in zip(self.neighbours, self.past, strict=True)]
+            pools = self._past_neighbours()
             if not self._try(
                 (x, y, given)
-                for x, y in self.edges()
+                for x, y in self._open_edges()
                 for given in _subsets_of_either(pools[x] & ~(1 << y), pools[y] & ~(1 << x), size)
             ):
                 return
 
     def _try_possible_d_sep(self) -> None:
-        triples = list(colliders(self.neighbours, self.separators, self.past))
+        neighbours = self._tested_neighbours()
+        triples = list(colliders(neighbours, self.separators, self.past))
         into = [0] * len(self.neighbours)
         for a, b, c in triples:
             into[b] |= 1 << a | 1 << c
-        hideouts = Hideouts(list(self.neighbours), into, self._possible_parents(triples), self.past)
+        hideouts = Hideouts(neighbours, into, self._possible_parents(triples), self.past)
         families: list[tuple[int, int, Hideout]] = []
-        for x, y in self.edges():
+        for x, y in self._open_edges():
             self.budget.check()
             families += [(x, y, family) for family in hideouts.of(x, y)]
         for size in count(1):
+            left = set(self._open_edges())
             if not self._try(
                 (x, y, given)
                 for x, y, family in families
-                if (x, y) not in self.separators and size <= family.pool.bit_count()
+                if (x, y) in left and size <= family.pool.bit_count()
                 for given in family.sets(size)
             ):
                 return
@@ -92,7 +111,7 @@ class SkeletonSearch:
         If a minimal S separates a and c, and b depends on both given S, then b is an ancestor of
         neither (Colombo and others 2012). That holds even where a - b or b - c is a false edge.
         """
-        parents = [around & past for around, past in zip(self.neighbours, self.past, strict=True)]
+        parents = self._past_neighbours()
         useful = ((a, b, c) for a, b, c in triples if (self.past[a] | self.past[c]) >> b & 1)
         while batch := list(islice(useful, _BATCH)):
             self.budget.check()
@@ -106,20 +125,25 @@ class SkeletonSearch:
 
     def _try(self, questions: Iterable[Question]) -> bool:
         """Ask all the questions, then remove the edges that they separate. False if there were none."""
-        stream, best, asked = iter(questions), self.best, False
+        stream, best = iter(questions), self.best
+        answered: set[Pair] = set()
+        failed: set[Pair] = set()
         while batch := list(islice(stream, _BATCH)):
             self.budget.check()
             self.budget.report(self._stage, len(self.answers.known))
-            asked = True
             for (x, y, given), p in zip(batch, self.answers.ask(batch), strict=True):
+                (failed if p is None else answered).add((x, y))
                 if p is not None and ((x, y) not in best or p > best[x, y][0]):
                     best[x, y] = p, given
+        self.unanswered |= failed
+        if not self.answers.listed:
+            self._exhausted |= failed - answered
         for x, y in self.edges():
             if (x, y) in best and best[x, y][0] > self.answers.alpha:
                 self.separators[x, y] = best[x, y][1]
                 self.neighbours[x] &= ~(1 << y)
                 self.neighbours[y] &= ~(1 << x)
-        return asked
+        return bool(answered or failed)
 
 
 def _subsets_of_either(first: int, second: int, size: int) -> Iterator[int]:

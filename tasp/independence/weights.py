@@ -2,6 +2,8 @@
 
 from math import log
 
+LEAST_WEIGHT = 1.0
+
 
 def weight_of(p: float, alpha: float) -> float:
     """Return a positive weight that grows with the distance of `p` from `alpha` on a log scale."""

@@ -1,0 +1,59 @@
+"""The G-squared test, for questions about discrete variables only."""
+
+from math import prod
+
+import numpy as np
+from scipy.special import xlogy
+
+from tasp.graphs.bits import members
+from tasp.independence.outcomes import FEWEST_ROWS, ROWS_PER_TERM, Fault, Floats, Uncomputable
+from tasp.independence.table import Table
+
+# Below this mean count, G-squared rejects too often or loses most of its power.
+_ROWS_PER_CELL = 25
+
+
+def is_well_filled(table: Table, x: int, y: int, given: int) -> bool:
+    variables = 1 << x | 1 << y | given
+    cells = prod(len(table.levels[v]) for v in members(variables))
+    return cells * _ROWS_PER_CELL <= int(np.count_nonzero(table.complete(variables)))
+
+
+def g_squared(table: Table, x: int, y: int, given: int) -> tuple[float, float, float, float]:
+    """Return the statistic, degrees of freedom, sign and rows. Empty rows and columns add no freedom."""
+    counts = _cross_table(table, x, y, given)
+    by_x, by_y, by_stratum = counts.sum(axis=2), counts.sum(axis=1), counts.sum(axis=(1, 2))
+    rows = float(by_stratum.sum())
+    if min(np.count_nonzero(by_x.sum(axis=0)), np.count_nonzero(by_y.sum(axis=0))) < 2:
+        raise Uncomputable(Fault.CONSTANT)
+    df = float(((np.count_nonzero(by_x, axis=1) - 1) * (np.count_nonzero(by_y, axis=1) - 1)).sum())
+    if not df:
+        raise Uncomputable(Fault.SEPARATION)
+    if rows < ROWS_PER_TERM * df:
+        raise Uncomputable(Fault.SPARSE)
+    joint, of_x, of_y, total = (xlogy(n, n).sum() for n in (counts, by_x, by_y, by_stratum))
+    sign = 0.0
+    if counts.shape[1:] == (2, 2) and not given:
+        sign = 1.0 if counts[0, 0, 0] * counts[0, 1, 1] >= counts[0, 0, 1] * counts[0, 1, 0] else -1.0
+    return max(0.0, 2 * float(joint + total - of_x - of_y)), df, sign, rows
+
+
+def _cross_table(table: Table, x: int, y: int, given: int) -> Floats:
+    """Return the counts by stratum, x and y, for the strata that have any rows."""
+    rows = table.complete(1 << x | 1 << y | given)
+    size = int(np.count_nonzero(rows))
+    if size < FEWEST_ROWS:
+        raise Uncomputable(Fault.FEW_ROWS)
+    stratum, strata = np.zeros(size, np.intp), 1
+    for v in members(given):
+        stratum, strata = stratum * len(table.levels[v]) + table.codes[v][rows], strata * len(table.levels[v])
+        if strata > size // 8:
+            seen, stratum = np.unique(stratum, return_inverse=True)
+            strata = len(seen)
+    height, width = len(table.levels[x]), len(table.levels[y])
+    if strata * height * width > 100 * size:
+        raise Uncomputable(Fault.SPARSE)
+    cells = (stratum * height + table.codes[x][rows]) * width + table.codes[y][rows]
+    counts = np.bincount(cells, minlength=strata * height * width).reshape(strata, height, width)
+    filled: Floats = counts[counts.any(axis=(1, 2))].astype(float)
+    return filled

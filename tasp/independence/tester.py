@@ -1,0 +1,73 @@
+"""The answers that a study's rows give, each computed once."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from tasp.budget import Budget
+from tasp.graphs.bits import mask_of
+from tasp.independence.answers import Question
+from tasp.independence.builtin import BuiltinTest
+from tasp.independence.diagnostics import Diagnostics
+from tasp.independence.outcomes import Floats, Outcomes
+from tasp.independence.pooling import across_datasets, across_imputations
+from tasp.independence.table import Table
+from tasp.study.datasets import DataSet
+from tasp.study.study import Study
+
+TableTest: TypeAlias = Callable[[Sequence[Question], Budget], Outcomes]
+
+
+class Tester:
+    """Puts each question to every dataset that measures all of it, and keeps the pooled p-value.
+
+    It can be shared by studies that differ only in their tiers and knowledge.
+    """
+
+    __test__ = False  # Not a class of unit tests.
+
+    def __init__(self, study: Study) -> None:
+        self._names, self._method, self._alpha = study.variables, study.test, study.alpha
+        self._datasets = [dataset for dataset in study.datasets if isinstance(dataset, DataSet)]
+        self._tests: dict[tuple[str, int], TableTest] = {}
+        self._p: dict[Question, float | None] = {}
+        self._diagnostics = Diagnostics(self._names, self._datasets)
+
+    def p_values(self, questions: Sequence[Question], budget: Budget) -> list[float | None]:
+        """Return the p-value of each question, or None where no dataset can compute one."""
+        if new := [question for question in questions if question not in self._p]:
+            parts = [self._ask(dataset, new, budget) for dataset in self._datasets]
+            pooled = across_datasets(parts, self._alpha)
+            self._diagnostics.record(new, parts, pooled)
+            self._p.update(zip(new, pooled.p.tolist(), strict=True))
+            self._p.update((new[index], None) for index in np.flatnonzero(np.isnan(pooled.p)))
+        return [self._p[question] for question in questions]
+
+    def notes(self, asked: Collection[Question]) -> tuple[str, ...]:
+        """Return the warnings about these questions."""
+        return self._diagnostics.notes(asked)
+
+    def _ask(self, dataset: DataSet, questions: Sequence[Question], budget: Budget) -> Outcomes:
+        lacking = ~mask_of(map(self._names.index, dataset.variables))
+        at = [
+            index for index, (x, y, given) in enumerate(questions) if not (1 << x | 1 << y | given) & lacking
+        ]
+        outcomes, measured = Outcomes.blank(len(questions)), [questions[index] for index in at]
+        if measured:
+            parts = []
+            for number, values in enumerate(dataset.imputations):
+                budget.check()
+                if (dataset.name, number) not in self._tests:
+                    self._tests[dataset.name, number] = self._open(dataset, values)
+                parts.append(self._tests[dataset.name, number](measured, budget))
+            outcomes.insert(np.array(at), across_imputations(parts))
+        return outcomes
+
+    def _open(self, dataset: DataSet, values: Floats) -> TableTest:
+        table = Table(dataset, values, self._names)
+        if isinstance(self._method, str):
+            return BuiltinTest(self._method, table)
+        from tasp.independence.custom import CustomTest
+
+        return CustomTest(self._method, table)
