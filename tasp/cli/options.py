@@ -114,6 +114,16 @@ Format = Annotated[
 Count = Annotated[bool, _option("--count", panel=_OUTPUT, help="Only count.")]
 Limit = Annotated[int | None, _option("--limit", metavar="N", panel=_OUTPUT, help="Stop after the first N.")]
 
+Bootstrap = Annotated[
+    int | None,
+    _option(
+        "--bootstrap",
+        metavar="N",
+        panel=_MANY,
+        help="Rate each claim by N solves of a random half of the rows.",
+    ),
+]
+Seed = Annotated[int, _option("--seed", metavar="S", panel=_MANY, help="Seeds the bootstrap; 0 by default.")]
 Scheduler = Annotated[
     str | None,
     _option("--scheduler", metavar="ADDRESS", panel=_MANY, help="Run on the Dask cluster at this address."),

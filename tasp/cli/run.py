@@ -113,6 +113,13 @@ class Run:
         self.page.flags = {"--tiers": tiers, "--no-tiers": no_tiers, "--alpha": alpha, "--test": test}
         return study
 
+    def remember(self, **options: object) -> None:
+        """Repeat these options, where they are set, in the commands that the answer suggests."""
+        self.page.flags = {
+            **self.page.flags,
+            **{f"--{name}": value or None for name, value in options.items()},
+        }
+
     def checkpoint(self, chosen: Path | None) -> Path | None:
         """Return the file that the user chose, or else the cache folder, if it can be written."""
         if chosen is not None:

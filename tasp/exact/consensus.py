@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 from tasp.errors import InputError, suggestion
 from tasp.exact.engine import Feature, Ledger, Trait
+from tasp.exact.stability import Stability
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import PAG
 from tasp.independence.findings import Finding
@@ -16,6 +17,7 @@ from tasp.result import Result
 Option: TypeAlias = Literal["none", "-->", "<--", "<->"]
 Holds: TypeAlias = Literal["always", "sometimes", "never", "undecided"]
 
+OPTIONS: tuple[Option, ...] = ("none", "-->", "<--", "<->")
 _MIRRORED: dict[Option, Option] = {"none": "none", "<--": "-->", "-->": "<--", "<->": "<->"}
 
 
@@ -31,7 +33,7 @@ class Pair:
     @property
     def options(self) -> tuple[Option, ...]:
         """Everything that has not been ruled out."""
-        return tuple(o for o in ("none", "-->", "<--", "<->") if o in self.possible or o in self.undecided)
+        return tuple(o for o in OPTIONS if o in self.possible or o in self.undecided)
 
     @property
     def edge(self) -> Edge | None:
@@ -79,6 +81,8 @@ class Consensus(Result):
     tests: int = field(default=0, compare=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """The options of the run: `repair` and `slack`."""
+    stability: Stability | None = field(default=None, repr=False, hash=False)
+    """How often a bootstrap found each claim again, if one was asked for."""
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -116,17 +120,52 @@ class Consensus(Result):
 
     def to_dict(self) -> dict[str, Any]:
         always = set(self.always_dropped)
-        return super().to_dict() | {
-            "variables": list(self.variables),
-            "pairs": [
-                {"x": p.x, "y": p.y, "possible": list(p.possible), "undecided": list(p.undecided)}
-                for p in self.pairs
-            ],
-            "ancestors": [{"x": a.x, "y": a.y, "holds": a.holds} for a in self.ancestors],
-            "cost": self.cost,
-            "lower_bound": self.lower_bound,
-            "dropped": [finding.to_dict() | {"always": finding in always} for finding in self.dropped],
-            "sometimes_dropped": [finding.to_dict() for finding in self.sometimes_dropped],
+        return (
+            super().to_dict()
+            | {
+                "variables": list(self.variables),
+                "pairs": [
+                    {"x": p.x, "y": p.y, "possible": list(p.possible), "undecided": list(p.undecided)}
+                    | self._pair_stability(p)
+                    for p in self.pairs
+                ],
+                "ancestors": [
+                    {"x": a.x, "y": a.y, "holds": a.holds} | self._ancestry_stability(a)
+                    for a in self.ancestors
+                ],
+                "cost": self.cost,
+                "lower_bound": self.lower_bound,
+                "dropped": [finding.to_dict() | {"always": finding in always} for finding in self.dropped],
+                "sometimes_dropped": [finding.to_dict() for finding in self.sometimes_dropped],
+            }
+            | ({"bootstrap": self.stability.to_dict()} if self.stability else {})
+        )
+
+    def _pair_stability(self, pair: Pair) -> dict[str, float | None]:
+        if self.stability is None:
+            return {}
+        return {
+            "stability": self.stability.edge(pair.x, pair.y),
+            "share_adjacent": self.stability.adjacent(pair.x, pair.y),
+            "share_not_adjacent": self.stability.not_adjacent(pair.x, pair.y),
+        }
+
+    def _ancestry_stability(self, ancestry: Ancestry) -> dict[str, float | None]:
+        if self.stability is None:
+            return {}
+        return {
+            "stability": self.stability.holds(ancestry.x, ancestry.y, ancestry.holds),
+            "share_always": self.stability.cause(ancestry.x, ancestry.y),
+            "share_never": self.stability.not_cause(ancestry.x, ancestry.y),
+        }
+
+    def _stability_columns(self, pair: Pair) -> dict[str, float | None]:
+        if self.stability is None:
+            return {}
+        x, y = pair.x, pair.y
+        return self._pair_stability(pair) | {
+            "x_causes_y_stability": self.stability.holds(x, y, self._holds[x, y]),
+            "y_causes_x_stability": self.stability.holds(y, x, self._holds[y, x]),
         }
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -141,6 +180,7 @@ class Consensus(Result):
                 "y_causes_x": self._holds[pair.y, pair.x],
                 "measured_together": (pair.x, pair.y) not in apart,
             }
+            | self._stability_columns(pair)
             for pair in self.pairs
         ]
 

@@ -23,7 +23,7 @@ def show_edges(page: Page, edges: Iterable[Edge], *, indent: int = 2) -> None:
     """Write one edge a line, with the arrows aligned."""
     rows = in_reading_order(edges)
     if rows:
-        page.table(rows, align=">", indent=indent)
+        page.columns(rows, align=">", indent=indent)
     else:
         page.text("no edges", indent=indent)
 

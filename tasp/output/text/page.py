@@ -10,6 +10,7 @@ from rich.text import Text
 from tasp.budget import Status
 
 _WIDEST = 100
+_SHORTEST_BLOCK = 6
 _STATUS_STYLES = {
     Status.COMPLETE: "bold green",
     Status.PARTIAL: "bold yellow",
@@ -97,7 +98,7 @@ class Page:
         """Write aligned columns. `align` has `<` or `>` per column. The last wraps if it must."""
         cells = [[printable(cell) for cell in row] for row in (*([header] if header else []), *rows)]
         widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-        sides = align.ljust(len(widths), "<")
+        sides = align.ljust(len(widths), "<")[: len(widths)]
         before_last = indent + sum(widths[:-1]) + 2 * (len(widths) - 1)
         for number, row in enumerate(cells):
             style = "dim" if header and not number else ""
@@ -110,6 +111,28 @@ class Page:
                 self._wrapped([start, *_words(row[-1])], style, indent, before_last - indent)
             else:
                 self.text("  ".join(filter(None, row)), style=style, indent=indent, hang=4)
+
+    def columns(
+        self, rows: Sequence[Sequence[str]], *, header: Sequence[str] = (), align: str = "", indent: int = 2
+    ) -> None:
+        """Write a table, and fold a long and narrow one into blocks side by side."""
+        widths = [
+            max(map(cell_len, map(printable, column)))
+            for column in zip(*filter(None, (header, *rows)), strict=True)
+        ]
+        block = sum(widths) + 2 * len(widths) + 3
+        blocks = min((self.width - indent + 5) // block, len(rows) // _SHORTEST_BLOCK)
+        if blocks < 2:
+            self.table(rows, header=header, align=align, indent=indent)
+            return
+        height = -(-len(rows) // blocks)
+        filled = [*rows, *[[""] * len(widths)] * (height * blocks - len(rows))]
+        self.table(
+            ([cell for row in filled[start::height] for cell in (*row, " ")][:-1] for start in range(height)),
+            header=([*header, " "] * blocks)[:-1] if header else (),
+            align=align.ljust(len(widths) + 1, "<") * blocks,
+            indent=indent,
+        )
 
     def command(self, name: str, *arguments: str) -> str:
         """Return the shell line that runs another command on the same study."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from tasp.budget import Status
 from tasp.output.text.page import Page, counted
 from tasp.study.datasets import ColumnType, DataSet, Dataset, StatementSet
 from tasp.study.study import Study
@@ -26,6 +27,15 @@ def show_study(page: Page, study: Study) -> None:
     if apart := study.never_together():
         label = f"Never measured together ({counted(len(apart), 'pair')}):"
         page.flow((f"{x} & {y}" for x, y in apart), label=label, most=_MOST_PAIRS)
+
+
+def show_inconsistent(page: Page) -> None:
+    page.status(
+        Status.INCONSISTENT,
+        "no graph fits. The tiers, the knowledge and the evidence that may not be given up "
+        "contradict each other.",
+    )
+    page.next_steps([("See which of them conflict", page.command("explain"))])
 
 
 def _evidence(dataset: Dataset) -> str:
