@@ -1,11 +1,13 @@
 """What the user knows besides the tiers."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 
 from tasp.errors import InputError, suggestion
 from tasp.graphs.edges import EdgeLike, GraphError, as_edge
+from tasp.study.names import known_as
+from tasp.study.sources import as_list
 
 
 class BeliefKind(StrEnum):
@@ -60,36 +62,58 @@ class Knowledge:
     exogenous: Iterable[str] = ()
     """Variables at which no arrowhead points."""
 
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            object.__setattr__(self, field.name, tuple(as_list(getattr(self, field.name))))
 
-def resolve_knowledge(knowledge: Knowledge, variables: Collection[str]) -> tuple[Belief, ...]:
+
+_SYMMETRIC = (
+    BeliefKind.ADJACENT,
+    BeliefKind.NOT_ADJACENT,
+    BeliefKind.REQUIRED_BIDIRECTED,
+    BeliefKind.FORBIDDEN_BIDIRECTED,
+)
+
+
+def names_in(knowledge: Knowledge) -> list[str]:
+    return [name for _, belief in _beliefs(knowledge) for name in (belief.x, belief.y)]
+
+
+def resolve_knowledge(
+    knowledge: Knowledge, variables: Collection[str], left_out: Collection[str] = ()
+) -> tuple[Belief, ...]:
     """Check the names, and return each piece of knowledge once, in a fixed order."""
-    beliefs = set()
+    beliefs, known = set(), {*variables, *left_out}
     for key, belief in _beliefs(knowledge):
-        for name in (belief.x, belief.y):
-            if name not in variables:
+        names = [known_as(name, known) for name in (belief.x, belief.y)]
+        for name in names:
+            if name in left_out:
+                raise InputError(
+                    f"Knowledge {key!r} names {name!r}, a column that no test can use: it is constant, "
+                    "empty, "
+                    "a date or free text. Mend the column, or remove this knowledge."
+                )
+            if name not in known:
                 raise InputError(
                     f"Knowledge {key!r} names {name!r}, which no dataset measures. "
-                    f"{suggestion(str(name), variables)}"
+                    f"{suggestion(name, variables)}"
                 )
-        beliefs.add(belief)
+        if names[0] == names[1] and belief.kind is not BeliefKind.EXOGENOUS:
+            raise InputError(f"Knowledge {key!r} pairs {names[0]!r} with itself. Name two variables.")
+        beliefs.add(Belief(belief.kind, *(sorted(names) if belief.kind in _SYMMETRIC else names)))
     return tuple(sorted(beliefs))
 
 
 def _beliefs(knowledge: Knowledge) -> Iterator[tuple[str, Belief]]:
-    def entries(key: str) -> Iterable[EdgeLike]:
-        listed: Iterable[EdgeLike] = getattr(knowledge, key)
-        return [listed] if isinstance(listed, str) else listed
-
     for key in ("causes", "not_causes", "adjacent", "not_adjacent"):
-        for pair in entries(key):
-            if not (isinstance(pair, list | tuple) and len(pair) == 2 and pair[0] != pair[1]):
+        for pair in getattr(knowledge, key):
+            if not (isinstance(pair, list | tuple) and len(pair) == 2):
                 raise InputError(
                     f'Knowledge {key!r} holds {pair!r}. List pairs of two variables: {key} = [["A", "B"]].'
                 )
-            names = [str(name) for name in pair]
-            yield key, Belief(BeliefKind(key), *(sorted(names) if key.endswith("adjacent") else names))
+            yield key, Belief(BeliefKind(key), str(pair[0]), str(pair[1]))
     for key in ("required", "forbidden"):
-        for text in entries(key):
+        for text in getattr(knowledge, key):
             try:
                 x, kind, y = as_edge(text).sorted().forwards()
             except GraphError as error:
@@ -97,5 +121,5 @@ def _beliefs(knowledge: Knowledge) -> Iterator[tuple[str, Belief]]:
             if kind not in ("-->", "<->"):
                 raise InputError(f"Knowledge {key!r} holds {text!r}. A MAG has no circles: use --> or <->.")
             yield key, Belief(BeliefKind(f"{key}_{'directed' if kind == '-->' else 'bidirected'}"), x, y)
-    for name in entries("exogenous"):
+    for name in knowledge.exogenous:
         yield "exogenous", Belief(BeliefKind.EXOGENOUS, str(name), str(name))

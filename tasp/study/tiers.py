@@ -1,12 +1,12 @@
 """Tiers: the time order of the variables."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import TypeAlias
 
 from tasp.errors import InputError, suggestion
+from tasp.study.names import brief, matching
 
 _EXAMPLE = 'Write tiers from earliest to latest, like "sex,age < bmi_7 < bmi_40".'
 _SPECIAL = frozenset('<,"')
@@ -36,32 +36,45 @@ class Tiers:
 TiersLike: TypeAlias = Tiers | str | Mapping[str, Iterable[str]] | Sequence[Iterable[str]] | None
 
 
-def resolve_tiers(tiers: TiersLike, variables: Collection[str]) -> Tiers:
-    """Expand patterns, and check that every name is measured and in one tier only."""
+def entries_of(tiers: TiersLike) -> dict[str, list[str]]:
+    """Return the names and patterns of each tier, whichever way the tiers were given."""
     if isinstance(tiers, Tiers):
         tiers = dict(zip(tiers.names, tiers.groups, strict=True))
     if isinstance(tiers, str):
         tiers = _parse(tiers)
+    if isinstance(tiers, Set) or not isinstance(tiers, Iterable | None):
+        raise InputError(f"The tiers cannot be {brief(tiers)}. {_EXAMPLE}")
     if not isinstance(tiers, Mapping):
         tiers = {f"tier {number}": group for number, group in enumerate(tiers or (), 1)}
+    for tier, group in tiers.items():
+        if not isinstance(group, Iterable):
+            raise InputError(f"Tier {tier!r} cannot be {brief(group)}. Give each tier a list of variables.")
+    return {
+        str(tier): [group] if isinstance(group, str) else [*map(str, group)] for tier, group in tiers.items()
+    }
 
+
+def resolve_tiers(tiers: TiersLike, variables: Collection[str], left_out: Collection[str] = ()) -> Tiers:
+    """Expand patterns, and check that every name is measured and in one tier only.
+
+    The tiers may also name the columns in `left_out`, which are no variables since no test can use them.
+    """
+    entries, known = entries_of(tiers), dict.fromkeys([*variables, *left_out])
     home: dict[str, str] = {}
-    for tier, entries in tiers.items():
-        for entry in [entries] if isinstance(entries, str) else entries:
-            for variable in _expand(str(entry), tier, variables):
+    for tier, group in entries.items():
+        for entry in group:
+            for variable in _expand(entry, tier, known):
                 if home.setdefault(variable, tier) != tier:
                     raise InputError(
                         f"{variable!r} is in two tiers, {home[variable]!r} and {tier!r}"
-                        f"{'' if entry == variable else f' (by the pattern {entry!r})'}. Keep it in one."
+                        f"{'' if entry == variable else f' (as {entry!r})'}. Keep it in one."
                     )
-    groups = (tuple(sorted(v for v in home if home[v] == tier)) for tier in tiers)
-    return Tiers(tuple(tiers), tuple(groups))
+    groups = (tuple(sorted(v for v in home if home[v] == tier and v not in left_out)) for tier in entries)
+    return Tiers(tuple(entries), tuple(groups))
 
 
 def _expand(entry: str, tier: str, variables: Collection[str]) -> list[str]:
-    if entry in variables:
-        return [entry]
-    matches = sorted(variable for variable in variables if fnmatchcase(variable, entry))
+    matches = sorted(matching(entry, variables))
     if not matches:
         problem = "matches no variable" if set(entry) & set("*?[") else "no dataset measures"
         raise InputError(f"Tier {tier!r} lists {entry!r}, which {problem}. {suggestion(entry, variables)}")

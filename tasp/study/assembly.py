@@ -1,0 +1,185 @@
+"""From the sources that a user gives to the datasets of a study."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tasp.errors import InputError
+from tasp.graphs.named import ADMG, Graph
+from tasp.study.datasets import DataSet, Dataset, OracleSet, Statement, StatementSet
+from tasp.study.knowledge import Belief
+from tasp.study.limits import check_variables
+from tasp.study.names import brief, common_spelling, folded, known_as, listed, told_apart
+from tasp.study.sheets import GRIDS, format_of, read_grid
+from tasp.study.sources import Data, Published, Statements, is_frame, is_path
+from tasp.study.statements import is_statements_header, read_statements, respelt
+
+if TYPE_CHECKING:
+    from tasp.study.measurements import Measurements
+
+
+@dataclass
+class Evidence:
+    """The datasets of a study, and what came with them."""
+
+    datasets: list[Dataset] = field(default_factory=list)
+    files: dict[str, tuple[Path, ...]] = field(default_factory=dict)
+    beliefs: list[Belief] = field(default_factory=list)
+    """The marks of published graphs that their independences do not imply."""
+    left_out: set[str] = field(default_factory=set)
+    """The columns that no dataset can use."""
+
+
+def assemble(
+    sources: Mapping[str, Any], oracle: ADMG | None, mentioned: Iterable[str], notes: list[str]
+) -> Evidence:
+    """Read every source. The spelling of names `mentioned` in the tiers and knowledge is preferred."""
+    evidence = Evidence()
+    tables: list[Measurements] = []
+    stated: list[StatementSet] = []
+    planned: dict[str, tuple[str, ...]] = {}
+    declared: list[str] = []
+    for name in sorted(sources):
+        source = classify(name, sources[name])
+        evidence.files[name] = _files(source)
+        if isinstance(source, Data):
+            from tasp.study.measurements import read_measurements
+
+            tables.append(read_measurements(name, source, notes))
+        elif isinstance(source, Statements):
+            typed = isinstance(source.source, Sequence)
+            (evidence.datasets if typed else stated).append(read_statements(name, source, notes))
+            declared += source.variables
+        elif isinstance(source, Published):
+            from tasp.study.published import read_published
+
+            dataset, beliefs = read_published(name, source, notes)
+            evidence.datasets.append(dataset)
+            evidence.beliefs += beliefs
+        elif isinstance(source, tuple):
+            planned[name] = source
+        else:
+            evidence.datasets.append(source if source.name == name else replace(source, name=name))
+    evidence.datasets += _answered(planned, oracle, notes)
+
+    declared += [variable for dataset in evidence.datasets for variable in dataset.variables]
+    spelling = _spelling(tables, stated, declared, mentioned, notes)
+    evidence.datasets += [respelt(dataset, spelling) for dataset in stated]
+    tables = [
+        replace(table, columns=[replace(c, name=spelling.get(c.name, c.name)) for c in table.columns])
+        for table in tables
+    ]
+    read = {column.name for table in tables for column in table.columns}
+    check_variables(len(read.union(*(dataset.variables for dataset in evidence.datasets))), "The study")
+    if tables:
+        from tasp.study.coding import build_datasets
+
+        evidence.datasets += build_datasets(tables, notes)
+    evidence.datasets.sort(key=lambda dataset: dataset.name)
+    evidence.left_out = read.difference(*(dataset.variables for dataset in evidence.datasets))
+    notes += _isolated(evidence.datasets)
+    return evidence
+
+
+def classify(name: str, source: Any) -> Data | Statements | Published | Dataset | tuple[str, ...]:
+    """Tell which kind of evidence a source is. A tuple of names is answered by the oracle."""
+    if isinstance(source, Data | Statements | Published | DataSet | StatementSet | OracleSet):
+        return source
+    if isinstance(source, Graph):
+        return Published(source)
+    if is_frame(source):
+        return Statements(source) if is_statements_header(source.columns) else Data(source)
+    if is_path(source):
+        return _from_path(Path(source))
+    if isinstance(source, list | tuple | set | frozenset) and source:
+        if all(isinstance(item, Statement) for item in source):
+            return Statements(list(source))
+        if all(isinstance(item, str) and item.strip() for item in source):
+            return tuple(sorted(set(source)))
+        if all(is_frame(item) or is_path(item) for item in source) and "" not in [
+            i for i in source if is_path(i)
+        ]:
+            return Data(list(source))
+    raise InputError(
+        f"Dataset {name!r} cannot be {brief(source)}. Give a pandas DataFrame, a path, tasp.Data(...), "
+        "a list of tasp.Statement, a list of variables for the oracle, or a MAG or PAG."
+    )
+
+
+def _from_path(path: Path) -> Data | Statements | Published:
+    kind = format_of(path)
+    if kind in GRIDS and is_statements_header(read_grid(path, []).header):
+        return Statements(path)
+    return Data(path)
+
+
+def _files(source: object) -> tuple[Path, ...]:
+    if isinstance(source, Data):
+        return tuple(Path(part) for part in source.parts if is_path(part))
+    if isinstance(source, Statements | Published) and isinstance(source.source, Path):
+        return (source.source,)
+    return ()
+
+
+def _answered(
+    planned: Mapping[str, tuple[str, ...]], oracle: ADMG | None, notes: list[str]
+) -> list[OracleSet]:
+    """Give each list of variables the oracle, in which variables in no edge are isolated."""
+    measured = {variable for variables in planned.values() for variable in variables}
+    check_variables(len(measured), "The study")
+    if oracle is None:
+        for name, variables in planned.items():
+            if len(variables) > 1:
+                raise InputError(
+                    f"Dataset {name!r} lists variables, but the study has no oracle to answer for them. "
+                    "Add [oracle] with its edges, or `statements = []` for a dataset with no evidence."
+                )
+        oracle = ADMG()
+    elif not planned:
+        raise InputError("The study has an oracle, but no dataset asks it. Add one that lists `variables`.")
+    latent = set(oracle.nodes) - measured
+    for variable in sorted(measured - set(oracle.nodes)):
+        if (node := known_as(variable, latent)) in latent:
+            notes.append(
+                f"The oracle's {node!r} is latent and the variable {variable!r} is in no edge. "
+                "If they are the same, spell them alike."
+            )
+    graph = ADMG(oracle.edges, [*oracle.nodes, *measured])
+    return [OracleSet(name, variables, graph) for name, variables in planned.items()]
+
+
+def _spelling(
+    tables: "list[Measurements]",
+    stated: list[StatementSet],
+    declared: list[str],
+    mentioned: Iterable[str],
+    notes: list[str],
+) -> dict[str, str]:
+    """Join the names in files that differ only in case, unless one table or statement holds both."""
+    headers = [[column.name for column in table.columns] for table in tables]
+    distinct = {key for header in headers for key in told_apart(header)}
+    for dataset in stated:
+        if told_apart(dataset.variables):
+            distinct.update(key for s in dataset.statements for key in told_apart((s.x, s.y, *s.given)))
+    found = [name for names in (*headers, *(dataset.variables for dataset in stated)) for name in names]
+    spelling = common_spelling(found, declared, mentioned, distinct) if found else {}
+    if changed := sorted(f"{old} as {new}" for old, new in spelling.items() if old != new):
+        notes.append(f"Names that differ only in letter case are one variable: read {listed(changed, 4)}.")
+    for key in sorted(distinct):
+        spellings = sorted({name for name in found if folded(name) == key})
+        notes.append(f"{listed(spellings)} stand side by side, so they are different variables.")
+    return spelling
+
+
+def _isolated(datasets: Sequence[Dataset]) -> list[str]:
+    """Warn of measurements that share no variable with the rest, which is mostly a matter of names."""
+    return [
+        f"{dataset.name!r} shares no variable with another dataset. If it should, use `rename`."
+        for dataset in datasets
+        if isinstance(dataset, DataSet)
+        and len(datasets) > 1
+        and all(
+            set(dataset.variables).isdisjoint(other.variables) for other in datasets if other is not dataset
+        )
+    ]

@@ -1,0 +1,184 @@
+"""One type and one coding for each variable, across all the datasets that measure it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tasp.errors import InputError
+from tasp.study import screening
+from tasp.study.cells import number
+from tasp.study.columns import Column
+from tasp.study.datasets import ColumnType, DataSet
+from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES, refuse_above
+from tasp.study.measurements import Measurements
+from tasp.study.names import brief, folded, listed, usual
+
+
+@dataclass(frozen=True)
+class Coding:
+    type: ColumnType
+    levels: tuple[str, ...]
+    values: Mapping[str, NDArray[np.float64]]
+    """By dataset."""
+
+
+def build_datasets(tables: Sequence[Measurements], notes: list[str]) -> list[DataSet]:
+    """Return the datasets in their canonical form, without the columns that no test can use."""
+    tables = [_usable(table, notes) for table in tables]
+    measured: dict[str, dict[str, Column]] = defaultdict(dict)
+    for table in tables:
+        for column in table.columns:
+            measured[column.name][table.name] = column
+    codings = {name: coding_of(name, measured[name], notes) for name in sorted(measured)}
+    for name, coding in codings.items():
+        notes += screening.of_variable(name, measured[name], coding.type)
+    datasets = [_dataset(table, codings) for table in tables]
+    for dataset in datasets:
+        notes += screening.of_dataset(dataset)
+    return datasets
+
+
+def _usable(table: Measurements, notes: list[str]) -> Measurements:
+    present = np.any([~np.isnan(column.values) for column in table.columns], axis=0)
+    present = present.reshape(table.imputations, -1).any(axis=0) if len(present) else present
+    if (rows := int(present.sum())) < FEWEST_ROWS:
+        raise InputError(
+            f"{table.place} has too few rows: {rows} with values, where tests of independence need "
+            f"at least {FEWEST_ROWS}. Add rows, or leave the dataset out."
+        )
+    if rows < table.rows:
+        notes.append(f"{table.place}: {table.rows - rows:,} of its rows had no value and were left out.")
+        keep = np.tile(present, table.imputations)
+        table = replace(table, columns=[replace(c, values=c.values[keep]) for c in table.columns])
+    kept, reasons = [], []
+    for column in sorted(table.columns, key=lambda column: column.name):
+        if reason := screening.unusable(column, table.imputations):
+            reasons.append(f"{column.name!r} {reason}")
+        else:
+            kept.append(column)
+    if not kept:
+        raise InputError(f"{table.place} has no column that a test can use: {'; '.join(reasons[:5])}.")
+    notes += [f"Left out of {table.name!r}: {reason}." for reason in reasons]
+    return replace(table, columns=kept)
+
+
+def coding_of(name: str, columns: Mapping[str, Column], notes: list[str]) -> Coding:
+    """Decide a variable's type from its columns, which are keyed by dataset."""
+    declared = {column.declared: dataset for dataset, column in columns.items() if column.declared}
+    if len(declared) > 1:
+        places = " and ".join(f"{kind} in {dataset!r}" for kind, dataset in declared.items())
+        raise InputError(f"{name!r} has different types: it is {places}. Give it one type.")
+    kind = next(iter(declared), None)
+    text = next((dataset for dataset, column in columns.items() if column.texts is not None), None)
+    bare = next((dataset for dataset, column in columns.items() if column.categories is None), None)
+    if text and (kind is ColumnType.CONTINUOUS or (bare and not _numbers_among_text(columns, kind))):
+        other = bare or declared[ColumnType.CONTINUOUS]
+        raise InputError(
+            f"{name!r} has different types: text in {text!r} ({listed(columns[text].shown, 3)}) and "
+            "numbers in "
+            f"{other!r} ({listed(columns[other].shown, 3)}). Use `labels` to name the numbers, `missing` to "
+            "declare text that is no value, or `rename` if these are two variables."
+        )
+    by_text = bool(text) or (bare is None and kind is not ColumnType.CONTINUOUS)
+    hints = {column.hint for column in columns.values()}
+    if not by_text and kind in (None, ColumnType.CONTINUOUS):
+        labelled = any(column.categories for column in columns.values())
+        few = all(len(column.distinct) <= 2 for column in columns.values())
+        if kind or not (few or labelled or hints - {None}):
+            return Coding(ColumnType.CONTINUOUS, (), {d: column.values for d, column in columns.items()})
+
+    count = max(len(column.distinct) for column in columns.values())
+    advice = "Merge some of them, or make it continuous in `types`."
+    refuse_above(MOST_CATEGORIES, count, "categories", repr(name), advice)
+    shown = {
+        d: (by_text and c.categories) or list(map(brief, c.distinct.tolist())) for d, c in columns.items()
+    }
+    spellings = defaultdict(list)
+    for level in (level for levels in shown.values() for level in levels):
+        spellings[folded(level)].append(level)
+    keys = sorted(spellings, key=None if by_text else float)
+    if kind is ColumnType.BINARY and len(keys) > 2:
+        raise InputError(
+            f"{name!r} is declared binary, but has the values "
+            f"{listed(usual(spellings[key]) for key in keys)}. "
+            "Declare the others in `missing`, or give it another type."
+        )
+    if kind is ColumnType.ORDINAL or (kind is None and ColumnType.ORDINAL in hints):
+        order = _order(name, columns, shown, keys, by_text=by_text, needed=kind is not None)
+        keys, kind = (order, ColumnType.ORDINAL) if order else (keys, None)
+    kind = ColumnType.BINARY if len(keys) <= 2 else kind or ColumnType.CATEGORICAL
+    notes += screening.of_categories(name, shown)
+    position = {key: index for index, key in enumerate(keys)}
+    values = {}
+    for dataset, column in columns.items():
+        codes = np.array([*(position[folded(level)] for level in shown[dataset]), np.nan])
+        values[dataset] = codes[np.searchsorted(column.distinct, column.values)]
+    return Coding(kind, tuple(usual(spellings[key]) for key in keys), values)
+
+
+def _numbers_among_text(columns: Mapping[str, Column], kind: ColumnType | None) -> bool:
+    """Tell whether the bare numbers are categories that the text holds too, like `0, 1` and `0, 1, 2+`."""
+    texts = {text for column in columns.values() for text in column.categories or ()}
+    numbers = {number(text) for text in texts} - {None}
+    bare = (column.distinct for column in columns.values() if column.categories is None)
+    return bool(numbers) and (kind is not None or all(numbers.issuperset(values.tolist()) for values in bare))
+
+
+def _order(
+    name: str,
+    columns: Mapping[str, Column],
+    shown: Mapping[str, list[str]],
+    keys: list[str],
+    *,
+    by_text: bool,
+    needed: bool,
+) -> list[str] | None:
+    """Return `keys` from low to high: as the user lists them, or else as the files do."""
+
+    def key_of(level: str, column: Column) -> str:
+        value = number(level)
+        if value is None or folded(level) in keys:
+            return folded(level)
+        return folded(column.labels.get(value, level)) if by_text else brief(value)
+
+    stated = [c for c in columns.values() if c.order and c.declared] or [
+        c for c in columns.values() if c.order
+    ]
+    orders = [[key_of(level, column) for level in column.order] for column in stated]
+    if not orders and not by_text:
+        return keys
+    orders = orders or [list(map(folded, shown[d])) for d, column in columns.items() if column.texts is None]
+    orders = [[key for key in dict.fromkeys(order) if key in keys] for order in orders]
+    longest = max(orders, key=len, default=[])
+    if any(
+        [key for key in longest if key in order] != [key for key in order if key in longest]
+        for order in orders
+    ):
+        problem = "its datasets order its levels differently"
+    elif absent := [key for key in keys if key not in longest]:
+        problem = f"nothing says where {listed(absent)} stand{'s' * (len(absent) == 1)} in its order"
+    else:
+        return longest
+    if not needed:
+        return None
+    raise InputError(
+        f"{name!r} is ordinal, but {problem}. List all its levels from low to high, "
+        f'like types = {{ {name} = ["low", "middle", "high"] }}.'
+    )
+
+
+def _dataset(table: Measurements, codings: Mapping[str, Coding]) -> DataSet:
+    variables = tuple(column.name for column in table.columns)
+    stacked = np.column_stack([codings[name].values[table.name] for name in variables])
+    imputations = np.split(stacked, table.imputations)
+    order = np.lexsort([column for values in imputations for column in values.T][::-1])
+    return DataSet(
+        table.name,
+        variables,
+        {name: codings[name].type for name in variables},
+        {name: codings[name].levels for name in variables if codings[name].levels},
+        tuple(values[order] for values in imputations),
+    )

@@ -1,0 +1,26 @@
+"""The sizes past which input is refused at once. docs/data.md lists them."""
+
+from tasp.errors import InputError
+
+MOST_VARIABLES = 500
+MOST_NODES = 5_000
+MOST_STATEMENTS = 1_000_000
+MOST_VALUES = 50_000_000
+MOST_CATEGORIES = 100
+MOST_DATA_BYTES = 1_000_000_000
+MOST_TEXT_BYTES = 10_000_000
+FEWEST_ROWS = 10
+
+
+def refuse_above(limit: int, count: int, what: str, place: str, advice: str) -> None:
+    if count > limit:
+        raise InputError(f"{place} has {count:,} {what}, and the limit is {limit:,}. {advice}")
+
+
+def check_variables(count: int, place: str) -> None:
+    refuse_above(MOST_VARIABLES, count, "variables", place, "Select the ones you need with `columns`.")
+
+
+def check_values(rows: int, columns: int, place: str) -> None:
+    advice = "Select fewer columns with `columns`, or take a sample of the rows."
+    refuse_above(MOST_VALUES, rows * columns, "values", place, advice)
