@@ -23,6 +23,7 @@ app = typer.Typer(
     epilog="Exit status: 0 complete, 1 check found a difference, 2 bad input, 3 partial, 4 inconsistent.",
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -85,17 +86,12 @@ def _discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-_PANELS = {
-    "Start": ("example", "init"),
-    "Solve": ("solve", "explain", "whatif", "report", "pags", "mags"),
-    "Methods": ("tfci", "tiod", "check", "compile"),
-}
-for _panel, _names in _PANELS.items():
-    for _name in _names:
-        if find_spec(f"tasp.cli.{_name}"):
-            try:
-                _command = getattr(import_module(f"tasp.cli.{_name}"), _name)
-            except ImportError:
-                traceback.print_exc()
-                continue
-            app.command(_name, rich_help_panel=_panel)(_guarded(_command))
+for _name in "example init solve explain whatif report pags mags tfci tiod check compile".split():  # noqa: SIM905
+    _module = "tasp.cli.listing" if _name in ("mags", "pags") else f"tasp.cli.{_name}"
+    if find_spec(_module):
+        try:
+            _command = getattr(import_module(_module), _name)
+        except ImportError:
+            traceback.print_exc()
+            continue
+        app.command(_name, short_help=(_command.__doc__ or "").split("\n\n")[0])(_guarded(_command))

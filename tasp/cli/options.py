@@ -1,15 +1,14 @@
 """The arguments and options that commands share, so that each is spelt and explained once."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, cast
 
 import typer
 
 from tasp.exact.engine import EngineName
 from tasp.exact.problem import Repair as RepairName
-
-_STUDY, _SOLVING, _OUTPUT, _MANY = "Study", "Solving", "Output", "Many solves"
 
 
 class EngineChoice(StrEnum):
@@ -30,110 +29,97 @@ def repair_name(choice: RepairChoice | None) -> RepairName:
     return "default" if choice is None else cast(RepairName, choice.value)
 
 
-def _option(*names: str, panel: str, help: str, metavar: str | None = None, **settings: Any) -> Any:
-    return typer.Option(
-        *names, metavar=metavar, help=help, rich_help_panel=panel, show_default=False, **settings
-    )
+option = partial(typer.Option, show_default=False)
 
 
 Files = Annotated[
     list[Path],
     typer.Argument(
-        metavar="FILES...", help="One study file (.toml), or one data file per dataset.", show_default=False
+        metavar="FILES", help="One study file (.toml), or one data file per dataset.", show_default=False
     ),
 ]
 Tiers = Annotated[
     str | None,
-    _option(
+    option(
         "--tiers",
         metavar="TIERS",
-        panel=_STUDY,
         help='The time order, like "sex,age < bmi_7 < bmi_40". Overrides the study file.',
     ),
 ]
-NoTiers = Annotated[bool, _option("--no-tiers", panel=_STUDY, help="Drop the study file's tiers.")]
+NoTiers = Annotated[bool, option("--no-tiers", help="Drop the study file's tiers.")]
 Alpha = Annotated[
     float | None,
-    _option("--alpha", metavar="LEVEL", panel=_STUDY, help="The significance level of the tests."),
+    option("--alpha", metavar="LEVEL", help="The significance level of the tests."),
 ]
 Test = Annotated[
     str | None,
-    _option(
-        "--test", metavar="NAME", panel=_STUDY, help="The test of independence; auto goes by column type."
-    ),
+    option("--test", metavar="NAME", help="The test of independence; auto goes by column type."),
 ]
 
 TimeLimit = Annotated[
     float | None,
-    _option(
+    option(
         "--time-limit",
         metavar="SECONDS",
-        panel=_SOLVING,
         help="Stop then with a partial answer, as Ctrl-C does.",
     ),
 ]
 Engine = Annotated[
     EngineChoice | None,
-    _option("--engine", panel=_SOLVING, case_sensitive=False, help="The solver. Both give the same answer."),
+    option("--engine", case_sensitive=False, help="The solver. Both give the same answer."),
 ]
 Repair = Annotated[
     RepairChoice | None,
-    _option(
+    option(
         "--repair",
-        panel=_SOLVING,
         case_sensitive=False,
         help="With all, a conflict may also join pairs that a test separated. Far slower.",
     ),
 ]
 Slack = Annotated[
     float,
-    _option(
-        "--slack", metavar="W", panel=_SOLVING, help="Also admit graphs within weight W of the least cost."
-    ),
+    option("--slack", metavar="W", help="Also admit graphs within weight W of the least cost."),
 ]
 Jobs = Annotated[
     int | None,
-    _option("--jobs", "-j", metavar="N", panel=_SOLVING, help="The cores to use; all by default."),
+    option("--jobs", "-j", metavar="N", help="The cores to use; all by default."),
 ]
 
-Json = Annotated[bool, _option("--json", panel=_OUTPUT, help="Print one JSON document.")]
+Json = Annotated[bool, option("--json", help="Print one JSON document.")]
 Output = Annotated[
     Path | None,
-    _option(
+    option(
         "--output",
         "-o",
         metavar="FILE",
-        panel=_OUTPUT,
         help="Also save the answer, in the format that the name ends in: .svg, .png, .json, .dot, ...",
     ),
 ]
 Format = Annotated[
     str | None,
-    _option("--format", metavar="NAME", panel=_OUTPUT, help="The format of -o, whatever the file's name."),
+    option("--format", metavar="NAME", help="The format of -o, whatever the file's name."),
 ]
-Count = Annotated[bool, _option("--count", panel=_OUTPUT, help="Only count.")]
-Limit = Annotated[int | None, _option("--limit", metavar="N", panel=_OUTPUT, help="Stop after the first N.")]
+Count = Annotated[bool, option("--count", help="Only count.")]
+Limit = Annotated[int | None, option("--limit", metavar="N", help="Stop after the first N.")]
 
 Bootstrap = Annotated[
     int | None,
-    _option(
+    option(
         "--bootstrap",
         metavar="N",
-        panel=_MANY,
         help="Rate each claim by N solves of a random half of the rows.",
     ),
 ]
-Seed = Annotated[int, _option("--seed", metavar="S", panel=_MANY, help="Seeds the bootstrap; 0 by default.")]
+Seed = Annotated[int, option("--seed", metavar="S", help="Seeds the bootstrap; 0 by default.")]
 Scheduler = Annotated[
     str | None,
-    _option("--scheduler", metavar="ADDRESS", panel=_MANY, help="Run on the Dask cluster at this address."),
+    option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
 ]
 Checkpoint = Annotated[
     Path | None,
-    _option(
+    option(
         "--checkpoint",
         metavar="FILE",
-        panel=_MANY,
         help="Keep finished work here, not in the cache folder.",
     ),
 ]

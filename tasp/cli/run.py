@@ -50,6 +50,7 @@ class Run:
         self.json, self.output, self.format = json, output, format
         self._started, self._time_limit = STARTED.get(time.monotonic()), time_limit
         self._warned: set[str] = set()
+        self._inputs: list[Path] = []
         self.progress = ProgressLine()
         self.page = Page(Terminal())
         self._relay = LogRelay(self.progress)
@@ -105,13 +106,18 @@ class Run:
                 study = _read(files, tiers="" if no_tiers else tiers, alpha=alpha, test=test)
         except KeyboardInterrupt:
             self._finish_unread()
+        self._inputs = [*files, *getattr(study, "files", ())]
         if self.output is not None:
-            check_apart(self.output, [*files, *getattr(study, "files", ())])
+            self.check_apart(self.output)
             self._check_output(study.variables)
         self.warn(study.notes)
         self.page.files = [str(file) for file in files]
         self.page.flags = {"--tiers": tiers, "--no-tiers": no_tiers, "--alpha": alpha, "--test": test}
         return study
+
+    def check_apart(self, output: Path) -> None:
+        """Refuse an output that would replace a file that `load` read."""
+        check_apart(output, self._inputs)
 
     def remember(self, **options: object) -> None:
         """Repeat these options, where they are set, in the commands that the answer suggests."""
@@ -154,6 +160,14 @@ class Run:
             # A reader that closes the pipe early does not cost the user the file.
             self._save(result)
         raise typer.Exit(ExitStatus.DIFFERENCE if differs else ExitStatus[result.status.name])
+
+    def conclude(self, result: R, show: Callable[[Page, R], None]) -> NoReturn:
+        """End a command that has streamed its answer. Only the text, not the JSON, needs an ending."""
+        self.progress.close()
+        self.warn(result.notes)
+        if not self.json:
+            show(self.page, result)
+        raise typer.Exit(ExitStatus[result.status.name])
 
     def _save(self, result: Result) -> None:
         if self.output is None:

@@ -1,0 +1,113 @@
+"""`tasp mags` and `tasp pags`, which print each entry as it is found."""
+
+import json as jsonlib
+import os
+import stat
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any, Literal, NoReturn
+
+from tasp.atomic import replacing
+from tasp.cli import options
+from tasp.cli.messages import inform
+from tasp.cli.run import Run
+from tasp.errors import InputError
+from tasp.exact import listing
+from tasp.exact.listing.stream import Stream
+from tasp.output.text.listing import entry_lines, show_count, show_ending
+from tasp.study.study import Study
+
+_FLUSHED_EVERY = 0.2
+
+
+def _command(name: Literal["mags", "pags"], summary: str) -> Callable[..., None]:
+    def command(
+        files: options.Files,
+        tiers: options.Tiers = None,
+        no_tiers: options.NoTiers = False,
+        alpha: options.Alpha = None,
+        test: options.Test = None,
+        time_limit: options.TimeLimit = None,
+        engine: options.Engine = None,
+        repair: options.Repair = None,
+        slack: options.Slack = 0,
+        jobs: options.Jobs = None,
+        count: options.Count = False,
+        limit: options.Limit = None,
+        json: options.Json = False,
+        output: options.Output = None,
+        format: options.Format = None,
+    ) -> None:
+        with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
+            if count and run.format not in (None, "json"):
+                raise InputError(f"--count leaves no graph to write to {output}. Drop it, or save as .json.")
+            study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
+            run.remember(repair=repair, slack=slack)
+            settings = {
+                "limit": limit,
+                "engine": options.engine_name(engine),
+                "repair": options.repair_name(repair),
+                "slack": slack,
+                "jobs": jobs,
+                "time_limit": run.time_left,
+                "progress": run.progress,
+            }
+            if count or run.format not in (None, "json"):
+                collect = listing.mags if name == "mags" else listing.pags
+                run.finish(collect(study, count=count, **settings), show_count)  # type: ignore[arg-type]
+            _stream(run, name, study, settings)
+
+    command.__doc__ = summary
+    return command
+
+
+mags = _command("mags", "List every solution: each MAG that fits the study.")
+pags = _command("pags", "List each Markov class that holds a solution, as a PAG.")
+
+
+def _stream(run: Run, name: str, study: Study, settings: dict[str, Any]) -> NoReturn:
+    stream: Stream[Any, Any] = (listing.iter_mags if name == "mags" else listing.iter_pags)(study, **settings)
+    with stream:
+        if run.output is not None:
+            with replacing(run.output) as file:
+                for piece in _document(name, stream):
+                    file.write(piece.encode())
+        else:
+            _print(run, _document(name, stream) if run.json else entry_lines(stream))
+    if run.output is not None:
+        run.progress.close()
+        inform(f"Wrote {run.output}")
+        if run.json:
+            with run.output.open() as file:
+                _print(run, file)
+    run.conclude(stream.result(), show_ending if run.output is None else show_count)
+
+
+def _document(name: str, stream: Stream[Any, Any]) -> Iterator[str]:
+    """Yield the JSON document in pieces. The list comes first, since its end decides the status."""
+    opening = before = f'{{"{name}": [\n'
+    for entry in stream.json():
+        yield before + entry
+        before = ",\n"
+    yield opening if before == opening else "\n"
+    yield "], " + jsonlib.dumps(stream.result().to_dict()).removeprefix("{") + "\n"
+
+
+def _print(run: Run, pieces: Iterable[str]) -> None:
+    due = 0.0
+    for piece in pieces:
+        if not due and not _printing_to_file():
+            # The list reaches the screen, perhaps through a pipe, and would cut through the progress line.
+            run.progress.close()
+        sys.stdout.write(piece)
+        if (now := time.monotonic()) > due:
+            sys.stdout.flush()
+            due = now + _FLUSHED_EVERY
+
+
+def _printing_to_file() -> bool:
+    with suppress(OSError, ValueError):
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    return False

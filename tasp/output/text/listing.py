@@ -1,0 +1,67 @@
+"""The answers of `mags` and `pags`. A graph takes one line, so that a long list suits grep and head."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from tasp.budget import Status
+from tasp.exact.listing import MarkovClass, PagList
+from tasp.exact.listing.results import Listing
+from tasp.graphs.edges import Edge
+from tasp.graphs.named import MAG
+from tasp.output.text.graphs import MEANINGS, show_legend
+from tasp.output.text.page import Page, counted, printable
+from tasp.output.text.study import show_inconsistent
+
+_MANY = 20
+
+
+def entry_lines(entries: Iterable[MAG | MarkovClass]) -> Iterator[str]:
+    """Yield the text of each entry. It bypasses the `Page`, which would take longer than the solver."""
+
+    @cache
+    def text(edge: Edge) -> str:
+        return printable(str(edge.forwards()))
+
+    def listed(edges: Iterable[Edge]) -> str:
+        return ", ".join(map(text, edges)) or "no edges"
+
+    for number, entry in enumerate(entries, 1):
+        if isinstance(entry, MAG):
+            yield f"MAG {number}: {listed(entry.edges)}\n"
+            continue
+        yield f"PAG {number}: {listed(entry.pag.edges)}\n"
+        if refined := [
+            new for old, new in zip(entry.pag.edges, entry.refined.edges, strict=True) if old != new
+        ]:
+            yield f"  refined: {listed(refined)}\n"
+
+
+def show_count(page: Page, result: Listing) -> None:
+    """Say how many entries there are, and whether that is all."""
+    if result.status is Status.INCONSISTENT:
+        show_inconsistent(page)
+        return
+    found = counted(result.count, "PAG" if isinstance(result, PagList) else "MAG")
+    cost = f" The least cost of the findings given up is {result.cost:,.10g}." if result.cost else ""
+    if result.status is Status.COMPLETE:
+        page.status(result.status, f"{found}.{cost}")
+    else:
+        page.status(result.status, f"stopped after {found}. There may be more.{cost}")
+
+
+def show_ending(page: Page, result: Listing) -> None:
+    """Close a list that was printed."""
+    if result.count:
+        page.line()
+    show_count(page, result)
+    if not result.count:
+        return
+    classes = isinstance(result, PagList)
+    show_legend(page, (Edge("A", kind, "B") for kind in MEANINGS if classes or "o" not in kind))
+    if classes:
+        page.text(
+            "A PAG has the marks shared by all graphs with the same independences. "
+            "Under it are the edges that the tiers and knowledge refine."
+        )
+    if result.count > _MANY or result.status is Status.PARTIAL:
+        page.next_steps([("See what all solutions share, without listing them", page.command("solve"))])
