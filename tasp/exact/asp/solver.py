@@ -161,7 +161,8 @@ class Solver:
                     pass
             return not stopped
 
-        options = {"project": "project" if project else "no", "opt_mode": "enum"}
+        # clingo computes the readout only under a bound, so it gets one that no model reaches.
+        options = {"project": "project" if project else "no", "opt_mode": f"enum,{2**31 - 1}"}
         with self._search(assumptions, on_model, lambda _: ready.set(), **options) as handle:
             try:
                 while True:

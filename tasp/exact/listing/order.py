@@ -1,0 +1,108 @@
+"""The canonical order of solutions, and how to reach it with little memory from an engine's any order.
+
+A graph is placed by its answers to a series of questions. First: is each pair adjacent? Then, for
+MAGs: which edge does each adjacent pair have? For classes: is each triple with order a collider?
+A *cube* holds the graphs that share their first answers. A small cube is listed whole and sorted;
+a large one is split on the next question.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from itertools import islice
+from math import inf
+from typing import NamedTuple
+
+from tasp.exact.asp.facts import open_pairs
+from tasp.exact.engine import Engine, Feature, Trait
+from tasp.exact.listing.lanes import Lanes
+from tasp.exact.problem import Problem
+from tasp.graphs.bits import BitGraph
+
+# The most graphs that are listed from one cube: few at first, so that the first come promptly.
+SMALLEST_CUBE = 64
+LARGEST_CUBE = 8192
+
+
+class _Question(NamedTuple):
+    options: tuple[Feature, ...]
+    answer: int
+    """The position of the option that the graph at hand has."""
+
+
+class _Cube(NamedTuple):
+    features: tuple[Feature, ...]
+    witness: BitGraph | None
+    """A graph in the cube, if one is known."""
+    parent_size: float
+    """A guess, which decides only how the work is split."""
+    parent_start: int
+    """How many graphs come before the parent cube."""
+    first: bool
+
+
+def in_order(graphs: Sequence[BitGraph], per_class: bool) -> list[BitGraph]:
+    """Sort graphs by their answers."""
+    lanes = Lanes.of(graphs)
+    answers = [lanes.edges[pair] for pair in lanes.pairs]
+    if per_class:
+        answers += [triple.collider for triple in lanes.triples]
+    else:
+        answers += [lanes.heads[end] for x, y in lanes.pairs for end in ((x, y), (y, x))]
+    keys = lanes.rows(answers)
+    return [graphs[position] for position in sorted(range(len(graphs)), key=keys.__getitem__)]
+
+
+def cubes(engine: Engine, problem: Problem, per_class: bool) -> Iterator[list[BitGraph]]:
+    """Yield each solution, or one per class, in unsorted lists. Each list comes wholly before the next."""
+    pairs = [pair for pair in open_pairs(problem) if pair not in problem.apart]
+    later: tuple[BitGraph, list[_Question]] | None = None
+    pending, listed = [_Cube((), None, 0, 0, True)], 0
+    while pending:
+        cube = pending.pop()
+        if (witness := cube.witness or engine.find(cube.features)) is None:
+            continue
+        depth = len(cube.features)
+        if depth < len(pairs):
+            x, y = pairs[depth]
+            options = Feature(Trait.ABSENT, x, y), Feature(Trait.PRESENT, x, y)
+            question = _Question(options, witness.neighbours[x] >> y & 1)
+        else:
+            if later is None or later[0] is not witness:
+                later = witness, _later_questions(witness, per_class)
+            if depth == len(pairs) + len(later[1]):
+                listed += 1
+                yield [witness]
+                continue
+            question = later[1][depth - len(pairs)]
+
+        # Listing a cube that proves too large is wasted work, so its size is first guessed from its kin.
+        room = min(LARGEST_CUBE, SMALLEST_CUBE + 8 * listed)
+        size = cube.parent_size / 2 if cube.first else 2 * (listed - cube.parent_start) or cube.parent_size
+        if size <= room / 2:
+            with closing(engine.graphs(cube.features, per_class=per_class)) as found:  # type: ignore[type-var]
+                graphs = list(islice(found, room + 1))
+            if len(graphs) <= room:
+                listed += len(graphs)
+                yield graphs
+                continue
+            size = 4 * room if depth else inf
+        for position, option in reversed(list(enumerate(question.options))):
+            known = witness if position == question.answer else None
+            pending.append(_Cube((*cube.features, option), known, size, listed, position == 0))
+
+
+def _later_questions(graph: BitGraph, per_class: bool) -> list[_Question]:
+    """Return the questions after the skeleton. Each depends only on the answers before it."""
+    lanes = Lanes.of([graph])
+    if per_class:
+        return [
+            _Question((Feature(Trait.NONCOLLIDER, a, b, c), Feature(Trait.COLLIDER, a, b, c)), collider)
+            for a, b, c, collider, _ in lanes.triples
+        ]
+    return [
+        _Question(
+            (Feature(Trait.DIRECTED, x, y), Feature(Trait.DIRECTED, y, x), Feature(Trait.BIDIRECTED, x, y)),
+            lanes.heads[x, y] + lanes.bidirected(x, y),
+        )
+        for x, y in lanes.pairs
+    ]

@@ -1,0 +1,207 @@
+"""Solutions one after another, in the canonical order, with flat memory."""
+
+import json
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from itertools import islice
+from typing import ClassVar, Generic, Self, TypeVar
+
+from tasp.budget import Budget, OutOfTime, Status
+from tasp.errors import InputError
+from tasp.exact.listing.lanes import Lanes
+from tasp.exact.listing.marks import Possible, possible_marks
+from tasp.exact.listing.order import LARGEST_CUBE, cubes, in_order
+from tasp.exact.listing.results import Listing, MagList, MarkovClass, PagList
+from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.solve import _in_units
+from tasp.graphs.bits import BitGraph
+from tasp.graphs.edges import Edge, Kind
+from tasp.graphs.named import MAG, PAG
+from tasp.independence.collect import collect_findings
+from tasp.study.study import Study
+
+Entry = TypeVar("Entry")
+Summary = TypeVar("Summary", bound=Listing)
+T = TypeVar("T")
+
+# The four bits of a digit: a tail at x is possible, an arrowhead at x, a tail at y, an arrowhead at y.
+_KINDS: dict[str, Kind] = {"9": "-->", "6": "<--", "5": "<->", "d": "o->", "7": "<-o", "f": "o-o"}
+
+
+class Stream(Generic[Entry, Summary]):
+    """An iterator whose `status` tells, once it has ended, whether it held everything.
+
+    In a `with` block, Ctrl-C ends it as the time limit does, and the solver is freed at the end.
+    """
+
+    _per_class: ClassVar[bool]
+    _noun: ClassVar[str]
+    _summary: type[Summary]
+
+    def __init__(self, study: Study, settings: Settings, limit: int | None, budget: Budget) -> None:
+        if limit is not None and (not isinstance(limit, int) or limit < 0):
+            raise InputError(f"The limit is {limit}. Give a whole number, 0 or more.")
+        self.study, self._settings, self._limit, self._budget = study, settings, limit, budget
+        self.status = Status.PARTIAL
+        """Partial until the stream has ended by running out of entries."""
+        self.count = 0
+        """The entries so far."""
+        self.cost: float | None = None
+        self.notes = study.notes
+        self._exits = ExitStack()
+        self._graphs = self._marked()
+        self._entries = map(self._entry, self._edges(lambda edge: edge))
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Entry:
+        return next(self._entries)
+
+    def json(self) -> Iterator[str]:
+        """Yield the remaining entries as JSON text, which is much faster than building them."""
+        return map(self._text, self._edges(json.dumps))
+
+    def result(self) -> Summary:
+        """Return the status, count, cost and notes, without the entries."""
+        return self._summary(
+            status=self.status, study=self.study, notes=self.notes, count=self.count, cost=self.cost
+        )
+
+    def close(self) -> None:
+        self._graphs.close()
+        self._exits.close()
+
+    def __enter__(self) -> Self:
+        self._exits.enter_context(self._budget.interruptible())
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _entry(self, graphs: list[tuple[Edge, ...]]) -> Entry:
+        raise NotImplementedError
+
+    def _text(self, graphs: list[tuple[str, ...]]) -> str:
+        raise NotImplementedError
+
+    def _edges(self, render: Callable[[Edge], T]) -> Iterator[list[tuple[T, ...]]]:
+        """Yield the rendered edges of each entry's graphs."""
+        names, current, tables = self.study.variables, None, []
+        for pairs, rows in self._graphs:
+            if pairs is not current:
+                current = pairs
+                tables = [
+                    {digit: render(Edge(names[x], kind, names[y])) for digit, kind in _KINDS.items()}
+                    for x, y in pairs
+                ]
+            yield [tuple(filter(None, map(dict.get, tables, row))) for row in rows]
+
+    @contextmanager
+    def _solutions(self) -> Iterator[Optimum | None]:
+        """Hold the solutions, or None if there are none or time ran out before they were found."""
+        with ExitStack() as stack:
+            held = None
+            try:
+                findings = collect_findings(self.study, self._budget)
+            except OutOfTime:
+                self.notes += ("Time ran out before the evidence was read and tested.",)
+            else:
+                optimum = stack.enter_context(Optimum(self.study, findings, self._settings, self._budget))
+                with suppress(OutOfTime):
+                    if optimum.reach():
+                        held, self.cost = optimum, _in_units(optimum.bounds.lower, optimum.problem)
+                    else:
+                        self.status = Status.INCONSISTENT
+                self.notes += findings.notes + optimum.problem.notes
+            with suppress(OutOfTime):
+                yield held
+
+    def _marked(self) -> Generator[tuple[Sequence[tuple[int, int]], tuple[str, ...]], None, None]:
+        """Yield, for each entry, some pairs and a row of digits for each of its graphs."""
+        with self._solutions() as optimum:
+            if optimum is None:
+                return
+            for batch in self._batches(optimum):
+                graphs = batch if self._limit is None else batch[: self._limit - self.count]
+                if graphs:
+                    mags = Lanes.of(graphs)
+                    marks: Sequence[Possible] = [Possible(mags.tails, mags.heads)]
+                    if self._per_class:
+                        marks = possible_marks(
+                            graphs, mags, optimum.problem, self._settings.engine, self._budget
+                        )
+                    for rows in zip(*(_rows(mags, possible) for possible in marks), strict=True):
+                        self.count += 1
+                        yield mags.pairs, rows
+                if len(graphs) < len(batch):
+                    return
+            self.status = Status.COMPLETE
+
+    def _batches(self, optimum: Optimum) -> Iterator[list[BitGraph]]:
+        """Join small cubes into sorted batches. These grow, as large ones cost less per graph."""
+        batch: list[BitGraph] = []
+        self._budget.report(f"Listing {self._noun}", 0, self._limit)
+        for graphs in cubes(optimum.engine, optimum.problem, self._per_class):
+            batch += graphs
+            enough = self._limit is not None and self.count + len(batch) >= self._limit
+            if enough or len(batch) >= min(LARGEST_CUBE, 2 * self.count):
+                yield in_order(batch, self._per_class)
+                batch = []
+                self._budget.report(f"Listing {self._noun}", self.count, self._limit)
+        if batch:
+            yield in_order(batch, self._per_class)
+
+    def _drain(self, count_only: bool) -> tuple[Entry, ...] | None:
+        if not count_only:
+            return tuple(self)
+        self._count()
+        return None
+
+    def _count(self) -> None:
+        """Count the entries without putting them in order or finding their marks."""
+
+        def tally(more: int) -> None:
+            self.count += more
+            self._budget.report(f"Counting {self._noun}", self.count, self._limit)
+
+        with self._solutions() as optimum:
+            if optimum is None:
+                return
+            tally(0)
+            if self._limit is None and (count := getattr(optimum.engine, "count", None)):
+                count(tally, per_class=self._per_class)
+            else:
+                with closing(optimum.engine.graphs(per_class=self._per_class)) as graphs:  # type: ignore[type-var]
+                    for _ in islice(graphs, self._limit):
+                        self.count += 1
+                        if self.count % 1000 == 0:
+                            tally(0)
+                    if next(graphs, None) is not None:
+                        return
+            self.status = Status.COMPLETE
+
+
+class MagStream(Stream[MAG, MagList]):
+    _per_class, _noun, _summary = False, "MAGs", MagList
+
+    def _entry(self, graphs: list[tuple[Edge, ...]]) -> MAG:
+        return MAG._trusted(self.study.variables, graphs[0])
+
+    def _text(self, graphs: list[tuple[str, ...]]) -> str:
+        return f"[{', '.join(graphs[0])}]"
+
+
+class PagStream(Stream[MarkovClass, PagList]):
+    _per_class, _noun, _summary = True, "PAGs", PagList
+
+    def _entry(self, graphs: list[tuple[Edge, ...]]) -> MarkovClass:
+        return MarkovClass(*(PAG._trusted(self.study.variables, edges) for edges in graphs))
+
+    def _text(self, graphs: list[tuple[str, ...]]) -> str:
+        return f'{{"pag": [{", ".join(graphs[0])}], "refined": [{", ".join(graphs[1])}]}}'
+
+
+def _rows(mags: Lanes, possible: Possible) -> list[str]:
+    mirrored = [(y, x) for x, y in mags.pairs]
+    return mags.rows(*([marks[end] for end in ends] for ends in (mags.pairs, mirrored) for marks in possible))
