@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 from tasp.errors import InputError
 from tasp.graphs.named import ADMG, Graph
 from tasp.study.datasets import DataSet, Dataset, OracleSet, Statement, StatementSet
+from tasp.study.graph_files import holds_graph, read_oracle
 from tasp.study.knowledge import Belief
-from tasp.study.limits import check_variables
+from tasp.study.limits import MOST_DATA_BYTES, check_variables
 from tasp.study.names import brief, common_spelling, folded, known_as, listed, told_apart
+from tasp.study.published import read_published
 from tasp.study.sheets import GRIDS, format_of, read_grid
 from tasp.study.sources import Data, Published, Statements, is_frame, is_path
 from tasp.study.statements import is_statements_header, read_statements, respelt
+from tasp.study.text import reading
 
 if TYPE_CHECKING:
     from tasp.study.measurements import Measurements
@@ -32,7 +35,7 @@ class Evidence:
 
 
 def assemble(
-    sources: Mapping[str, Any], oracle: ADMG | None, mentioned: Iterable[str], notes: list[str]
+    sources: Mapping[str, Any], oracle: ADMG | Path | None, mentioned: Iterable[str], notes: list[str]
 ) -> Evidence:
     """Read every source. The spelling of names `mentioned` in the tiers and knowledge is preferred."""
     evidence = Evidence()
@@ -52,8 +55,6 @@ def assemble(
             (evidence.datasets if typed else stated).append(read_statements(name, source, notes))
             declared += source.variables
         elif isinstance(source, Published):
-            from tasp.study.published import read_published
-
             dataset, beliefs = read_published(name, source, notes)
             evidence.datasets.append(dataset)
             evidence.beliefs += beliefs
@@ -109,6 +110,9 @@ def classify(name: str, source: Any) -> Data | Statements | Published | Dataset 
 
 def _from_path(path: Path) -> Data | Statements | Published:
     kind = format_of(path)
+    with reading(path, MOST_DATA_BYTES):
+        if kind == "text" and holds_graph(path):
+            return Published(path)
     if kind in GRIDS and is_statements_header(read_grid(path, []).header):
         return Statements(path)
     return Data(path)
@@ -123,11 +127,13 @@ def _files(source: object) -> tuple[Path, ...]:
 
 
 def _answered(
-    planned: Mapping[str, tuple[str, ...]], oracle: ADMG | None, notes: list[str]
+    planned: Mapping[str, tuple[str, ...]], oracle: ADMG | Path | None, notes: list[str]
 ) -> list[OracleSet]:
     """Give each list of variables the oracle, in which variables in no edge are isolated."""
     measured = {variable for variables in planned.values() for variable in variables}
     check_variables(len(measured), "The study")
+    if isinstance(oracle, Path):
+        oracle = read_oracle(oracle, measured, notes)
     if oracle is None:
         for name, variables in planned.items():
             if len(variables) > 1:

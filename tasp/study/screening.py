@@ -125,7 +125,7 @@ def of_categories(name: str, shown: Mapping[str, Sequence[str]]) -> Iterator[str
 def of_dataset(dataset: DataSet) -> Iterator[str]:
     table, names, place = dataset.imputations[0], dataset.variables, f"In {dataset.name!r}"
     if len(table) < _FEW_ROWS:
-        yield f"{dataset.name!r} has only {len(table)} rows, so its tests will miss all but the strongest effects."
+        yield f"{dataset.name!r} has only {len(table)} rows, so its tests will miss most effects."
     for name, values in zip(names, table.T, strict=True):
         if dataset.types[name] is ColumnType.CONTINUOUS and is_identifier(name, values):
             yield f'{place}, {name!r} looks like an identifier. If it is, leave it out: exclude = ["{name}"].'
@@ -153,7 +153,7 @@ def _redundant(dataset: DataSet) -> Iterator[str]:
         copies.setdefault(hash(np.nan_to_num(values, nan=np.inf).tobytes()), []).append(index)
     for group in copies.values():
         if len(group) > 1:
-            yield f"In {dataset.name!r}, {listed(names[i] for i in group)} are duplicates of each other. {advice}"
+            yield f"In {dataset.name!r}, {listed(names[i] for i in group)} are duplicates. {advice}"
 
     linear = [i for i, *_ in copies.values() if dataset.types[names[i]] is not ColumnType.CATEGORICAL]
     sample = table[:: len(table) // _SAMPLE + 1]

@@ -38,7 +38,7 @@ def format_of(path: Path) -> str:
     """Tell a file's format by its first bytes, and failing that by its ending."""
     with reading(path, MOST_DATA_BYTES), path.open("rb") as file:
         start = file.read(32)
-    if path.suffix.lower() in (".rds", ".rda", ".rdata", ".ods", ".numbers", ".zip", ".json", ".feather"):
+    if path.suffix.lower() in (".rds", ".rda", ".rdata", ".ods", ".numbers", ".zip", ".feather"):
         raise InputError(f"{path}: tasp does not read {path.suffix} files. Save the table as CSV.")
     by_content = (name for signature, name in _SIGNATURES.items() if start.startswith(signature))
     return next(by_content, _ENDINGS.get(path.suffix.lower(), "text"))

@@ -1,6 +1,7 @@
 """The study: everything that a command needs to know."""
 
 import copy
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import combinations
@@ -9,14 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from tasp.errors import InputError
-from tasp.graphs.edges import EdgeLike, GraphError
+from tasp.graphs.edges import EdgeLike, GraphError, as_edge
 from tasp.graphs.named import ADMG, Graph
 from tasp.study.assembly import assemble
 from tasp.study.datasets import Dataset
+from tasp.study.drawing import Drawing
 from tasp.study.knowledge import Belief, Knowledge, names_in, resolve_knowledge
-from tasp.study.names import brief
-from tasp.study.sources import Data, PathLike, is_frame, is_path
+from tasp.study.names import brief, folded
+from tasp.study.sources import Data, PathLike, as_list, is_frame, is_path
+from tasp.study.tetrad_knowledge import TetradKnowledge, read_tetrad_knowledge
 from tasp.study.tiers import Tiers, TiersLike, entries_of, resolve_tiers
+
+_TESTS = ("auto", "fisherz", "g2", "mixed")
+_KERNEL_TESTS = ("kci", "fastkci", "rcit")
 
 
 class Study:
@@ -25,7 +31,8 @@ class Study:
     >>> Study({"early": frame, "late": "late.dta"}, tiers="sex,age < bmi_7 < bmi_40")  # doctest: +SKIP
 
     A dataset is a DataFrame, a path, a `Data`, a list of `Statement`, a MAG or PAG, or a list of
-    variables that `oracle` answers for. Bad input raises `InputError`.
+    variables that `oracle` answers for. `oracle` may be the path of a graph, and `knowledge` that of a
+    Tetrad knowledge file. Bad input raises `InputError`.
     """
 
     datasets: tuple[Dataset, ...]
@@ -50,34 +57,43 @@ class Study:
         datasets: Mapping[str, Any] | Sequence[Any] | Any,
         *,
         tiers: TiersLike = None,
-        oracle: ADMG | Iterable[EdgeLike] | None = None,
-        knowledge: Knowledge | None = None,
+        oracle: ADMG | Iterable[EdgeLike] | PathLike | None = None,
+        knowledge: Knowledge | PathLike | Sequence[Knowledge | PathLike] | None = None,
         test: str | Callable[..., float] = "auto",
         alpha: float = 0.01,
     ) -> None:
         if not isinstance(alpha, Real) or not 0 < alpha < 1:
             raise InputError(f"alpha cannot be {brief(alpha)}. Give a level between 0 and 1, such as 0.01.")
-        if not isinstance(knowledge, Knowledge | None):
-            raise InputError(
-                f"knowledge cannot be {brief(knowledge)}. Give tasp.Knowledge(causes=[...], ...)."
-            )
-        self.test, self.alpha = test, float(alpha)
+        self.test, self.alpha = _test(test), float(alpha)
         notes: list[str] = []
-        knowledge, groups = knowledge or Knowledge(), entries_of(tiers)
-        mentioned = [*(entry for group in groups.values() for entry in group), *names_in(knowledge)]
+        own, tetrad = _knowledge(knowledge, notes)
+        groups = entries_of(tetrad.tiers if tetrad and tiers is None else tiers)
+        mentioned = [entry for group in groups.values() for entry in group]
+        mentioned += [name for part in own for name in names_in(part)] + (tetrad.names() if tetrad else [])
+        graph = _oracle(oracle)
         try:
-            evidence = assemble(_by_name(datasets), _oracle(oracle), mentioned, notes)
+            evidence = assemble(_by_name(datasets), graph, mentioned, notes)
         except MemoryError:
             raise InputError("The data do not fit in memory. Select fewer columns or rows.") from None
         self.datasets = tuple(evidence.datasets)
         self.variables = tuple(sorted({name for dataset in self.datasets for name in dataset.variables}))
         self._left_out = frozenset(evidence.left_out)
         self.tiers = resolve_tiers(groups, self.variables, self._left_out)
-        beliefs = resolve_knowledge(knowledge, self.variables, self._left_out)
+        if tetrad:
+            own.append(tetrad.knowledge({*self.variables, *self._left_out}))
+            if tiers is not None and tetrad.tiers:
+                notes.append(
+                    f"The tiers given replace those of {tetrad.place}; the rest of that file still holds."
+                )
+        beliefs = (
+            belief for part in own for belief in resolve_knowledge(part, self.variables, self._left_out)
+        )
         self.beliefs = tuple(sorted({*beliefs, *evidence.beliefs}))
         self.notes = tuple(dict.fromkeys(notes))
         self.source, self.sources = (), evidence.files
         self.files = tuple(path for paths in self.sources.values() for path in paths)
+        self.files += (graph,) if isinstance(graph, Path) else ()
+        self.files += (Path(tetrad.place),) if tetrad else ()
 
     @classmethod
     def load(cls, path: PathLike, **overrides: Any) -> "Study":
@@ -85,9 +101,8 @@ class Study:
         from tasp.study.study_file import read_study_file
 
         notes: list[str] = []
-        files = [Path(path)]
-        study = cls(**read_study_file(Path(path), notes, files) | overrides)
-        study.files = (*files, *study.files)
+        study = cls(**read_study_file(Path(path), notes) | overrides)
+        study.files = (Path(path), *study.files)
         study.source, study.notes = (Path(path),), (*notes, *study.notes)
         return study
 
@@ -124,13 +139,44 @@ class Study:
         return f"<Study of {len(self.variables)} variables in {names}, tiers {str(self.tiers)!r}>"
 
 
-def _oracle(oracle: ADMG | Iterable[EdgeLike] | None) -> ADMG | None:
+def _test(test: object) -> str | Callable[..., float]:
+    if callable(test):
+        return test
+    name = re.sub("[-_ ]", "", folded(test))
+    if name in _KERNEL_TESTS:
+        from tasp.independence.adapters import causal_learn_test
+
+        return causal_learn_test(name)
+    if name not in _TESTS:
+        raise InputError(f"There is no test {brief(test)}. Choose from {', '.join(_TESTS + _KERNEL_TESTS)}.")
+    return name
+
+
+def _knowledge(knowledge: object, notes: list[str]) -> tuple[list[Knowledge], TetradKnowledge | None]:
+    parts = (
+        [] if knowledge is None else list(knowledge) if isinstance(knowledge, list | tuple) else [knowledge]
+    )
+    own, paths = [part for part in parts if isinstance(part, Knowledge)], list(filter(is_path, parts))
+    if len(own) + len(paths[:1]) < len(parts):
+        raise InputError(
+            f"knowledge cannot be {brief(knowledge)}. Give tasp.Knowledge(causes=[...], ...), "
+            "the path of a Tetrad knowledge file, or both in a list."
+        )
+    return own, read_tetrad_knowledge(Path(paths[0]), notes) if paths else None
+
+
+def _oracle(oracle: Any) -> ADMG | Path | None:
+    if oracle is None or isinstance(oracle, ADMG):
+        return oracle
+    if is_path(oracle) and not re.search("-->|<--|<->", str(oracle)):
+        return Path(oracle)
     try:
-        if oracle is None or isinstance(oracle, ADMG):
-            return oracle
         if hasattr(oracle, "is_directed"):
-            return ADMG.from_networkx(oracle)  # type: ignore[arg-type]
-        return ADMG(oracle)
+            oracle = Graph.from_networkx(oracle)
+        drawing = Drawing("The oracle", nodes=set(oracle.nodes if isinstance(oracle, Graph) else ()))
+        for edge in as_list(oracle):
+            drawing.add_edge(*as_edge(edge))
+        return ADMG(drawing.edges, drawing.nodes)
     except GraphError as error:
         raise InputError(f"The oracle is not a DAG or ADMG. {error}") from None
 

@@ -30,11 +30,11 @@ _KINDS = {
 _KNOWLEDGE = tuple(field.name for field in fields(Knowledge))
 
 
-def read_study_file(path: Path, notes: list[str], files: list[Path]) -> dict[str, Any]:
-    """Return the arguments of `Study`. The oracle and knowledge files that it reads are added to `files`."""
+def read_study_file(path: Path, notes: list[str]) -> dict[str, Any]:
+    """Return the arguments of `Study`."""
     document = _parse(read_text(path, notes), path)
     try:
-        return _arguments(document, path.parent, notes, files)
+        return _arguments(document, path.parent, notes)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -97,9 +97,7 @@ def _path(value: object, folder: Path, place: str) -> Path:
     return path
 
 
-def _arguments(
-    document: Mapping[str, Any], folder: Path, notes: list[str], files: list[Path]
-) -> dict[str, Any]:
+def _arguments(document: Mapping[str, Any], folder: Path, notes: list[str]) -> dict[str, Any]:
     version = document.get("format", FORMAT)
     if type(version) is not int or version < 1:
         raise InputError(f"`format` cannot be {brief(version)}. Write format = {FORMAT}, or leave it out.")
@@ -115,15 +113,19 @@ def _arguments(
     tiers = document.get("tiers")
     if tiers is not None and not isinstance(tiers, str):
         tiers = {name: _names(group, f"Tier {name!r}") for name, group in _table(tiers, "[tiers]").items()}
-    knowledge = _table(document.get("knowledge", {}), "[knowledge]", _KNOWLEDGE)
+    stated = _table(document.get("knowledge", {}), "[knowledge]", (*_KNOWLEDGE, "file"))
+    files = [_path(stated.pop("file"), folder, "`file` in [knowledge]")] if "file" in stated else []
     test = _table(document.get("test", {}), "[test]", ("name", "alpha"))
-    arguments = {"datasets": datasets, "tiers": tiers, "knowledge": Knowledge(**knowledge)}
+    arguments = {"datasets": datasets, "tiers": tiers, "knowledge": [Knowledge(**stated), *files]}
     arguments |= {"test" if key == "name" else key: value for key, value in test.items()}
     if "oracle" in document:
         oracle = _table(document["oracle"], "[oracle]", ("edges", "file"))
-        if len(oracle) != 1:
-            raise InputError('[oracle] needs either `edges`, like ["A --> B"], or the `file` of a graph.')
-        arguments["oracle"] = _edges(oracle["edges"], "`edges` in [oracle]")
+        if len(oracle) > 1:
+            raise InputError("[oracle] cannot have both `edges` and `file`. Remove one of them.")
+        if "file" in oracle:
+            arguments["oracle"] = _path(oracle["file"], folder, "`file` in [oracle]")
+        else:
+            arguments["oracle"] = _edges(oracle.get("edges", []), "`edges` in [oracle]")
     return arguments
 
 

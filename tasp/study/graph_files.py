@@ -1,0 +1,180 @@
+"""Graphs in the formats of Tetrad, dagitty and pcalg, and in tasp's own edge lists and JSON."""
+
+import json
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from tasp.errors import InputError, suggestion
+from tasp.graphs.edges import GraphError
+from tasp.graphs.named import ADMG, PAG
+from tasp.study import dagitty
+from tasp.study.drawing import Drawing
+from tasp.study.grid import Grid, text_grid
+from tasp.study.limits import MOST_TEXT_BYTES
+from tasp.study.names import brief, folded, known_as, listed
+from tasp.study.sources import PathLike
+from tasp.study.text import read_text
+
+_TETRAD = re.compile(r"^[ \t]*graph +nodes *:", re.IGNORECASE | re.MULTILINE)
+_TETRAD_EDGE = re.compile(r"(?:\d+\.\s+)?(\S.*?)\s+([-<o]-[->o])\s+(\S.*)")
+_EDGE_COLUMNS = {"x", "edge", "y"}
+_GUARD = re.compile(r"^'(?='*\s*[=+\-@])")
+"""The apostrophe that keeps a spreadsheet from running a name."""
+
+
+def read_graph(path: PathLike) -> ADMG | PAG:
+    """Read a graph from Tetrad or dagitty text, a pcalg `amat.pag` CSV, an edge-list CSV or tasp's JSON.
+
+    The content tells the format. The result is a `PAG` if it has a circle, a `MAG` if its edges make
+    one, and otherwise an `ADMG`; dagitty text says itself which it is. Latent nodes stay in the graph.
+    """
+    return read_drawing(Path(path), []).graph()
+
+
+def holds_graph(path: Path) -> bool:
+    """Tell whether a text file starts like Tetrad or dagitty text, or is an edge list or a pcalg matrix."""
+    if path.stat().st_size > MOST_TEXT_BYTES or path.suffix == ".gz":
+        return False
+    start = read_text(path, [])[:1000]
+    if _TETRAD.search(start) or dagitty.START.match(start) or start.lstrip().startswith("{"):
+        return True
+    grid = text_grid(path, [])
+    _, first = next(grid.rows, (0, [""]))
+    return _is_edge_list(grid) or (not grid.header[0] and grid.header[1:2] == first[:1])
+
+
+def read_oracle(path: Path, measured: Collection[str], notes: list[str]) -> ADMG:
+    """Read a DAG or ADMG, of which the datasets ask about `measured`."""
+    drawing = read_drawing(path, notes)
+    if seen := sorted(drawing.latent.intersection(measured)):
+        raise InputError(
+            f"{path} marks {listed(seen)} as latent, but a dataset lists it. Change one of the two."
+        )
+    for name in sorted(set(measured) - drawing.nodes):
+        if drawing.kind != "edges":
+            raise InputError(
+                f"A dataset lists {name!r}, which is no node of {path}. {suggestion(name, drawing.nodes)}"
+            )
+    try:
+        return ADMG(drawing.edges, drawing.nodes)
+    except GraphError as error:
+        raise InputError(f"The oracle in {path} is not a DAG or ADMG. {error}") from None
+
+
+def read_drawing(path: Path, notes: list[str]) -> Drawing:
+    text, place = read_text(path, notes), str(path)
+    if start := _TETRAD.search(text):
+        return _tetrad(text, start.end(), place)
+    uncommented = re.sub(r"(?m)^[ \t]*(#|//).*", "", text)
+    if dagitty.START.match(uncommented):
+        return dagitty.read_dagitty(uncommented, place)
+    if text.lstrip().startswith("{"):
+        return _json(text, place)
+    try:
+        grid = text_grid(path, [])
+    except InputError:
+        grid = Grid(place, [""], iter(()), 0)
+    if _is_edge_list(grid):
+        return _edge_list(grid)
+    if len(grid.header) > 1 and not grid.header[0]:
+        return _pcalg(grid)
+    raise InputError(
+        f"{path} holds no graph that tasp can read. It reads Tetrad text ('Graph Nodes:'), dagitty text "
+        "('dag { A -> B }'), a pcalg amat.pag matrix with names on both sides, and a CSV with x, edge and y."
+    )
+
+
+def _tetrad(text: str, start: int, place: str) -> Drawing:
+    drawing, section = Drawing(place), "graph nodes"
+    for number, line in enumerate(map(str.strip, text[start:].split("\n")), text.count("\n", 0, start) + 1):
+        if heading := re.fullmatch(r"(graph \w+( \w+)?|.*\btriples\b.*):", folded(line)):
+            section = heading[1]
+        elif not line or line.startswith(("//", "#")):
+            continue
+        elif section == "graph nodes" and not _TETRAD_EDGE.fullmatch(line):
+            for name in filter(None, map(str.strip, re.split("[;,]", line))):
+                # Tetrad puts a latent node in brackets here, but not in its edges.
+                if re.fullmatch(r"\([^()]+\)", name) and text.count(name) == 1:
+                    drawing.latent.add(name := name[1:-1])
+                drawing.add_nodes([name])
+        elif section in ("graph nodes", "graph edges"):
+            if not (edge := _TETRAD_EDGE.fullmatch(line)):
+                raise InputError(f"{place}, line {number}: {brief(line)} is not an edge like '1. A --> B'.")
+            # Properties such as `dd nl`, or the frequencies of a bootstrap, may follow the edge.
+            x, y = (known_as(name, drawing.nodes) for name in (edge[1], edge[3]))
+            y = y if y in drawing.nodes else known_as(y.split()[0], drawing.nodes)
+            for name in (x, y):
+                if name not in drawing.nodes:
+                    raise InputError(
+                        f"{place}, line {number}: {name!r} is not among the graph's nodes. "
+                        f"{suggestion(name, drawing.nodes)}"
+                    )
+            drawing.add_edge(x, edge[2].lower(), y)
+    return drawing
+
+
+def _is_edge_list(grid: Grid) -> bool:
+    return _EDGE_COLUMNS.issubset(map(folded, grid.header))
+
+
+def _name(cell: str) -> str:
+    return _GUARD.sub("", cell.strip())
+
+
+def _edge_list(grid: Grid) -> Drawing:
+    drawing, keys = Drawing(grid.place, "edges"), list(map(folded, grid.header))
+    rows = [dict(zip(keys, cells, strict=True)) for _, cells in grid.rows]
+    if len({row.get("graph") for row in rows}) > 1:
+        raise InputError(f"{grid.place} lists several graphs. Keep the rows of one.")
+    if any(folded(row.get("presence", "certain")) != "certain" for row in rows):
+        raise InputError(
+            f"{grid.place} is a consensus with edges that are not certain, and so not one graph."
+        )
+    for row in rows:
+        drawing.add_edge(_name(row["x"]), folded(row["edge"]), _name(row["y"]))
+    return drawing
+
+
+def _pcalg(grid: Grid) -> Drawing:
+    """Row i, column j has the mark at j: 0 no edge, 1 circle, 2 arrowhead, 3 tail."""
+    drawing, names = Drawing(grid.place), [_name(cell) for cell in grid.header[1:] if cell]
+    drawing.add_nodes(names)
+    rows = [(known_as(_name(cells[0]), drawing.nodes), cells[1:]) for _, cells in grid.rows]
+    if sorted(name for name, _ in rows) != sorted(drawing.nodes) or len(names) > len(drawing.nodes):
+        raise InputError(
+            f"{grid.place}: a pcalg matrix needs the same names, once each, on its rows and columns."
+        )
+    marks = {
+        (i, j): re.sub(r"[.,]0+$", "", cell.strip())
+        for i, cells in rows
+        for j, cell in zip(names, cells, strict=False)
+    }
+    for (i, j), mark in marks.items():
+        if mark not in ("0", "1", "2", "3") or (mark == "0") != (marks[j, i] == "0"):
+            raise InputError(
+                f"{grid.place} has {brief(mark)} at [{i}, {j}] and {brief(marks[j, i])} at [{j}, {i}]. "
+                "In pcalg's "
+                "amat.pag both are 0, or each is 1 (circle), 2 (arrowhead) or 3 (tail)."
+            )
+    for (i, j), mark in marks.items():
+        if mark != "0" and i <= j:
+            drawing.add_edge(i, f"{' o<-'[int(marks[j, i])]}-{' o>-'[int(mark)]}", j)
+    return drawing
+
+
+def _json(text: str, place: str) -> Drawing:
+    drawing = Drawing(place)
+    try:
+        document = json.loads(text)
+        nodes, edges = document["variables"], [(x, kind, y) for x, kind, y in document["edges"]]
+        if not all(isinstance(name, str) for name in nodes):
+            raise TypeError
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(
+            f'{place} is not a graph in JSON, like {{"variables": ["A", "B"], "edges": [["A", "-->", "B"]]}}.'
+        ) from None
+    drawing.add_nodes(nodes)
+    for edge in edges:
+        drawing.add_edge(*edge)
+    return drawing
