@@ -1,0 +1,227 @@
+"""Explaining any number of claims about one study, with one engine and one prover."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations
+
+from tasp.analysis.claims import Claim, ClaimLike, read_claim
+from tasp.analysis.explain.mend import Mender
+from tasp.analysis.explain.premises import AnyPremise, Either, Goal, Premises, Proof
+from tasp.analysis.explain.result import Conflict, Explanation, Mend
+from tasp.budget import Budget, OutOfTime, Status
+from tasp.exact.consensus import Consensus, Option
+from tasp.exact.engine import Feature, Ledger, Trait
+from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.sat.prover import Premise
+from tasp.exact.solve import consensus_of
+from tasp.graphs.bits import BitGraph, mask_of
+from tasp.graphs.named import MAG
+from tasp.independence.findings import Findings
+from tasp.study.study import Study
+
+MOST_MENDS = 20
+_NOT_MINIMAL = "Stopped early: the reasons given are enough, but some of them may not be needed."
+_NO_REASONS = "Stopped before the reasons were found."
+_FEWER_MENDS = "Stopped before all the smallest mends were found."
+
+
+class Explainer:
+    """Use it in a `with` block. When the budget ends, answers are partial; nothing is raised."""
+
+    def __init__(self, study: Study, findings: Findings, settings: Settings, budget: Budget) -> None:
+        self.study, self.findings, self.settings, self.budget = study, findings, settings, budget
+        self._stack = ExitStack()
+        self._optimum = self._stack.enter_context(Optimum(study, findings, settings, budget))
+
+    def explain(self, claim: ClaimLike) -> Explanation:
+        """Return the reasons for a claim, or a solution that breaks it, or why there is no solution."""
+        claim = read_claim(claim, self.study.variables)
+        with suppress(OutOfTime):
+            if not self._consistent:
+                return replace(self._inconsistency(), claim=claim)
+            graph = self._find(self._meeting(claim.opposite()))
+            return self._proved(claim) if graph is None else self._refuted(claim, graph)
+        return replace(self._result(Status.PARTIAL), claim=claim)
+
+    def conflicts(self, consensus: Consensus | None = None) -> Explanation:
+        """Return why the study is inconsistent, or why each finding of `consensus.dropped` was given up."""
+        with suppress(OutOfTime):
+            if not self._consistent:
+                return self._inconsistency()
+            if not self._optimum.bounds.upper:
+                return self._result(Status.COMPLETE)
+            consensus = consensus or consensus_of(self.study, self.settings, self.budget, self.findings)
+            if consensus.status is Status.COMPLETE:
+                return self._repairs(consensus)
+        return self._result(Status.PARTIAL)
+
+    @cached_property
+    def _consistent(self) -> bool:
+        self.budget.check()
+        return self._optimum.reach()
+
+    @cached_property
+    def _premises(self) -> Premises:
+        premises = Premises(self.study, self.findings.items, self._optimum.problem, self.budget)
+        return self._stack.enter_context(premises)
+
+    @cached_property
+    def _ledger(self) -> Ledger:
+        ledger = Ledger()
+        if self._optimum.problem.soft:
+            self._optimum.engine.settle(ledger)
+        return ledger
+
+    def _result(self, status: Status, proof: Proof | None = None) -> Explanation:
+        notes = self.study.notes + self.findings.notes + self._optimum.problem.notes
+        if proof is None:
+            return Explanation(status=status, study=self.study, notes=notes)
+        if not proof.minimal:
+            notes += (_NOT_MINIMAL if proof.premises else _NO_REASONS,)
+        reasons = self._premises.reasons(proof.premises) if proof.premises else ()
+        return Explanation(
+            status=status, study=self.study, notes=notes, reasons=reasons, minimal=proof.minimal
+        )
+
+    def _meeting(self, claim: Claim) -> Goal:
+        """Return the features of which a graph has one exactly if it meets the claim."""
+        x, y = map(self.study.variables.index, (claim.x, claim.y))
+        if claim.link == "causes":
+            return [Feature(Trait.NOT_ANCESTOR if claim.negated else Trait.ANCESTOR, x, y)]
+        return [_edge(x, option, y) for option in claim.edges]
+
+    def _find(self, goal: Goal) -> BitGraph | None:
+        graphs = (self._optimum.engine.find([feature]) for feature in goal)
+        return next((graph for graph in graphs if graph is not None), None)
+
+    def _proved(self, claim: Claim) -> Explanation:
+        proof = Proof()
+        with suppress(OutOfTime):
+            self.budget.report("Finding the reasons")
+            goal = self._meeting(claim.opposite())
+            around = mask_of(map(self.study.variables.index, (claim.x, claim.y)))
+            self._premises.prove(self._common_ground(goal), goal, around, proof)
+        result = self._result(Status.COMPLETE if proof.minimal else Status.PARTIAL, proof)
+        return replace(result, claim=claim, holds=True, possible=True)
+
+    def _common_ground(self, goal: Goal) -> list[AnyPremise]:
+        """Return premises that every solution meets, and that rule out a goal which no solution meets.
+
+        The findings that all solutions keep may not be enough, since tied solutions give up different ones.
+        A graph that slips through costs too much, so it gives up findings that no solution gives up together.
+        """
+        problem, engine, ledger = self._optimum.problem, self._optimum.engine, self._ledger
+        premises: list[AnyPremise] = [*self._premises.binding()]
+        premises += [Premise("fact", at) for at in problem.soft if _dropped(at) in ledger.impossible]
+        tied = [at for at in problem.soft if {_dropped(at), Feature(Trait.KEPT, at)} <= ledger.possible]
+        while tied and isinstance(self._premises.test(premises, goal), BitGraph):
+            # Keeping all that can be kept, in a fixed order, leaves nothing to the solver's luck.
+            kept: list[AnyPremise] = []
+            lost = []
+            for at in tied:
+                if isinstance(self._premises.test([*premises, *kept, Premise("fact", at)], goal), BitGraph):
+                    kept.append(Premise("fact", at))
+                else:
+                    lost.append(at)
+            for at in list(lost):
+                if engine.find([_dropped(other) for other in lost if other != at]) is None:
+                    lost.remove(at)
+            premises.append(Either(tuple(lost)))
+        return premises
+
+    def _refuted(self, claim: Claim, graph: BitGraph) -> Explanation:
+        status, possible = Status.PARTIAL, None
+        with suppress(OutOfTime):
+            self.budget.report("Finding a plain counterexample")
+            possible = self._find(self._meeting(claim)) is not None
+            for plainer in self._plainer(self._meeting(claim.opposite())):
+                graph = plainer
+            status = Status.COMPLETE
+        witness = MAG._from_bits(graph, self.study.variables)
+        return replace(self._result(status), claim=claim, holds=False, possible=possible, witness=witness)
+
+    def _plainer(self, goal: Goal) -> Iterator[BitGraph]:
+        """Yield solutions that meet the goal, ending with the first in an order that favours few edges."""
+        find = self._optimum.engine.find
+        fixed, graph = next(([f], found) for f in goal if (found := find([f])) is not None)
+        yield graph
+        stages: list[list[Option]] = [["none"], ["-->", "<--"]]
+        for options in stages:
+            for x, y in combinations(range(len(graph)), 2):
+                if options != ["none"] and not graph.neighbours[x] >> y & 1:
+                    continue
+                for option in options:
+                    wish = _edge(x, option, y)
+                    found = graph if _option(graph, x, y) == option else find([*fixed, wish])
+                    if found is not None:
+                        fixed.append(wish)
+                        yield (graph := found)
+                        break
+
+    def _inconsistency(self) -> Explanation:
+        proof = Proof()
+        mends: list[Mend] = []
+        stopped, all_mends = True, False
+        with suppress(OutOfTime):
+            self.budget.report("Finding a conflict")
+            premises, binding = self._premises, self._premises.binding()
+            # The least welcome premise of a first conflict shows where to look for a short one.
+            last = premises.shrink(binding, (), proof)[0]
+            assert isinstance(last, Premise)
+            premises.prove(binding, (), mask_of(premises.ends(last)), proof)
+            self.budget.report("Finding the smallest mends")
+            for mend in Mender(premises).mends():
+                if len(mends) == MOST_MENDS:
+                    break
+                mends.append(mend)
+            else:
+                all_mends = True
+            stopped = False
+        result = self._result(Status.INCONSISTENT, proof)
+        mends.sort(key=lambda mend: [(edit.kind != "move", edit.text) for edit in mend.edits])
+        notes = result.notes + ((_FEWER_MENDS,) if stopped else ())
+        return replace(result, notes=notes, mends=tuple(mends), all_mends=all_mends)
+
+    def _repairs(self, consensus: Consensus) -> Explanation:
+        """No graph keeps a dropped finding along with all that were kept, or it would be cheaper."""
+        problem, items, dropped = self._optimum.problem, self.findings.items, set(consensus.dropped)
+        proofs = {items.index(finding): Proof() for finding in consensus.dropped}
+        with suppress(OutOfTime):
+            kept = self._premises.binding() + [
+                Premise("fact", at) for at in problem.soft if items[at] not in dropped
+            ]
+            for done, (at, proof) in enumerate(proofs.items()):
+                self.budget.report("Finding the conflicts", done, len(proofs))
+                fact = problem.facts[at]
+                self._premises.prove(kept, [Feature(Trait.KEPT, at)], 1 << fact.x | 1 << fact.y, proof)
+        conflicts = []
+        for finding in consensus.dropped:
+            proof = proofs[items.index(finding)]
+            reasons = self._premises.reasons(proof.premises) if proof.premises else ()
+            conflicts.append(Conflict(finding, reasons, proof.minimal))
+        status = Status.COMPLETE if all(conflict.minimal for conflict in conflicts) else Status.PARTIAL
+        return replace(self._result(status), conflicts=tuple(conflicts))
+
+    def __enter__(self) -> "Explainer":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+
+def _dropped(position: int) -> Feature:
+    return Feature(Trait.DROPPED, position)
+
+
+def _edge(x: int, option: Option, y: int) -> Feature:
+    if option in ("-->", "<--"):
+        return Feature(Trait.DIRECTED, x, y) if option == "-->" else Feature(Trait.DIRECTED, y, x)
+    return Feature(Trait.ABSENT if option == "none" else Trait.BIDIRECTED, min(x, y), max(x, y))
+
+
+def _option(graph: BitGraph, x: int, y: int) -> Option:
+    if graph.parents[y] >> x & 1:
+        return "-->"
+    return "<--" if graph.parents[x] >> y & 1 else "<->" if graph.spouses[x] >> y & 1 else "none"
