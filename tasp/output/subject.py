@@ -5,11 +5,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
+from tasp.analysis.explain.result import Explanation
+from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Status
 from tasp.errors import InputError
 from tasp.exact.consensus import Consensus, Pair
+from tasp.exact.listing.results import MagList, PagList
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import ADMG, MAG, Graph
+from tasp.procedural.result import Discovery
 from tasp.result import Result
 from tasp.study.study import Study
 from tasp.study.tiers import Tiers, TiersLike, resolve_tiers
@@ -36,15 +40,17 @@ class Link:
 class Subject:
     """One graph or several of a kind, or a consensus."""
 
-    kind: Literal["consensus", "MAG", "PAG", "ADMG"]
+    kind: Literal["consensus", "scenarios", "MAG", "PAG", "ADMG"]
     graphs: Sequence[Graph]
     """For a consensus, the one graph of its certain edges."""
     title: str = ""
     """What the graphs are, if their kind does not say enough."""
     result: Result | None = None
     tiers: Tiers = field(default_factory=Tiers)
-    total: int | None = None
-    """How many graphs were counted, for a list that may hold only the first."""
+    listed: bool = False
+    """Whether the graphs are a list, which may happen to have just one entry."""
+    parts: Sequence["Subject"] = ()
+    """The consensus of each scenario."""
 
     @property
     def study(self) -> Study | None:
@@ -77,6 +83,7 @@ class Subject:
                 else "undecided",
                 pair,
                 (pair.x, pair.y) in self.apart,
+                self.result.stability and self.result.stability.edge(pair.x, pair.y),
             )
             for pair in self.result.pairs
             if pair.edge
@@ -85,8 +92,11 @@ class Subject:
 
 def subject_of(thing: Result | Graph, tiers: TiersLike = None) -> Subject | None:
     """Return the graphs that `thing` holds, or None if it has none. `tiers` replace the study's."""
+    subject: Subject | None
     if isinstance(thing, Graph):
-        subject: Subject | None = _of_graphs([thing])
+        subject = Subject(
+            "MAG" if isinstance(thing, MAG) else "ADMG" if isinstance(thing, ADMG) else "PAG", [thing]
+        )
     elif isinstance(thing, Result):
         subject = _of_result(thing)
     else:
@@ -96,27 +106,32 @@ def subject_of(thing: Result | Graph, tiers: TiersLike = None) -> Subject | None
     if subject is None or not subject.graphs:
         return None
     if tiers is not None:
-        subject = replace(subject, tiers=resolve_tiers(tiers, subject.nodes))
-    elif isinstance(thing, Result):
-        subject = replace(subject, tiers=thing.study.tiers)
-    return replace(subject, result=thing) if isinstance(thing, Result) else subject
-
-
-def _of_graphs(graphs: Sequence[Graph], title: str = "", total: int | None = None) -> Subject | None:
-    if not graphs:
-        return None
-    first = graphs[0]
-    return Subject(
-        "MAG" if isinstance(first, MAG) else "ADMG" if isinstance(first, ADMG) else "PAG",
-        graphs,
-        title,
-        total=total,
-    )
+        return replace(subject, tiers=resolve_tiers(tiers, subject.nodes))
+    return replace(subject, tiers=subject.study.tiers) if subject.study else subject
 
 
 def _of_result(result: Result) -> Subject | None:
-    if result.status is Status.INCONSISTENT:
-        return None
-    if isinstance(result, Consensus):
-        return Subject("consensus", [result.graph]) if result.pairs or len(result.variables) == 1 else None
-    return None
+    match result:
+        case Consensus() if result.status is not Status.INCONSISTENT:
+            return Subject("consensus", [result.graph], result=result)
+        case WhatIf():
+            solved = [s for s in (result.baseline, *result.scenarios) if s.consensus.pairs]
+            parts = [Subject("consensus", [s.consensus.graph], s.label, s.consensus, s.tiers) for s in solved]
+            unsolved = len(result.scenarios) + 1 - len(solved)
+            title = f"Not shown: {unsolved} with no solution." if unsolved else ""
+            return Subject("scenarios", [part.graphs[0] for part in parts], title, result, parts=parts)
+        case MagList():
+            return Subject("MAG", result.mags or (), result=result, listed=True)
+        case PagList():
+            refined = [entry.refined for entry in result.pags or ()]
+            title = "Each PAG has the marks that its solutions share, given the tiers and knowledge"
+            return Subject("PAG", refined, title, result, listed=True)
+        case Discovery():
+            title = f"Found by {result.name}"
+            title += "" if result.valid else ". Its tests conflict, so no Markov class has these marks"
+            return Subject("PAG", result.graphs, title, result, listed=result.procedure == "tiod")
+        case Explanation(witness=MAG() as witness):
+            return Subject("MAG", [witness], f"A solution in which this fails: {result.claim}", result)
+    # A report stands for its consensus.
+    consensus = getattr(result, "consensus", None)
+    return _of_result(consensus) if isinstance(consensus, Consensus) else None

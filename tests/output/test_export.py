@@ -3,6 +3,7 @@ import json
 import shutil
 import subprocess
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -11,7 +12,7 @@ from tasp import ADMG, MAG, PAG, InputError, Status
 from tasp.output.export import check_target
 from tests.output.samples import EVERY_KIND, ODD_NAMES, cohorts, fork
 
-ODD = PAG([(x, "o->", y) for x, y in zip(ODD_NAMES, ODD_NAMES[1:], strict=False)])
+ODD = PAG([(x, "o->", y) for x, y in pairwise(ODD_NAMES)])
 
 
 def saved(thing, path, **options):

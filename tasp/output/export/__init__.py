@@ -17,7 +17,8 @@ from tasp.study.tiers import TiersLike
 
 _log = logging.getLogger(__name__)
 
-FORMATS = ("svg", "png", "pdf", "json", "csv", "dot", "tetrad", "pcalg", "dagitty")
+_PICTURES = ("svg", "png", "pdf")
+FORMATS = (*_PICTURES, "json", "csv", "dot", "tetrad", "pcalg", "dagitty")
 _SUFFIXES = {".amat.csv": "pcalg", ".amat.pag": "pcalg", ".amat": "pcalg", ".gv": "dot", ".txt": "tetrad"} | {
     f".{format}": format for format in FORMATS
 }
@@ -76,6 +77,11 @@ def save(
         files = {path: _json(result)}
     elif subject is None:
         raise InputError(f"Cannot write {path}: {_why_empty(result)} Save it as JSON.")
+    elif subject.kind == "scenarios" and format not in _PICTURES:
+        raise InputError(
+            f"Cannot write {path}: the format {format} cannot hold scenarios. Save them as a picture or as "
+            "JSON, or solve with the tiers of one and save that."
+        )
     elif format == "csv":
         files = {path: formats.edge_list(subject).encode()}
     elif format in _ONE_GRAPH:
@@ -140,10 +146,8 @@ def _why_empty(result: Result | Graph) -> str:
 
 def _warn_of_losses(subject: Subject, format: str, path: Path) -> None:
     count = len(subject.graphs)
-    if format in ("svg", "png", "pdf") and count > _MOST_DRAWN:
-        _log.warning(
-            "%s shows the first %d of %d graphs. CSV and JSON hold them all.", path, _MOST_DRAWN, count
-        )
+    if format in _PICTURES and count > _MOST_DRAWN:
+        _log.warning("%s shows the first %d of %d graphs. JSON holds them all.", path, _MOST_DRAWN, count)
     if format in _ONE_GRAPH and count > 1:
         _log.warning(
             "The format %s holds one graph a file, so %s became %d numbered files.", format, path, count

@@ -102,8 +102,7 @@ def dot(subject: Subject, graph: Graph) -> str:
 
 def edge_list(subject: Subject) -> str:
     """One row an edge. A list of graphs adds their numbers, and a consensus what it knows of each edge."""
-    numbered = subject.total is not None or len(subject.graphs) > 1
-    header = ["x", "edge", "y"] + ["graph"] * numbered
+    header = ["x", "edge", "y"] + ["graph"] * subject.listed
     if subject.kind == "consensus":
         header += ["presence", "possible", "undecided", "measured_together"]
         header += ["stability"] * any(link.stability is not None for link in subject.links(subject.graphs[0]))

@@ -83,7 +83,7 @@ def _patch(shape: Box | Curve | Polygon, shift: complex) -> FancyBboxPatch | Pat
         if shape.size == complex(2 * shape.radius, 2 * shape.radius):
             circle = Path.circle(_xy(shape.corner + shape.size / 2 + shift), shape.radius)
             return PathPatch(circle, **_paint(shape.fill, shape.pen))
-        outline = BoxStyle("round", pad=0, rounding_size=shape.radius)
+        outline = BoxStyle.Round(pad=0, rounding_size=shape.radius)
         return FancyBboxPatch(
             _xy(shape.corner + shift), *_xy(shape.size), outline, **_paint(shape.fill, shape.pen)
         )

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from tasp.exact.consensus import Consensus
 from tasp.output.picture import lettering
@@ -14,22 +13,22 @@ from tasp.output.subject import Link, Subject
 
 _MARGIN = 14 + 14j
 _NARROWEST = 480
-_SHEET_WIDTH = 1500
+_SHEET_WIDTH = 1900
 _PAIRS_IN_WORDS = 5
-
-
-class Sheet(NamedTuple):
-    """Some graphs of a list on one layout, and their key."""
-
-    drawings: list[Scene]
-    key: Scene
 
 
 def figure(subject: Subject, most: int) -> Scene:
     """Draw a consensus, or the first `most` graphs of a list."""
     if subject.kind == "consensus":
         return framed(_consensus(subject), "Consensus of all solutions")
-    drawings, key = sheet(subject, most)
+    if subject.kind == "scenarios":
+        shown = subject.parts[:most]
+        body = grid([below(heading(part.title), _consensus(part), gap=6) for part in shown])
+        first = f"Shown: the first {most} of {len(subject.parts)} scenarios. " * (most < len(subject.parts))
+        return framed(
+            below(body, lettering.paragraph(first + subject.title, body.width), gap=14), "Scenarios"
+        )
+    drawings, key = _sheet(subject, most)
     if len(drawings) > 1:
         drawings = [
             below(heading(f"{subject.kind} {at}"), scene, gap=4) for at, scene in enumerate(drawings, 1)
@@ -39,7 +38,14 @@ def figure(subject: Subject, most: int) -> Scene:
     return framed(below(body, key, caption, gap=14), subject.title or subject.kind)
 
 
-def sheet(subject: Subject, most: int) -> Sheet:
+def separate_figures(subject: Subject) -> list[Scene]:
+    """Draw each graph of a list by itself, all on one layout."""
+    drawings, key = _sheet(subject, len(subject.graphs))
+    return [framed(below(scene, key, gap=14), f"{subject.kind} {at}") for at, scene in enumerate(drawings, 1)]
+
+
+def _sheet(subject: Subject, most: int) -> tuple[list[Scene], Scene]:
+    """Return the drawings of the first graphs on one layout, and their key."""
     graphs = [subject.links(graph) for graph in subject.graphs[:most]]
     edges = [{link.edge for link in links} for links in graphs]
     differing = set.union(*edges) - set.intersection(*edges)
@@ -47,7 +53,7 @@ def sheet(subject: Subject, most: int) -> Sheet:
     drawings = [network.scene(links, differing) for links in graphs]
     drawn = [link for links in graphs for link in links]
     room = max(drawings[0].width, _NARROWEST)
-    return Sheet(drawings, legend(subject, drawn, (), differs=bool(differing), cells=False, room=room))
+    return drawings, legend(subject, drawn, (), differs=bool(differing), cells=False, room=room)
 
 
 def grid(scenes: Sequence[Scene]) -> Scene:
@@ -65,14 +71,14 @@ def framed(scene: Scene, title: str) -> Scene:
 
 
 def _list_caption(subject: Subject, shown: int) -> str:
-    total = max(subject.total or 0, len(subject.graphs))
+    total = len(subject.graphs)
     sentences = [f"{subject.title}."] if subject.title else []
     if shown < total:
         sentences.append(
             f"Shown: the first {shown} of {total:,} {subject.kind}s{' found' * subject.partial}."
         )
     if subject.partial:
-        sentences.append("The search stopped early, so there may be more.")
+        sentences.append(f"The search stopped early{', so there may be more' * subject.listed}.")
     return " ".join(sentences)
 
 
@@ -86,7 +92,7 @@ def _consensus(subject: Subject) -> Scene:
     if not tabled and len(no_edge) <= _PAIRS_IN_WORDS:
         if no_edge:
             pairs = "; ".join(f"{x} and {y}" for x, y in no_edge)
-            caption.insert(0, f"Never measured together, yet joined in no solution: {pairs}.")
+            caption.append(f"Never measured together, yet joined in no solution: {pairs}.")
         key = legend(subject, drawn, (), differs=False, cells=False, room=room)
         return below(drawing, key, lettering.paragraph(" ".join(caption), room), gap=14)
 
@@ -99,7 +105,7 @@ def _consensus(subject: Subject) -> Scene:
             f"The drawing leaves out {len(tabled)} edges that are not certain; the table has them. {reading}"
         )
     side = room - table.width - 30
-    room = side if side >= 330 else max(room, table.width)
+    room = side if side >= 270 else max(room, table.width)
     key = legend(subject, drawn, tabled, differs=False, cells=True, room=room)
     words = below(key, lettering.paragraph(" ".join([reading, *caption]), room), gap=12)
     table = below(heading(title), table, gap=8)

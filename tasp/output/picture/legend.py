@@ -17,8 +17,8 @@ _MIDDLE = _SAMPLE / 2 + 8j
 _PLAIN = Link(Edge("A", "-->", "B"))
 
 _MEANINGS: dict[Kind, str] = {
-    "-->": "A causes B, maybe indirectly, maybe confounded too",
-    "<->": "neither causes the other: a hidden common cause",
+    "-->": "A causes B (maybe with confounding too)",
+    "<->": "neither causes the other (a hidden cause)",
     "o->": "B does not cause A; A may or may not cause B",
     "o-o": "either may cause the other, or neither",
 }
@@ -69,7 +69,7 @@ def _entries(
     if subject.kind == "consensus":
         for presence, meaning in (
             ("certain", "certain: every solution has an edge here"),
-            ("possible", "possible: some solutions have this edge, others none"),
+            ("possible", "possible: only some solutions have an edge"),
             ("undecided", "undecided: an edge is neither ruled in nor out"),
         ):
             for link in [link for link in drawn if link.presence == presence][:1]:
@@ -89,9 +89,12 @@ def _entries(
     if any(link.unsettled for link in (*drawn, *tabled)):
         yield [over(marks.label(_MIDDLE, "?", INK))], "time ran out before this pair was settled"
     if any(link.stability is not None for link in drawn):
-        yield [*sample(_PLAIN), over(marks.label(_MIDDLE, "85", INK))], subject.stability_meaning
+        yield (
+            [*sample(_PLAIN), over(marks.label(_MIDDLE, "85", INK))],
+            "stability: per cent of replicates that say the same",
+        )
     if tabled:
-        yield [over([count(_MIDDLE, 3)])], "more edges, not certain, that are only in the table"
+        yield [over([count(_MIDDLE, 3)])], "further edges, not certain, in the table only"
     if datasets := pipped(subject):
         names = ", ".join(dataset.name for dataset in datasets)
         filled = [at % 3 != 2 and (at, len(datasets)) != (1, 2) for at in range(len(datasets))]

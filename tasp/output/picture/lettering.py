@@ -47,11 +47,15 @@ def width(text: str, size: float, *, bold: bool = False) -> float:
 def wrapped(text: str, size: float, room: float) -> list[str]:
     """Break `text` into lines no wider than `room`, after a space or an underscore if possible."""
     lines = [""]
-    for word in re.findall(r"[^ _]*[ _]*", printable(text)):
-        for piece in [word] if width(word.rstrip(), size) <= room else word:
-            if lines[-1] and width((lines[-1] + piece).rstrip(), size) > room:
-                lines.append("")
-            lines[-1] += piece
+    pieces = [printable(text)]
+    for part in ("[^ ]* *", "[^_]*_*", "."):
+        pieces = [
+            p for s in pieces for p in ([s] if width(s.rstrip(), size) <= room else re.findall(part, s))
+        ]
+    for piece in pieces:
+        if lines[-1] and width((lines[-1] + piece).rstrip(), size) > room:
+            lines.append("")
+        lines[-1] += piece
     return lines
 
 

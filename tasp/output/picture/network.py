@@ -56,7 +56,11 @@ class Network:
             for lane, link in zip(_lanes(links), links, strict=True):
                 lanes.setdefault(lane, []).append(link)
         degree = Counter(name for lane in lanes for name in lane[:2])
-        sizes = {name: self._size(name, degree[name]) for name in subject.nodes}
+        later = subject.tiers.later
+        sides = Counter(
+            (x, later(x, y)) for a, b, _ in lanes for x, y in ((a, b), (b, a)) if later(a, b) or later(b, a)
+        )
+        sizes = {v: self._size(v, degree[v], max(sides[v, True], sides[v, False])) for v in subject.nodes}
         self.placement = place(sizes, [_spring(links) for links in lanes.values()], subject.tiers)
         router = Router(self.placement)
         self.routes = dict(zip(lanes, router.routes([lane[:2] for lane in lanes]), strict=True))
@@ -67,11 +71,12 @@ class Network:
             if link.apart:
                 self._slashes[lane] = router.spot(self.routes[lane], 10 + 10j)
 
-    def _size(self, name: str, degree: int) -> complex:
+    def _size(self, name: str, degree: int, on_one_side: int) -> complex:
         lines = self._lines[name]
         width = max(lettering.width(words, _NAME_SIZE) for words in lines) + 12
         width = max(width, 36, len(self._datasets) * _PIP_PITCH + 16 + _COUNT_ROOM * (name in self._tabled))
         height = _LINE * len(lines) + (20 if self._footed else 13)
+        height = max(height, min((MARK_ROOM + 1) * (on_one_side - 2), 110))
         # Most edges arrive on one half of the outline, which must have room for their marks.
         lacking = max(0.0, 0.8 * MARK_ROOM * degree - width - height)
         return complex(2 * round((width + 0.4 * lacking) / 2), 2 * round((height + 0.6 * lacking) / 2))
@@ -127,7 +132,7 @@ def _lanes(links: Sequence[Link]) -> list[tuple[str, str, int]]:
 def _spring(links: Sequence[Link]) -> Spring:
     x, kind, y = links[0].edge.forwards()
     directed = kind in ("-->", "o->") and len({link.edge for link in links}) == 1
-    return Spring(x, y, 1 if links[0].presence == "certain" else 0.5, directed)
+    return Spring(x, y, 1 if links[0].presence == "certain" else 0.7, directed)
 
 
 def _band(band: Band) -> list[Shape]:

@@ -21,14 +21,15 @@ Numbers: TypeAlias = NDArray[np.float64]
 
 HEADING_SIZE = 12.5
 NO_TIER = "no tier"
-_CLEARANCE = 44 + 36j
+_CLEARANCE = 46 + 38j
 """The least room between two nodes, either across or down: enough for two marks and a line."""
 _PADDING = 14 + 22j
 _GUTTER = 34
 _SLOTS_TRIED = 48
 
 # Costs, in crossings.
-_THROUGH_NODE = 2.6
+_THROUGH_NODE = 4
+_ALONGSIDE = 1.5
 _PER_PIXEL = 0.0032
 _BACKWARDS = 1.2
 _OFF_CENTRE = 0.0016
@@ -70,15 +71,17 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers)
     named = zip(tiers.names, tiers.groups, strict=True)
     columns = [(name, kept) for name, group in named if (kept := [v for v in group if v in sizes])]
     loose = [v for v in sizes if v not in tiers.rank]
-    step = math.ceil((max(size.imag for size in sizes.values()) + _CLEARANCE.imag) / 2)
+    step = math.ceil((min(size.imag for size in sizes.values()) + _CLEARANCE.imag) / 2)
     slots: dict[str, Points] = {}
 
     def allot(group: Sequence[str], left: float, across: int, top: float, down: int) -> float:
         """Give `group` a grid at half the pitch of its nodes, the roomy slots first. Return its width."""
         widest = max(sizes[v].real for v in group)
         pitch = math.ceil((widest + _CLEARANCE.real) / 2)
-        cells = [(i, j) for i in range(2 * across - 1) for j in range(2 * down - 1)]
-        cells.sort(key=lambda cell: cell[0] % 2 or cell[1] % 2)
+        stride = math.ceil((max(sizes[v].imag for v in group) + _CLEARANCE.imag) / step)
+        rows = max(2 * down - 1, stride * (math.ceil(len(group) / across) - 1) + 1)
+        cells = [(i, j) for i in range(2 * across - 1) for j in range(rows)]
+        cells.sort(key=lambda cell: bool(cell[0] % 2 or cell[1] % stride))
         grid = np.array([complex(round(left + widest / 2) + i * pitch, top + j * step) for i, j in cells])
         slots.update(dict.fromkeys(group, grid))
         return widest + (2 * across - 2) * pitch
@@ -86,7 +89,7 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers)
     if columns:
         across = [_columns_for(group, springs, len(sizes)) for _, group in columns]
         fullest = max(math.ceil(len(group) / k) for (_, group), k in zip(columns, across, strict=True))
-        down = max(fullest + 1, round(1.3 * fullest), min(round(1.35 * len(springs) ** 0.5), len(sizes)))
+        down = max(fullest + 1, round(1.3 * fullest), min(round(1.45 * len(springs) ** 0.5), len(sizes)))
         left = 0.0
         for (_, group), k in zip(columns, across, strict=True):
             left += allot(group, left + _PADDING.real, k, 0, down) + 2 * _PADDING.real + _GUTTER
@@ -95,7 +98,10 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers)
             k = max(
                 int(room // (max(sizes[v].real for v in loose) + _CLEARANCE.real)), int(len(loose) ** 0.5), 1
             )
-            allot(loose, _PADDING.real, k, (2 * down + 1) * step, math.ceil(1.6 * len(loose) / k))
+            bottom = max(grid.imag.max() for grid in slots.values()) + max(
+                size.imag for size in sizes.values()
+            )
+            allot(loose, _PADDING.real, k, bottom + _CLEARANCE.imag, math.ceil(1.6 * len(loose) / k))
     else:
         cells = 2.2 * len(sizes) + 0.5 * len(springs)
         shape = 2 * step / (max(size.real for size in sizes.values()) + _CLEARANCE.real)
@@ -177,8 +183,8 @@ class _Search:
 
     def best(self) -> dict[str, complex]:
         nodes, edges = len(self.names), len(self.x)
-        sweep = nodes * 3000 + 2 * _SLOTS_TRIED * edges * (edges + 2 * nodes)
-        affordable = 45_000_000 // sweep
+        sweep = nodes * 5000 + 3 * _SLOTS_TRIED * edges * (edges + 2 * nodes)
+        affordable = 60_000_000 // sweep
         sweeps = max(3, min(affordable, 4 * nodes, 70))
         runs = [self._anneal(sweeps) for _ in range(max(1, min(affordable // sweeps, nodes // 2)))]
         return dict(zip(self.names, min(runs, key=lambda run: run[0])[1], strict=True))
@@ -189,7 +195,7 @@ class _Search:
         for node in self.random.sample(nodes, len(nodes)):
             self.at[node] = self._free(node)[0]
         for sweep in range(sweeps + 2):
-            heat = 1.6 * 0.04 ** (sweep / sweeps) if sweep < sweeps else 0
+            heat = 2.5 * 0.04 ** (sweep / sweeps) if sweep < sweeps else 0
             for node in nodes:
                 free = self._free(node)
                 tried = self.random.sample(range(len(free)), min(len(free), _SLOTS_TRIED))
@@ -197,8 +203,24 @@ class _Search:
                 # Adding Gumbel noise and taking the least draws from the Boltzmann distribution.
                 noise = np.log([self.random.expovariate(1) + 1e-12 for _ in options])
                 self.at[node] = options[np.argmin(np.round(self._costs(node, options) + heat * noise, 6))]
-        total = sum(float(self._costs(node, self.at[[node]])[0]) for node in nodes)
-        return round(total, 6), [complex(point) for point in self.at]
+            for node in self.random.sample(nodes, len(nodes) // 4):
+                self._try_swap(node, heat)
+        return self._cost_of(nodes), [complex(point) for point in self.at]
+
+    def _try_swap(self, node: int, heat: float) -> None:
+        """Two nodes of a crowded tier could not pass each other by single moves."""
+        pair = [
+            node,
+            self.random.choice([n for n, grid in enumerate(self.slots) if grid is self.slots[node]]),
+        ]
+        before = self._cost_of(pair)
+        self.at[pair] = self.at[pair[::-1]]
+        fits = all(self.at[n] in self._free(n) for n in pair)
+        if not (fits and self._cost_of(pair) < before + heat * self.random.expovariate(1)):
+            self.at[pair] = self.at[pair[::-1]]
+
+    def _cost_of(self, nodes: Sequence[int]) -> float:
+        return round(sum(float(self._costs(node, self.at[[node]])[0]) for node in nodes), 6)
 
     def _free(self, node: int) -> Points:
         apart = self.slots[node][:, None] - self.at
@@ -219,9 +241,14 @@ class _Search:
             _cross(ends - here, a - here) * _cross(ends - here, b - here) < 0
         )
         run = (ends - here)[:, :, 0]
+        # Edges that cross at a slant, or that meet a node side by side, are hard to follow.
+        along = _cosine(ends - here, b - a)
+        alongside = _narrow(along * ((ends == b) * 1 - (ends == a))) + crossed * _narrow(abs(along))
+        fanned = _narrow(_cosine(run[:, :, None], run[:, None, :])).sum(axis=2) - 1
         rightwards = run.real * np.where(self.x[own] == node, 1, -1)
         per_edge = (
-            crossed @ self.weight[~own]
+            (crossed + _ALONGSIDE * alongside) @ self.weight[~own]
+            + _ALONGSIDE * fanned / 2
             + _THROUGH_NODE * _overlap(here, ends, self.at[others], self.half[others]).sum(axis=2)
             + _PER_PIXEL * abs(run)
             + _BACKWARDS * self.directed[own] * ((rightwards < 0) + 0.3 * (rightwards == 0))
@@ -234,6 +261,17 @@ class _Search:
 
 def _cross(u: Points, v: Points) -> Numbers:
     return u.real * v.imag - u.imag * v.real
+
+
+def _cosine(u: Points, v: Points) -> Numbers:
+    u, v = u / abs(u), v / abs(v)
+    return u.real * v.real + u.imag * v.imag
+
+
+def _narrow(cosine: Numbers) -> Numbers:
+    """1 for an angle of nothing, falling to 0 at about ten degrees."""
+    narrow: Numbers = np.maximum((cosine - 0.985) / 0.015, 0) ** 2
+    return narrow
 
 
 def _overlap(start: Points, end: Points, centre: Points, half: Points) -> Numbers:

@@ -26,10 +26,10 @@ MARK_ROOM = 11
 _CELL = 3
 # Costs, in pixels of length.
 _BLOCKED = 1e6
-_INK = 1.7
+_INK = 0.9
 _CROWDED = 900
-_ANY_BEND = 22
-_PER_DEGREE = 0.45
+_ANY_BEND = 30
+_PER_DEGREE = 0.9
 _TURNS = [
     (0, 0),
     *((s * a, -s * a) for a in (7, 13, 20, 28, 38, 50, 66) for s in (1, -1)),
@@ -38,7 +38,8 @@ _TURNS = [
         for a, b in ((22, 6), (6, 22), (42, 14), (14, 42), (66, 24), (24, 66))
         for s in (1, -1)
     ),
-    *((s * a, s * a) for a in (16, 34) for s in (1, -1)),
+    (20, 20),
+    (-20, -20),
 ]
 """The angles, in degrees from the straight line, at which an edge may leave and arrive."""
 
@@ -50,7 +51,8 @@ def points_along(route: Route, spacing: float = 2.0) -> Points:
 
 def _sampled(cubics: Points, spacing: float) -> Points:
     t = np.linspace(0, 1, 2 + int(abs(np.diff(cubics)).sum(axis=1).max() / spacing))
-    return cubics @ np.array([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    points: Points = cubics @ np.array([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    return points
 
 
 class Router:
@@ -70,6 +72,8 @@ class Router:
         self._halos: dict[str, tuple[tuple[slice, slice], Numbers]] = {}
         self._ports: dict[str, tuple[Points, Points]] = {}
         self._taken: dict[str, dict[int, tuple[complex, complex]]] = {name: {} for name in placement.centres}
+        self._wanted: dict[str, complex] = {}
+        """Where the edge being routed would best meet each of its nodes."""
         for name, centre in placement.centres.items():
             half = placement.sizes[name] / 2
             low, high = (centre - half - 24 - 24j) / _CELL, (centre + half + 24 + 24j) / _CELL
@@ -95,11 +99,17 @@ class Router:
         )
         passes, ports = (3, 6) if len(pairs) <= 45 else (2, 4) if len(pairs) <= 150 else (1, 3)
         found: dict[int, Route] = {}
+        fans = {name: self._fan(name, pairs) for name in centres}
+        for at, (x, y) in enumerate(pairs):
+            # Until an edge is routed, its places are kept for it.
+            ahead = _unit(fans[y][at] - fans[x][at])
+            self._taken[x][at], self._taken[y][at] = (fans[x][at], ahead), (fans[y][at], -ahead)
         for at in order * passes:
             x, y = pairs[at]
             if at in found:
                 self._stamp(found[at], -1)
-                del self._taken[x][at], self._taken[y][at]
+            del self._taken[x][at], self._taken[y][at]
+            self._wanted = {x: fans[x][at], y: fans[y][at]}
             self._shade((x, y), -1)
             route = found[at] = self._arc(x, y, ports) or self._detour(x, y)
             self._shade((x, y), 1)
@@ -122,6 +132,28 @@ class Router:
         self._cost[self._cells(points[at] + patch)] += 20
         return complex(points[at]), _unit(points[at + 1] - points[at - 1])
 
+    def _fan(self, name: str, pairs: Sequence[tuple[str, str]]) -> dict[int, complex]:
+        """Spread a node's edges over its outline in the order of their directions, so that they need not cross."""
+        centres, outline = self._placement.centres, self._ports[name][0]
+        ends = {at: x if y == name else y for at, (x, y) in enumerate(pairs) if name in (x, y)}
+        if not ends:
+            return {}
+        steps = abs(outline - np.roll(outline, 1))
+        around, length = np.cumsum(steps), steps.sum()
+        # Squashing the outline keeps edges off the long sides of a wide node, which they would graze.
+        size = self._placement.sizes[name]
+        offsets = outline - centres[name]
+        angles = np.unwrap(np.angle(offsets.real * min(1, size.imag / size.real) ** 0.6 + 1j * offsets.imag))
+        headings = np.angle([centres[end] - centres[name] for end in ends.values()])
+        ideal = np.interp(angles[0] + (headings - angles[0]) % (2 * np.pi), angles, around)
+        order = np.argsort(np.round(ideal, 6), kind="stable")
+        order = np.roll(order, -1 - int(np.argmax(np.diff(ideal[order], append=ideal[order[0]] + length))))
+        room = min(MARK_ROOM + 2.5, length / len(order)) * np.arange(len(order))
+        slack = np.round(ideal[order] - ideal[order[0]], 6) % length - room
+        spread = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2 + room
+        points = np.interp(ideal[order[0]] + spread, around, outline, period=length)
+        return {list(ends)[at]: complex(point) for at, point in zip(order, points, strict=True)}
+
     def _cells(self, points: Points) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         across, down = self._cost.shape
         return (
@@ -138,7 +170,7 @@ class Router:
         points = points_along(route)
         marks = points[np.minimum(abs(points - points[0]), abs(points - points[-1])) < 10]
         # A cell that is named twice in one index is added to once.
-        for along, reach, weight in ((points, 1.5, 1), (points, 4, 1), (points, 7, 0.6), (marks, 4.5, 5)):
+        for along, reach, weight in ((points, 1.5, 1), (points, 4, 1), (points, 7, 0.6), (marks, 4.5, 9)):
             ring = np.outer([0.5, 1], np.exp(2j * np.pi * np.arange(8) / 8)).ravel() * reach
             self._cost[self._cells(along[:, None] + ring)] += sign * weight * _INK
 
@@ -152,7 +184,8 @@ class Router:
         points, normals = (part[ports] for part in self._ports[name])
         square = (headings / normals).real
         off_centre = abs(((points - self._placement.centres[name]) / headings).imag)
-        costs: Numbers = 16 * (1 - square) + 700 * np.maximum(0.55 - square, 0) + 0.75 * off_centre
+        costs: Numbers = 12 * (1 - square) + 900 * np.maximum(0.55 - square, 0)
+        costs = costs + 0.2 * off_centre + 1.1 * abs(points - self._wanted[name])
         for point, heading in self._taken[name].values():
             gap = np.minimum(abs(points - point), abs(points + 8 * headings - point - 8 * heading))
             costs = costs + _CROWDED * np.maximum(1 - gap / MARK_ROOM, 0) + 14 * np.maximum(1 - gap / 22, 0)
@@ -240,7 +273,7 @@ def _outline(centre: complex, half: complex) -> tuple[Points, Points]:
     ports = []
     for side, (start, end) in enumerate(pairwise(corners)):
         normal = 1j**side
-        steps = 2 * max(1, math.floor(abs(end - start) / MARK_ROOM))
+        steps = 2 * max(1, math.ceil(abs(end - start) / (MARK_ROOM - 1)))
         ports += [(start + (end - start) * step / steps, normal) for step in range(steps + 1)]
         ports.append((end, normal * _unit(1 + 1j)))
     points, normals = np.array(ports).T
