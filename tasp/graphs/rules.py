@@ -93,19 +93,15 @@ def r10(graph: MarkedGraph) -> Iterator[Orientation]:
                 yield Orientation(a, c, directed=True)
 
 
-def close(graph: MarkedGraph, is_collider: IsCollider | None) -> None:
-    """Apply the rules until none applies. R8-R10 wait until R1-R4 have nothing left to do.
+def close_locally(graph: MarkedGraph) -> None:
+    """Apply R1-R3 until none applies."""
+    while graph.orient(r1(graph)) or graph.orient(r2(graph)) or graph.orient(r3(graph)):
+        pass
 
-    Without `is_collider`, stop instead at the first discriminating path, for the caller to decide.
-    """
+
+def close(graph: MarkedGraph, is_collider: IsCollider) -> None:
+    """Apply all the rules until none applies. A rule waits until those before it have nothing to do."""
     orient = graph.orient
-    while True:
-        if orient(r1(graph)) or orient(r2(graph)) or orient(r3(graph)):
-            continue
-        if is_collider is None:
-            if any(discriminating_paths(graph)):
-                return
-        elif orient(r4(graph, is_collider)):
-            continue
-        if not (orient(r8(graph)) or orient(r9(graph)) or orient(r10(graph))):
-            return
+    close_locally(graph)
+    while orient(r4(graph, is_collider)) or orient(r8(graph)) or orient(r9(graph)) or orient(r10(graph)):
+        close_locally(graph)

@@ -8,7 +8,7 @@ from tasp.graphs.bits import mask_of, members, reachable
 from tasp.graphs.equivalence import Triple
 from tasp.graphs.marked import MarkedGraph, Orientation, collider
 from tasp.graphs.paths import discriminating_paths
-from tasp.graphs.rules import close, discriminate
+from tasp.graphs.rules import close_locally, discriminate
 from tasp.independence.dsep import possible_d_sep
 from tasp.independence.search import Pair, colliders
 from tasp.procedural.background import Background
@@ -128,11 +128,14 @@ def _colliding_at(graph: MarkedGraph, centre: int, pairs: Sequence[int]) -> Iter
 
 
 def closures(graph: MarkedGraph) -> Iterator[MarkedGraph]:
-    """Lines 51-57: apply the rules, and follow both outcomes of each discriminating path."""
+    """Lines 51-57: apply R1-R4, and follow both outcomes of each discriminating path.
+
+    R8-R10 only turn o-> into -->, as line 62 does anyway, so they can wait until after line 65.
+    """
     pending = [graph.copy()]
     while pending:
         graph = pending.pop()
-        close(graph, None)
+        close_locally(graph)
         path = next(discriminating_paths(graph), None)
         if path is None:
             yield graph

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from tasp.budget import Budget
 from tasp.errors import InputError
 from tasp.graphs.bits import BitGraph
+from tasp.graphs.marked import Orientation
 from tasp.independence.answers import Sources
 from tasp.independence.search import Pair, SkeletonSearch
 from tasp.procedural.background import Background, consistent_mag
@@ -74,17 +75,19 @@ class Evidence:
                     yield Listed(x, y, given, True)
         yield from (s for s in self.statements if mag.separated(s.x, s.y, s.given) != s.independent)
 
-    def oracle_against_tiers(self) -> str | None:
-        """Say which oracle no graph can fit within the tiers, if any. The search assumes there is none."""
+    def oracle_against(self, marks: tuple[Orientation, ...] = ()) -> str | None:
+        """Say which oracle no graph can fit within the tiers, if any. The search assumes there is none.
+
+        `marks` are further knowledge, for a study whose datasets all have the same variables.
+        """
         rank = self.study.tiers.rank
-        for dataset in unpooled(self.study) if rank else ():
+        for dataset in unpooled(self.study) if rank or marks else ():
             if isinstance(dataset, OracleSet):
                 mag = dataset.graph.to_mag(dataset.variables)
-                if (
-                    consistent_mag(mag._bits, Background(tuple(map(rank.get, mag.nodes))), self.budget)
-                    is None
-                ):
-                    return f"No graph with the independences of {dataset.name!r} respects the tiers."
+                background = Background(tuple(map(rank.get, mag.nodes)), marks)
+                if consistent_mag(mag._bits, background, self.budget) is None:
+                    broken = "the tiers and the knowledge" if marks else "the tiers"
+                    return f"No graph with the independences of {dataset.name!r} respects {broken}."
         return None
 
 

@@ -81,7 +81,7 @@ def _discover(result: Discovery, evidence: Evidence) -> Discovery:
 
     if _contradicts_itself(background, required):
         return inconsistent("The required edges contradict each other, the forbidden edges or the tiers.")
-    if reason := evidence.oracle_against_tiers():
+    if reason := evidence.oracle_against(background.marks):
         return inconsistent(reason)
     evidence.search()
     (margin,) = evidence.margins
@@ -98,7 +98,7 @@ def _discover(result: Discovery, evidence: Evidence) -> Discovery:
     graph = pag if result.simple else orient(margin, background, simple=False)
     mag = mag_of(pag) if result.simple else _mag_of_refined(graph, pag, background)
     if flaw := _flaw(graph, mag, background, evidence):
-        if evidence.is_hard:
+        if evidence.is_hard and evidence.statements:
             return inconsistent(f"No graph fits the evidence, the tiers and the knowledge. {flaw}")
         notes.append(f"The tests conflict. {flaw} {_REPAIR}")
     return replace(

@@ -11,6 +11,7 @@ from tasp.graphs.bits import BitGraph, members
 from tasp.graphs.marked import MarkedGraph
 from tasp.graphs.named import PAG
 from tasp.graphs.pag import colliders_of, without_circles
+from tasp.graphs.rules import close
 from tasp.independence.search import Pair
 from tasp.procedural.background import Background, consistent_mag, refine
 from tasp.procedural.candidates import CommonGraph, closures, subsets, with_v_structures
@@ -50,8 +51,9 @@ def run_tiod(study: Study, simple: bool, as_printed: bool, budget: Budget) -> Di
     run = _Run(evidence, as_printed)
     found: list[tuple[PAG, PAG]] = []
     try:
-        reason = evidence.oracle_against_tiers()
+        reason = evidence.oracle_against()
         for graph, mag in () if reason else run.classes():
+            close(graph, colliders_of(mag))  # R8-R10 of line 52.
             pag = PAG._from_marks(graph, names)
             if not simple:
                 # Lines 67-72. The class is fixed by now, so it decides each discriminating path.
@@ -96,7 +98,7 @@ class _Run:
         return tuple((names[x], names[y]) for x, y in pairs)
 
     def classes(self) -> Iterator[tuple[MarkedGraph, BitGraph]]:
-        """Yield each PAG that passes line 65, and a MAG of its class."""
+        """Yield each graph that passes line 65, and a MAG of its class."""
         self.evidence.search()  # Lines 2-26.
         self.inducing_paths = [  # Line 24.
             (x, y, margin.scope)

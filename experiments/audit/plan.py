@@ -1,0 +1,82 @@
+"""What the audit searches, in tasks that are independent of each other."""
+
+import random
+from collections.abc import Iterator
+from typing import Any
+
+from experiments.audit.brute import designs, every_case
+from experiments.audit.cases import Case, random_case
+from experiments.audit.claims import TooLarge, verdicts
+from experiments.audit.hunt import PATTERNS, hunt
+from experiments.audit.tables import EXAMPLE_2, EXAMPLE_3, HIDDEN_SEPARATOR
+from tasp.budget import Budget
+
+Task = dict[str, Any]
+_BLOCK = 50
+
+
+def plan(effort: int) -> Iterator[Task]:
+    """Yield the tasks. Effort 0 is a quick trial. From 1 on, the samples grow in proportion."""
+
+    def sweep(size: int, count: int, parts: int) -> Iterator[Task]:
+        name = f"all on {size} variables, {count} dataset{'s' * (count > 1)}"
+        for datasets in designs(size, count):
+            for part in range(parts):
+                yield {"range": name, "datasets": datasets, "part": [part, None, parts]}
+
+    def blocks(name: str, number: int, **settings: object) -> Iterator[Task]:
+        return ({"range": name, "block": block, **settings} for block in range(number * effort))
+
+    yield {"range": "worked examples"}
+    for count in (1, 2, 3):
+        yield from sweep(3, count, 1)
+    yield from sweep(4, 1, 1)
+    if effort:
+        for count in (2, 3, 4, 5, 6):
+            yield from sweep(4, count, 4)
+        yield from sweep(5, 1, 24)
+    for size in (6, 7, 8):
+        yield from blocks(f"random on {size} variables, 1 dataset", 20, size=size, overlapping=False)
+    for size, number in ((5, 12), (6, 6), (7, 4), (8, 4)):
+        yield from blocks(f"random on {size} variables, 2 to 4 datasets", number, size=size, overlapping=True)
+    for pattern in PATTERNS:
+        yield from blocks(f"planted {pattern}", 20, pattern=pattern)
+
+
+def work(seed: int, task: Task, budget: Budget) -> dict[str, Any]:
+    """Return, for each claim, how many studies were tried, how many failed, and the smallest of those."""
+    tally: dict[str, Any] = {}
+    for case, found in _judged(random.Random(f"{seed} {task['range']} {task.get('block')}"), task, budget):
+        budget.check()
+        for claim, holds in found.items():
+            add(tally, claim, {"studies": 1, "failed": int(not holds), "smallest": None if holds else case})
+    return tally
+
+
+def add(tally: dict[str, Any], claim: str, more: dict[str, Any]) -> None:
+    entry = tally.setdefault(claim, {"studies": 0, "failed": 0, "smallest": None})
+    entry["studies"] += more["studies"]
+    entry["failed"] += more["failed"]
+    cases = [Case.of(case) for case in (entry["smallest"], more["smallest"]) if case]
+    entry["smallest"] = min(cases, key=lambda case: case.size, default=None)
+
+
+def _judged(rng: random.Random, task: Task, budget: Budget) -> Iterator[tuple[Case, dict[str, bool]]]:
+    if "datasets" in task:
+        for case, exact in every_case(tuple(task["datasets"]), slice(*task["part"])):
+            try:
+                yield case, verdicts(case, exact)
+            except TooLarge:
+                yield case, {"skipped": True}
+    elif "pattern" in task:
+        for _ in range(_BLOCK):
+            yield from hunt(task["pattern"], rng, budget)
+    elif "size" in task:
+        for _ in range(_BLOCK):
+            case = random_case(rng, task["size"], task["overlapping"])
+            try:
+                yield case, verdicts(case)
+            except TooLarge:
+                yield case, {"skipped": True}
+    else:
+        yield from ((case, verdicts(case)) for case in (EXAMPLE_2, EXAMPLE_3, HIDDEN_SEPARATOR))

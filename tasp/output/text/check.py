@@ -1,0 +1,49 @@
+"""The answer of `check`."""
+
+from tasp.analysis.check_result import Check, Difference
+from tasp.budget import Status
+from tasp.output.text.graphs import in_reading_order
+from tasp.output.text.page import Page, counted
+from tasp.output.text.study import show_study
+
+_MOST_DIFFERENCES = 20
+_MOST_EDGES = 30
+_TITLES = {
+    "missing_pag": "Missing PAG",
+    "extra_pag": "Extra PAG",
+    "unsound_mark": "Unsound mark",
+    "undecided_mark": "Undecided mark",
+    "engines": "The engines differ",
+}
+
+
+def show(page: Page, result: Check) -> None:
+    show_study(page, result.study)
+    if result.compared:
+        page.heading("Compared")
+        page.table((subject, counted(n, "difference") if n else "agree") for subject, n in result.compared)
+    for difference in result.differences[:_MOST_DIFFERENCES]:
+        _show_difference(page, difference)
+    if len(result.differences) > _MOST_DIFFERENCES:
+        page.gap()
+        page.text(
+            f"and {len(result.differences) - _MOST_DIFFERENCES:,} more; --json lists them all.", style="dim"
+        )
+    found = f"found {counted(len(result.differences), 'difference')}."
+    if result.status is Status.PARTIAL:
+        page.status(result.status, f"stopped before all was compared; so far {found}")
+    elif result.differences:
+        page.status(result.status, found)
+    elif result.status is Status.INCONSISTENT:
+        page.status(result.status, "both engines agree that no graph fits.")
+    else:
+        page.status(result.status, "all that was compared agrees.")
+
+
+def _show_difference(page: Page, difference: Difference) -> None:
+    page.heading(_TITLES[difference.kind])
+    page.text(difference.text)
+    for label, graph in (("Graph:", difference.pag), ("Witness:", difference.witness)):
+        if graph is not None:
+            edges = [str(edge) for edge in in_reading_order(graph)]
+            page.flow(edges or ["no edges"], label=label, most=_MOST_EDGES)
