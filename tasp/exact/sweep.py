@@ -36,7 +36,11 @@ class Sweep:
         with suppress(OutOfTime):
             self._backbone = self._backbone or Backbone(Search(self._problem, self.budget))
             self._backbone.search.budget = self.budget
-            status = Status.COMPLETE if self._backbone.settle(later) else Status.INCONSISTENT
+            if self._backbone.begin(later):
+                self._backbone.work(self._backbone.search)
+                status = Status.COMPLETE
+            else:
+                status = Status.INCONSISTENT
         if status is Status.INCONSISTENT:
             return describe(study, self.findings, self.settings, status, ledger)
         if self._backbone is not None:

@@ -7,11 +7,13 @@ import pytest
 from pysat.formula import CNF
 from pysat.solvers import Solver
 
-from tasp import Status, solve
-from tasp.budget import Budget
+from experiments.simulate import random_world
+from tasp import Status, Study, solve
+from tasp.budget import Budget, OutOfTime
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.optimum import Optimum, Settings
 from tasp.exact.problem import Fact, Problem, make_problem
+from tasp.exact.sat import team
 from tasp.exact.sat.dimacs import dimacs
 from tasp.exact.sat.prover import Premise, Prover
 from tasp.exact.sat.separations import Separations
@@ -114,3 +116,22 @@ def test_weights_are_scaled_exactly():
     findings = collect_findings(study, Budget())
     problem = make_problem(study, findings)
     assert [f.weight and f.weight * problem.unit for f in problem.facts] == [f.weight for f in findings.items]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_more_cores_give_the_same_answer(seed, monkeypatch):
+    monkeypatch.setattr(team, "HEAD_START", 0)
+    world = random_world("cohort", 16, seed)
+    study = world.study(300) if seed % 2 else Study(world.datasets, oracle=world.graph())
+    assert solve(study, slack=3, jobs=4) == solve(study, slack=3, jobs=1)
+
+
+def test_a_team_stops_when_one_member_finishes(monkeypatch):
+    monkeypatch.setattr(team, "HEAD_START", 0)
+    finished = []
+    with team.team(Budget(20, jobs=2), lambda member, _: finished.append(member)) as budget:
+        while True:
+            budget.check()
+    assert finished == [1]
+    with pytest.raises(OutOfTime), team.team(Budget(0, jobs=2), lambda _, own: own.check()) as budget:
+        budget.check()

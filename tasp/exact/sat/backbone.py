@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
+from threading import Lock
 
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.sat.cnf import FALSE
@@ -37,6 +38,7 @@ class Backbone:
         self.wanted = self._pack(-1, -1, -1, -1, -1, every_fact, every_fact)
 
         self.possible = self.impossible = 0
+        self._lock = Lock()
         self._orders: dict[int, int] = {}
         self._witnesses: list[int] = []
         self._proofs: dict[int, int] = {0: self._ruled_out()}
@@ -72,8 +74,8 @@ class Backbone:
         edges = self._grid(graph.parents), self._grid(graph.spouses), ~self._grid(graph.neighbours)
         return self._pack(ancestor, ~ancestor, *edges, dropped, (1 << len(self._soft)) - 1 & ~dropped)
 
-    def settle(self, later: Sequence[int] = ()) -> bool:
-        """Settle all features where `later[y]` holds no ancestor of y. False if no graph fits."""
+    def begin(self, later: Sequence[int] = ()) -> bool:
+        """Turn to the graphs in which `later[y]` holds no ancestor of y. False if there are none."""
         search, forbidden = self.search, self._grid(later)
         self.possible, self.impossible = 0, forbidden
         for witness in self._witnesses:
@@ -87,15 +89,17 @@ class Backbone:
         # The features of the first trait are the ancestries, so `forbidden` is a set of features.
         self._orders = {-search.encoding.literal(self.features[p]): 1 << p for p in positions(forbidden)}
         self._orders.pop(-FALSE, None)
-        if not self.possible and not self._attempt(search, {}, None):
-            return False
+        return bool(self.possible) or self._attempt(search, {}, None)
 
+    def work(self, search: Search, member: int = 0) -> None:
+        """Settle all open features, easy ones first. Each member of a team starts with other nodes."""
+        own = (1 << self.size**2 * member // (member + 1)) - 1
+        first = self._pack(0, 0, own, own, own, 0, 0)
         effort = _FIRST_EFFORT
         while waiting := self.wanted & ~self.possible & ~self.impossible:
-            while batch := self._next_batch(waiting):
+            while batch := self._next_batch(waiting & first) or self._next_batch(waiting):
                 waiting &= ~self._decide(search, batch, effort)
             effort *= 10
-        return True
 
     def _next_batch(self, waiting: int) -> list[int]:
         waiting &= ~self.possible & ~self.impossible
@@ -127,8 +131,9 @@ class Backbone:
         graph = search.solve([*self._orders, *goals], effort)
         if graph is not None:
             witness = self._features_of(graph, search.violated(graph))
-            self._witnesses.append(witness)
-            self.possible |= witness
+            with self._lock:
+                self._witnesses.append(witness)
+                self.possible |= witness
             done = (self.possible | self.impossible).bit_count()
             search.budget.report("Settling edges and causes", done, self.wanted.bit_count())
             return True
@@ -138,8 +143,9 @@ class Backbone:
         ruled_out = 1 << goals.pop(blamed[-1]) if blamed else -1
         if len(blamed) <= 1:
             needs = sum(self._orders.get(literal, 0) for literal in core)
-            self._proofs[needs] = self._proofs.get(needs, 0) | ruled_out
-            self.impossible |= ruled_out
+            with self._lock:
+                self._proofs[needs] = self._proofs.get(needs, 0) | ruled_out
+                self.impossible |= ruled_out
         return False
 
     def record(self, ledger: Ledger) -> None:

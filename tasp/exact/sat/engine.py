@@ -1,6 +1,7 @@
 """The SAT engine."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from tasp.budget import Budget
 from tasp.exact.engine import Bounds, Feature, Ledger
@@ -8,24 +9,62 @@ from tasp.exact.problem import Problem
 from tasp.exact.sat.backbone import Backbone
 from tasp.exact.sat.repair import Repair
 from tasp.exact.sat.search import Search
+from tasp.exact.sat.team import team
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.equivalence import markov_key
+
+# The time to prove an optimum swings widely with such details, so each core tries its own.
+_STYLES = (("minisat22", 300), ("glucose4", 30), ("glucose4", 1000), ("minisat22", 30))
 
 
 class SatEngine:
     """An `Engine` on python-sat."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self._search = Search(problem, budget)
+        self._problem, self._budget = problem, budget
+        self._search = Search(problem, budget, _STYLES[0][0])
+        self._bounds, self._slack = Bounds(), 0
 
     def minimise(self, bounds: Bounds, slack: int = 0) -> bool:
-        return Repair(self._search, bounds, slack).run()
+        self._bounds, self._slack = bounds, slack
+        known = [replace(bounds) for _ in _STYLES]
+        winners: list[tuple[Search, bool]] = []
+
+        def race(member: int, budget: Budget) -> None:
+            winners.append(self._repaired(member, budget, known[member]))
+
+        try:
+            with team(self._budget, race) as budget:
+                race(0, budget)
+        finally:
+            for found in known:
+                bounds.lower = max(bounds.lower, found.lower)
+                if found.upper is not None and (bounds.upper is None or found.upper < bounds.upper):
+                    bounds.upper, bounds.best = found.upper, found.best
+        self._search, feasible = winners[0]
+        self._search.budget = self._budget
+        return feasible
+
+    def _repaired(self, member: int, budget: Budget, bounds: Bounds) -> tuple[Search, bool]:
+        """Return a member's search, narrowed to the admitted graphs, and whether there are any."""
+        solver, effort = _STYLES[member]
+        search = Search(self._problem, budget, solver) if member else self._search
+        search.budget = budget
+        return search, Repair(search, bounds, self._slack, effort).run()
 
     def settle(self, ledger: Ledger) -> None:
         backbone = Backbone(self._search)
+
+        def join(member: int, budget: Budget) -> None:
+            search, _ = self._repaired(member, budget, replace(self._bounds, lower=0))
+            backbone.work(search, member)
+
         try:
-            backbone.settle()
+            backbone.begin()
+            with team(self._budget, join) as self._search.budget:
+                backbone.work(self._search)
         finally:
+            self._search.budget = self._budget
             backbone.record(ledger)
 
     def find(self, features: Iterable[Feature] = ()) -> BitGraph | None:

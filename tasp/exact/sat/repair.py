@@ -11,8 +11,6 @@ from tasp.exact.engine import Bounds
 from tasp.exact.sat.search import Search
 from tasp.exact.sat.sums import Totalizer, weigh_at_most
 
-_SHRINK_EFFORT = 300
-
 
 @dataclass
 class _Core:
@@ -24,8 +22,8 @@ class _Core:
 
 
 class Repair:
-    def __init__(self, search: Search, bounds: Bounds, slack: int) -> None:
-        self.search, self.bounds, self.slack = search, bounds, slack
+    def __init__(self, search: Search, bounds: Bounds, slack: int, shrink_effort: int) -> None:
+        self.search, self.bounds, self.slack, self.shrink_effort = search, bounds, slack, shrink_effort
         facts, holds = search.problem.facts, search.encoding.holds
         self.goals = {holds[i]: facts[i].weight or 0 for i in search.problem.soft}
         self._frontier: dict[int, _Core] = {}
@@ -63,7 +61,7 @@ class Repair:
         return graph is not None
 
     def _relax(self, core: list[int]) -> None:
-        core = self.search.shrunk(sorted(core, key=self.goals.__getitem__), _SHRINK_EFFORT)
+        core = self.search.shrunk(sorted(core, key=self.goals.__getitem__), self.shrink_effort)
         weight = min(self.goals[goal] for goal in core)
         self.bounds.lower += weight
         self.search.formula.clause(*(-goal for goal in core))

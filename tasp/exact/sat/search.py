@@ -1,7 +1,6 @@
 """Driving the SAT solver: find a graph, check it against what was deferred, and add what it breaks."""
 
-import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from pysat.solvers import Solver
 
@@ -12,7 +11,7 @@ from tasp.exact.sat.encoding import Encoding
 from tasp.exact.sat.separations import Separations
 from tasp.graphs.bits import BitGraph, members
 
-_SLICE = 2000
+_SLICE = 1000
 """Conflicts between two looks at the clock."""
 
 
@@ -23,9 +22,9 @@ class Undecided(Exception):
 class Search:
     """An incremental solver that holds the encoding of a problem."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
+    def __init__(self, problem: Problem, budget: Budget, solver: str = "minisat22") -> None:
         self.problem, self.budget = problem, budget
-        self._solver = Solver(name=os.environ.get("SS", "minisat22"))
+        self._solver = Solver(name=solver)
         self.formula = Formula(self._solver.solver.add_clause)
         budget.report("Encoding")
         self.encoding = Encoding(problem, self.formula, budget)
@@ -33,7 +32,6 @@ class Search:
             problem.size, ((i, problem.facts[i]) for i in members(self.encoding.deferred))
         )
         self._model: list[int] = []
-        self.calls = 0
         self._soft = problem.soft
 
     def solve(self, assumptions: Sequence[int] = (), effort: int | None = None) -> BitGraph | None:
@@ -67,7 +65,6 @@ class Search:
         return [i for i in self._soft if not self.is_true(holds[i]) and not facts[i].holds_in(graph)]
 
     def _satisfiable(self, assumptions: Sequence[int], effort: int | None) -> bool:
-        self.calls += 1
         while True:
             self.budget.check()
             self._solver.conf_budget(_SLICE if effort is None else min(effort, _SLICE))
@@ -99,9 +96,6 @@ class Search:
             except Undecided:
                 needed.append(literal)
         return needed + core
-
-    def prefer(self, literals: Iterable[int]) -> None:
-        self._solver.set_phases(list(literals))
 
     def retire(self, switch: int) -> None:
         """Drop the clauses that hold only under the assumption `switch`."""
