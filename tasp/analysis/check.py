@@ -159,7 +159,7 @@ class _Checker:
                         f"{x} and {y} could not be tested: it keeps their edge, which the engines leave open."
                     )
         with Optimum(study, self.findings, self.settings["sat"], self.budget) as optimum:
-            if optimum.problem.soft and optimum.reach() and optimum.bounds.lower:
+            if optimum.problem.soft and (not optimum.reach() or optimum.bounds.lower):
                 return "The findings conflict: the engines give up the lightest, which a procedure cannot do."
         return None
 

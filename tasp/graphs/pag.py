@@ -6,7 +6,7 @@ from tasp.graphs.rules import IsCollider, close
 
 
 def pag_of(mag: BitGraph) -> MarkedGraph:
-    """Return the marks that all MAGs equivalent to `mag` share (Zhang 2008, Theorem 4)."""
+    """Return the marks that all MAGs equivalent to `mag` share (Zhang 2008)."""
     pag = MarkedGraph(mag.neighbours)
     heads = [parents | spouses for parents, spouses in zip(mag.parents, mag.spouses, strict=True)]
     pag.orient(

@@ -122,7 +122,7 @@ def test_on_data_the_procedure_is_compared_unless_findings_conflict():
     result = tasp.check(Study({"rows": frame}, tiers="A < B,C"), jobs=1)
     assert result.agree and result.compared[-1].subject == "full tFCI and both engines"
     result = tasp.check(Study({"rows": frame}, tiers="A,C < B"), jobs=1)
-    assert result.agree
+    assert result.agree and len(result.compared) == 4
     both = [Statement("A", "B", independent=answer, weight=1) for answer in (True, False)]
     result = tasp.check(Study({"one": both[:1], "two": both[1:]}), jobs=1)
     assert len(result.compared) == 1 and "findings conflict" in result.notes[-1]

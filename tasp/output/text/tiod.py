@@ -53,7 +53,9 @@ def _show_skeletons(page: Page, result: Discovery) -> None:
         )
     if len(rows) < result.skeletons:
         hidden = counted(result.skeletons - len(rows), "skeleton")
-        page.text(f"{hidden} not shown; --json has the first {len(result.per_skeleton):,}.", style="dim")
+        kept = len(result.per_skeleton)
+        listed = "them all" if kept == result.skeletons else f"the first {kept:,}"
+        page.text(f"{hidden} not shown; --json lists {listed}.", style="dim")
 
 
 def _show_graphs(page: Page, result: Discovery) -> None:
