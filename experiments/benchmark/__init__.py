@@ -1,0 +1,1 @@
+"""The speed benchmark. Run `python -m experiments.benchmark --help` from the top of the project."""

@@ -1,0 +1,54 @@
+"""The sections on studies with rows of data. Each yields lines of Markdown."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from experiments.benchmark.measure import Bench, consensus_agrees, header, row
+
+
+def _both_engines(bench: Bench, studies: dict[str, Path], *options: str) -> Iterator[str]:
+    yield header("Study", "Cost", "SAT", "SAT, one core", "ASP", "Agree")
+    for name, study in studies.items():
+        setups = (["sat"], ["sat", "--jobs", "1"], ["asp"])
+        sat, *others = (bench.tasp("solve", study, *options, "--engine", *setup) for setup in setups)
+        agree = bench.expect(all(consensus_agrees(sat, other) for other in others), f"solve {name}")
+        cost = sat.answer.get("cost")
+        yield row(
+            name, cost if sat.complete else f"{sat.answer.get('lower_bound')} to {cost}", sat, *others, agree
+        )
+
+
+def simulated(bench: Bench) -> Iterator[str]:
+    """`solve` on simulated data: 30 variables, cohort shape, 1,000 rows per dataset"""
+    yield from _both_engines(
+        bench, {f"seed {s}": bench.simulated("cohort", 30, s, 1000) for s in range(1, 11)}
+    )
+
+
+def repair(bench: Bench) -> Iterator[str]:
+    """`solve --repair all` on real data"""
+    studies = bench.real or [Path(__file__).parents[2] / "examples" / "nhefs" / "study.toml"]
+    yield from _both_engines(bench, {study.parent.name: study for study in studies}, "--repair", "all")
+
+
+def tfci(bench: Bench) -> Iterator[str]:
+    """`tfci` with Fisher z: 100 variables, 5,000 rows, mean degree 3, four tiers"""
+    yield header("Study", "tasp", "causal-learn's FCI", "Ratio", "Adjacencies: shared, tasp only, FCI only")
+    rival = [sys.executable, str(Path(__file__).with_name("causal_learn_fci.py"))]
+    for seed in (1, 2):
+        study = bench.simulated("single", 100, seed, 5000, tiers=4)
+        runs = bench.tasp("tfci", study, "--test", "fisherz"), bench.run(rival, study, 2 * bench.limit)
+        overlap = None
+        if all(run.complete for run in runs):
+            ours, theirs = ({frozenset((x, y)) for x, _, y in run.answer["graphs"][0]} for run in runs)
+            overlap = f"{len(ours & theirs)}, {len(ours - theirs)}, {len(theirs - ours)}"
+        yield row(f"seed {seed}", *runs, f"{runs[1].seconds / runs[0].seconds:.0f}", overlap)
+
+
+def rows(bench: Bench) -> Iterator[str]:
+    """Ten times the rows"""
+    yield header("Job", "5,000 rows", "50,000 rows", "Ratio")
+    for command, shape, size, tiers in (("tfci", "single", 100, 4), ("solve", "cohort", 20, 5)):
+        few, many = (bench.tasp(command, bench.simulated(shape, size, 1, n, tiers)) for n in (5000, 50000))
+        yield row(f"`{command}`, {size} variables", few, many, f"{many.seconds / few.seconds:.1f}")
