@@ -16,6 +16,8 @@ from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES, refuse_above
 from tasp.study.measurements import Measurements
 from tasp.study.names import brief, folded, listed, usual
 
+_MANY_VALUES = 20
+
 
 @dataclass(frozen=True)
 class Coding:
@@ -84,13 +86,16 @@ def coding_of(name: str, columns: Mapping[str, Column], notes: list[str]) -> Cod
         )
     by_text = bool(text) or (bare is None and kind is not ColumnType.CONTINUOUS)
     hints = {column.hint for column in columns.values()}
+    count = max(len(column.distinct) for column in columns.values())
+    if not by_text and kind is None and count > _MANY_VALUES:
+        _refuse_binary(name, columns)
+        hints.discard(ColumnType.ORDINAL)
     if not by_text and kind in (None, ColumnType.CONTINUOUS):
         labelled = any(column.categories for column in columns.values())
         few = all(len(column.distinct) <= 2 for column in columns.values())
         if kind or not (few or labelled or hints - {None}):
             return Coding(ColumnType.CONTINUOUS, (), {d: column.values for d, column in columns.items()})
 
-    count = max(len(column.distinct) for column in columns.values())
     advice = "Merge some of them, or make it continuous in `types`."
     refuse_above(MOST_CATEGORIES, count, "categories", repr(name), advice)
     shown = {
@@ -117,6 +122,18 @@ def coding_of(name: str, columns: Mapping[str, Column], notes: list[str]) -> Cod
         codes = np.array([*(position[folded(level)] for level in shown[dataset]), np.nan])
         values[dataset] = codes[np.searchsorted(column.distinct, column.values)]
     return Coding(kind, tuple(usual(spellings[key]) for key in keys), values)
+
+
+def _refuse_binary(name: str, columns: Mapping[str, Column]) -> None:
+    """Refuse a variable with many values that one dataset, though large enough to show more, cuts in two."""
+    richest = max(columns, key=lambda dataset: len(columns[dataset].distinct))
+    for dataset, column in columns.items():
+        if len(column.distinct) == 2 and np.count_nonzero(~np.isnan(column.values)) > _MANY_VALUES:
+            raise InputError(
+                f"{name!r} has different types: binary in {dataset!r} ({listed(column.shown)}) and "
+                "continuous in "
+                f"{richest!r}. Use `rename` if these are two variables, or declare it continuous in `types`."
+            )
 
 
 def _numbers_among_text(columns: Mapping[str, Column], kind: ColumnType | None) -> bool:

@@ -91,7 +91,11 @@ class Reader:
             column = self._from_text(raw, MISSING | {folded(code) for code in codes}, named, declared)
         if column.texts is None:
             values = column.values
-            values[np.isin(values, [n for code in codes if (n := number(code)) is not None])] = np.nan
+            for code in map(number, codes):
+                if code is not None:
+                    # Stata stores 999.9 in single precision.
+                    single = float(np.float32(code)) if code % 1 and abs(code) < 1e30 else code
+                    values[(values == code) | (values == single)] = np.nan
             named_numbers = _by_number({**raw.labels, **labels})
             by_label = [
                 value for value, label in named_numbers.items() if folded(label) in map(folded, codes)
@@ -104,6 +108,11 @@ class Reader:
                     f'use. Correct it, or declare it missing: missing = ["{values[infinite[0]]:g}"].'
                 )
             column = replace(column, labels=named_numbers)
+            if labels and (bare := [v for v in column.distinct.tolist() if v not in named_numbers]):
+                raise InputError(
+                    f"{self.table.place}: the `labels` of {raw.name!r} leave out {listed(bare)}. "
+                    "Name every code, or declare the others in `missing`."
+                )
         return replace(column, hint=raw.hint, order=raw.order, declared=declared)
 
     @cached_property
@@ -120,7 +129,8 @@ class Reader:
             values[~gaps] = cells[~gaps].astype(np.float64)
         except ValueError:
             return None
-        return values + 0.0
+        values += 0.0  # -0 becomes 0
+        return values
 
     def _from_text(
         self, raw: RawColumn, missing: frozenset[str], labels: Mapping[str, str], declared: ColumnType | None
@@ -153,12 +163,13 @@ class Reader:
             read = {text: number(digits, mark) for text, digits in numeric.items()}
             return Column(raw.name, np.array([read.get(text) for text in texts], np.float64)[codes] + 0.0)
         if declared is ColumnType.CONTINUOUS or (
-            declared is None and len(numeric) > max(_FEW_CODES, len(words))
+            declared is None and len(numeric) > max(_FEW_CODES, len(words) / 4)
         ):
             word = next((word for word in words if word.casefold() not in MISSING_AMONG_NUMBERS), words[0])
             raise InputError(
                 f"{where(word)}, which is not a number. Correct it, or declare it missing: "
-                f'missing = ["{word[:40]}"]. If the column holds categories, say so in `types`.'
+                f'missing = ["{word[:40]}"]. If the column holds categories, say so in `types`; '
+                "or `exclude` it."
             )
         if numeric and declared is None and len(present) <= 2 * _FEW_CODES:
             self.notes.append(
@@ -166,7 +177,7 @@ class Reader:
                 "so it was read as "
                 "categories. If that text marks a missing value, declare it in `missing`."
             )
-        shown = {text: labels.get(text.casefold(), text) for text in present}
+        shown = {text: labels.get(folded(text), text) for text in present}
         shown = {text: label for text, label in shown.items() if label.casefold() not in missing}
         return _categories(raw.name, [shown.get(text) for text in texts], codes)
 
@@ -218,7 +229,7 @@ def _categories(name: str, texts: Sequence[str | None], codes: NDArray[np.intp])
     spellings: dict[str, Counter[str]] = {}
     for text, count in zip(texts, np.bincount(codes, minlength=len(texts)).tolist(), strict=True):
         if text is not None:
-            spellings.setdefault(text.casefold(), Counter())[text] += count
+            spellings.setdefault(folded(text), Counter())[text] += count
     position = {key: index for index, key in enumerate(sorted(spellings))}
-    values = np.array([np.nan if text is None else position[text.casefold()] for text in texts], np.float64)
+    values = np.array([np.nan if text is None else position[folded(text)] for text in texts], np.float64)
     return Column(name, values[codes], tuple(usual(spellings[key]) for key in position))

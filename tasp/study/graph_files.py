@@ -1,6 +1,7 @@
 """Graphs in the formats of Tetrad, dagitty and pcalg, and in tasp's own edge lists and JSON."""
 
 import json
+import logging
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -9,6 +10,7 @@ from tasp.errors import InputError, suggestion
 from tasp.graphs.edges import GraphError
 from tasp.graphs.named import ADMG, PAG
 from tasp.study import dagitty
+from tasp.study.cells import number
 from tasp.study.drawing import Drawing
 from tasp.study.grid import Grid, text_grid
 from tasp.study.limits import MOST_TEXT_BYTES
@@ -29,7 +31,11 @@ def read_graph(path: PathLike) -> ADMG | PAG:
     The content tells the format. The result is a `PAG` if it has a circle, a `MAG` if its edges make
     one, and otherwise an `ADMG`; dagitty text says itself which it is. Latent nodes stay in the graph.
     """
-    return read_drawing(Path(path), []).graph()
+    notes: list[str] = []
+    graph = read_drawing(Path(path), notes).graph()
+    for note in notes:
+        logging.getLogger(__name__).warning(note)
+    return graph
 
 
 def holds_graph(path: Path) -> bool:
@@ -87,7 +93,7 @@ def read_drawing(path: Path, notes: list[str]) -> Drawing:
 
 def _tetrad(text: str, start: int, place: str) -> Drawing:
     drawing, section = Drawing(place), "graph nodes"
-    for number, line in enumerate(map(str.strip, text[start:].split("\n")), text.count("\n", 0, start) + 1):
+    for at, line in enumerate(map(str.strip, text[start:].split("\n")), text.count("\n", 0, start) + 1):
         if heading := re.fullmatch(r"(graph \w+( \w+)?|.*\btriples\b.*):", folded(line)):
             section = heading[1]
         elif not line or line.startswith(("//", "#")):
@@ -100,14 +106,14 @@ def _tetrad(text: str, start: int, place: str) -> Drawing:
                 drawing.add_nodes([name])
         elif section in ("graph nodes", "graph edges"):
             if not (edge := _TETRAD_EDGE.fullmatch(line)):
-                raise InputError(f"{place}, line {number}: {brief(line)} is not an edge like '1. A --> B'.")
+                raise InputError(f"{place}, line {at}: {brief(line)} is not an edge like '1. A --> B'.")
             # Properties such as `dd nl`, or the frequencies of a bootstrap, may follow the edge.
             x, y = (known_as(name, drawing.nodes) for name in (edge[1], edge[3]))
             y = y if y in drawing.nodes else known_as(y.split()[0], drawing.nodes)
             for name in (x, y):
                 if name not in drawing.nodes:
                     raise InputError(
-                        f"{place}, line {number}: {name!r} is not among the graph's nodes. "
+                        f"{place}, line {at}: {name!r} is not among the graph's nodes. "
                         f"{suggestion(name, drawing.nodes)}"
                     )
             drawing.add_edge(x, edge[2].lower(), y)
@@ -145,10 +151,10 @@ def _pcalg(grid: Grid) -> Drawing:
         raise InputError(
             f"{grid.place}: a pcalg matrix needs the same names, once each, on its rows and columns."
         )
+    texts = {(i, j): cell.strip() for i, cells in rows for j, cell in zip(names, cells, strict=False)}
     marks = {
-        (i, j): re.sub(r"[.,]0+$", "", cell.strip())
-        for i, cells in rows
-        for j, cell in zip(names, cells, strict=False)
+        pair: text if (n := number(text.replace(",", "."))) is None else f"{n:g}"
+        for pair, text in texts.items()
     }
     for (i, j), mark in marks.items():
         if mark not in ("0", "1", "2", "3") or (mark == "0") != (marks[j, i] == "0"):

@@ -21,6 +21,7 @@ Row: TypeAlias = tuple[int, list[str]]
 
 # A tie goes to the first, since decimal commas can be as regular as the delimiter.
 _DELIMITERS = ("\t", ";", "|", ",")
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "mean")
 _SAMPLE = 200
 _SAMPLE_CHARACTERS = 2_000_000
 
@@ -165,7 +166,7 @@ def _full_header(cells: list[str], width: int) -> bool:
 def _body(
     rows: Iterable[Row], names: list[str], place: str, notes: list[str], *, ragged: bool
 ) -> Iterator[Row]:
-    """Yield rows as wide as the header. Lone lines of text at the very end are footnotes."""
+    """Yield rows as wide as the header. Totals and lone lines of text at the very end are no rows."""
     width = len(names)
     needed = max(index for index, name in enumerate(names) if name) + 1 if any(names) else width
     last_name, keys = names[needed - 1], [folded(name) for name in names]
@@ -184,7 +185,11 @@ def _body(
         return line, cells[:width] + [""] * (width - len(cells))
 
     held: list[Row] = []
+    totals = set(_TOTALS)
     for line, cells in rows:
+        if cells[0].strip(" :").lower() in totals and not any(c.strip()[:1].isalpha() for c in cells[1:]):
+            held.append((line, cells))
+            continue
         if needed > 1 and not any(cells[1:]) and _is_remark(cells[0], alone=len(cells) == 1 and not ragged):
             held.append((line, cells))
             continue
@@ -192,6 +197,7 @@ def _body(
             if row[1][0].startswith("#"):
                 notes.append(f"{place}, line {row[0]}, is a comment and was skipped.")
             else:
+                totals.discard(row[1][0].strip(" :").lower())
                 yield fitted(*row)
         held.clear()
         if len(cells) != width:
@@ -201,7 +207,9 @@ def _body(
         else:
             yield line, cells
     if held:
-        notes.append(f"{place}: the text below the table, from {brief(held[0][1][0])}, was skipped.")
+        notes.append(
+            f"{place}: from line {held[0][0]}, {brief(held[0][1][0])}, the text is no data and was skipped."
+        )
 
 
 def _is_remark(cell: str, *, alone: bool) -> bool:

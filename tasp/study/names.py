@@ -18,7 +18,7 @@ def tidy(text: object) -> str:
 
 def folded(text: object) -> str:
     """Return what all the spellings of a name have in common."""
-    return tidy(text).casefold()
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def known_as(name: str, known: Collection[str]) -> str:

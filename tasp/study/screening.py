@@ -13,8 +13,9 @@ from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES
 from tasp.study.names import brief, folded, listed
 
 _IDENTIFIER = re.compile(
-    r"(.*[\W_])?(id|ident|identifier|key|no|nr|seqn|index|row)|id[\W_].*"
-    r"|(p|s|e|case|subj|subject|person|patient|participant|record|study|hh|child)(id)?",
+    r"(.*[\W_])?(id|ident|identifier|seqn)|id[\W_].*"
+    r"|(p|s|e|case|subj|subject|person|patient|participant|record|study|hh|child|row)[\W_]?(id|no|nr)"
+    r"|subject|patient|participant",
     re.IGNORECASE,
 )
 _MISSING_CODE = re.compile(r"-?(9{2,}[78]?|7{2,}|8{2,})(\.9+)?|-[1-9]")
@@ -26,7 +27,7 @@ _SAMPLE = 20_000
 
 def unusable(column: Column, imputations: int = 1) -> str | None:
     """Say why no test can use a column, or return None."""
-    count = len(column.distinct)
+    count = len(set(column.categories) if column.categories else column.distinct)
     if count == 0:
         return "is empty"
     if count == 1:
@@ -36,7 +37,9 @@ def unusable(column: Column, imputations: int = 1) -> str | None:
     if column.holds_dates():
         return "holds dates or times; to use it, turn it into a number such as an age"
     if count >= FEWEST_ROWS and count * imputations > 0.9 * np.count_nonzero(~np.isnan(column.values)):
-        return "looks like an identifier, with other text in nearly every row"
+        return (
+            f"looks like an identifier, with other text in nearly every row, such as {brief(column.shown[0])}"
+        )
     if count > MOST_CATEGORIES:
         return f"has {count:,} different texts, and the limit on categories is {MOST_CATEGORIES}"
     return None
@@ -49,7 +52,7 @@ def is_identifier(name: str, values: NDArray[np.float64]) -> bool:
     if len(distinct) < FEWEST_ROWS or np.any(distinct % 1):
         return False
     counting = len(distinct) == len(present) >= 3 * FEWEST_ROWS and np.median(np.diff(distinct)) == 1
-    named = _IDENTIFIER.fullmatch(name) and len(distinct) > (0.9 if len(name) < 2 else 0.2) * len(present)
+    named = _IDENTIFIER.fullmatch(name) and len(distinct) > 0.2 * len(present)
     return bool(counting or named)
 
 
@@ -79,13 +82,15 @@ def looks_coded(columns: Sequence[Column]) -> bool:
 
 def of_variable(name: str, columns: Mapping[str, Column], kind: ColumnType) -> Iterator[str]:
     """Warn of undeclared codes, and of numbers that mean something else in another dataset."""
+    suspect = False
     for dataset, column in columns.items():
         if codes := missing_codes(column):
+            suspect = True
             yield (
                 f"In {dataset!r}, {name!r} holds {listed(codes)}, which may be a code for a missing value. "
                 f"If so, declare it: missing = {{ {name} = [{', '.join(map(brief, codes))}] }}."
             )
-    if kind is not ColumnType.CONTINUOUS:
+    if suspect or kind is not ColumnType.CONTINUOUS:
         return
     if not any(column.declared for column in columns.values()) and looks_coded(list(columns.values())):
         yield (
@@ -129,6 +134,10 @@ def of_dataset(dataset: DataSet) -> Iterator[str]:
     for name, values in zip(names, table.T, strict=True):
         if dataset.types[name] is ColumnType.CONTINUOUS and is_identifier(name, values):
             yield f'{place}, {name!r} looks like an identifier. If it is, leave it out: exclude = ["{name}"].'
+        if name in dataset.levels and len(table) >= 3 * FEWEST_ROWS:
+            counts = np.bincount(values[~np.isnan(values)].astype(int))
+            if once := [dataset.levels[name][level] for level in np.flatnonzero(counts == 1)]:
+                yield f"{place}, only one row has {listed(once, 4)} for {name!r}. Check for a typing error."
 
     together = np.zeros((len(names), len(names)))
     for start in range(0, len(table), _SAMPLE):
@@ -166,7 +175,7 @@ def _redundant(dataset: DataSet) -> Iterator[str]:
     varying = np.flatnonzero(np.ptp(rows, axis=0) > 0)
     if len(varying) < 2:
         return
-    correlation, basis = np.corrcoef(rows[:, varying].T), [0]
+    correlation, basis = np.atleast_2d(np.corrcoef(rows[:, varying].T)), [0]
     for at in range(1, len(varying)):
         weights = np.linalg.solve(correlation[np.ix_(basis, basis)], correlation[basis, at])
         if 1 - weights @ correlation[basis, at] > 1e-6:

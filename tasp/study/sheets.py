@@ -1,16 +1,17 @@
 """Excel workbooks, and the choice between a workbook and a text table."""
 
+import io
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tasp.errors import InputError, suggestion
 from tasp.study.grid import Grid, Row, grid_of, text_grid
-from tasp.study.limits import MOST_DATA_BYTES, refuse_above
+from tasp.study.limits import FEWEST_ROWS, MOST_DATA_BYTES, refuse_above
 from tasp.study.names import known_as, listed
 from tasp.study.text import reading
 
@@ -77,19 +78,27 @@ def read_grid(
         return text_grid(path, notes, encoding=encoding, delimiter=delimiter, header=header)
     with as_format(path, name):
         sheets = _new_sheets(path) if name == "Excel" else _old_sheets(path)
-        size, rows = sheets[_choose(path, list(sheets), sheet, notes)]
-    return grid_of(_numbered(rows, path, name), str(path), size, notes, header)
+        chosen = sheets[_choose(path, sheets, sheet, notes)]
+    return grid_of(_numbered(chosen.rows, path, name), str(path), 0, notes, header)
 
 
-def _choose(path: Path, names: list[str], sheet: str | int | None, notes: list[str]) -> str:
-    if not names:
+class _Sheet(NamedTuple):
+    height: int
+    """How many of its first rows have cells."""
+    rows: Iterable[Iterable[Any]]
+
+
+def _choose(path: Path, sheets: dict[str, _Sheet], sheet: str | int | None, notes: list[str]) -> str:
+    """Return the sheet asked for, or else the first that is tall enough to be more than a cover."""
+    if not (names := list(sheets)):
         raise InputError(f"{path} is empty. It needs a row of column names, and then the data.")
     if sheet is None:
+        name = max(names, key=lambda name: min(sheets[name].height, FEWEST_ROWS + 1))
         if len(names) > 1:
             notes.append(
-                f"{path} has the sheets {listed(names)}. The first was read; `sheet` chooses another."
+                f"{path} has the sheets {listed(names)}. {name!r} was read; `sheet` chooses another."
             )
-        return names[0]
+        return name
     name = known_as(str(sheet), names)
     if name not in names and isinstance(sheet, int) and sheet <= len(names):
         return names[sheet - 1]
@@ -98,27 +107,23 @@ def _choose(path: Path, names: list[str], sheet: str | int | None, notes: list[s
     return name
 
 
-def _new_sheets(path: Path) -> dict[str, tuple[int, Iterable[Iterable[Any]]]]:
-    import io
-
+def _new_sheets(path: Path) -> dict[str, _Sheet]:
     import openpyxl
 
     content = io.BytesIO(path.read_bytes())
     with zipfile.ZipFile(content) as archive:
         unpacked = sum(entry.file_size for entry in archive.infolist())
     refuse_above(MOST_DATA_BYTES, unpacked, "bytes", f"{path}, unpacked,", "Save the sheet as CSV.")
-    sheets: dict[str, tuple[int, Iterable[Iterable[Any]]]] = {}
+    sheets: dict[str, _Sheet] = {}
     for sheet in openpyxl.load_workbook(content, read_only=True, data_only=True).worksheets:
         # The size that a sheet states is often wrong, and would cut its rows short.
         sheet.reset_dimensions()
-        if any(cell is not None for row in islice(sheet.values, 1000) for cell in row):
-            sheets[sheet.title] = (0, sheet.values)
+        if height := sum(any(cell is not None for cell in row) for row in islice(sheet.values, 200)):
+            sheets[sheet.title] = _Sheet(height, sheet.values)
     return sheets
 
 
-def _old_sheets(path: Path) -> dict[str, tuple[int, Iterable[Iterable[Any]]]]:
-    import io
-
+def _old_sheets(path: Path) -> dict[str, _Sheet]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=path.read_bytes(), logfile=io.StringIO())
@@ -128,7 +133,9 @@ def _old_sheets(path: Path) -> dict[str, tuple[int, Iterable[Iterable[Any]]]]:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return xlrd.error_text_from_code[cell.value] if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
-    return {s.name: (s.nrows, (map(value, row) for row in s.get_rows())) for s in book.sheets() if s.nrows}
+    return {
+        s.name: _Sheet(s.nrows, (map(value, row) for row in s.get_rows())) for s in book.sheets() if s.nrows
+    }
 
 
 def _numbered(rows: Iterable[Iterable[Any]], path: Path, name: str) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """`init`: a commented study file to start from."""
 
 import os
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -39,7 +40,7 @@ def init(
             raise InputError(f"{output} exists already. Choose another name, or replace it with --force.")
     text = _text(paths, Path(output).parent if output is not None else Path())
     if output is not None:
-        write_text(output, text)
+        write_text(Path(output), text)
     return text
 
 
@@ -82,8 +83,7 @@ def _text(paths: list[Path], folder: Path) -> str:
             '# A variable may have no tier, and a pattern such as "*_age7" matches many.',
             f"# earlier = {toml_value([a])}",
             f"# later = {toml_value([b])}",
-            "# The variables are:",
-            *(f"#   {line}" for line in toml_entry("all", ordered).removeprefix("all = ").split("\n")),
+            _comment(f"The variables are {', '.join(map(toml_value, ordered))}"),
             "",
             *warnings,
             *[""] * bool(warnings),
@@ -109,7 +109,10 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _comment(text: str) -> str:
-    return "# " + "".join(c if c.isprintable() else " " for c in text)
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    return textwrap.fill(
+        printable, 100, initial_indent="# ", subsequent_indent="#     ", break_long_words=False
+    )
 
 
 def _reason(column: Column, table: Measurements) -> str | None:
@@ -134,9 +137,12 @@ def _options(table: Measurements) -> Iterator[str]:
     coded = {c.name: "ordinal" for c in kept if not c.categories and screening.looks_coded([c])}
     codes = {c.name: [float(v) if v % 1 else int(v) for v in screening.missing_codes(c)] for c in kept}
     codes = {name: values for name, values in codes.items() if values}
+    coded = {name: kind for name, kind in coded.items() if name not in codes}
     yield f"# columns = {toml_value([column.name for column in kept[:3]])}  # use only these"
     yield f"# rename = {toml_value({first: 'new_name'})}"
-    yield f"# types = {toml_value(coded or {first: 'continuous'})}  # continuous, binary, categorical or ordinal"
+    usual = "categorical" if kept[0].categories else "continuous"
+    yield f"# types = {toml_value(coded or {first: usual})}"
+    yield "#   A type is continuous, binary, categorical, ordinal, or a list of levels from low to high."
     yield f"# missing = {toml_value(codes or [9999])}" + "  # these look like codes" * bool(codes)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tasp.errors import InputError
-from tasp.study.cells import MISSING, number
+from tasp.study.cells import MISSING, Decimal, decimal_marks, number
 from tasp.study.datasets import Statement, StatementSet
 from tasp.study.grid import Grid
 from tasp.study.limits import MOST_STATEMENTS, refuse_above
@@ -65,16 +65,16 @@ def respelt(dataset: StatementSet, spelling: Mapping[str, str]) -> StatementSet:
 
     if spell(dataset.variables) == dataset.variables:
         return dataset
-    statements = [
-        Statement(*spell((s.x, s.y)), spell(s.given), s.independent, s.p, s.weight)  # type: ignore[call-arg]
-        for s in dataset.statements
-    ]
+    statements = []
+    for statement in dataset.statements:
+        x, y = spell((statement.x, statement.y))
+        statements.append(replace(statement, x=x, y=y, given=spell(statement.given)))
     return statement_set(dataset.name, statements, spell(dataset.variables))
 
 
 def checked(statement: Statement, place: str) -> Statement:
     """Return a statement with its names in order, or say what is wrong with it."""
-    given = [] if statement.given in ("", None) else as_list(statement.given)
+    given = [name for name in as_list(statement.given) if name not in ("", None)]
     names, p, weight = [statement.x, statement.y, *given], statement.p, statement.weight
     if not all(isinstance(name, str) and name.strip() for name in names):
         problem = "`x`, `y` and each member of `given` must name a variable"
@@ -87,7 +87,7 @@ def checked(statement: Statement, place: str) -> Statement:
     elif statement.independent not in (None, True, False):
         problem = f"`independent` is {brief(statement.independent)}. Write true or false"
     elif p is not None and not (_is_real(p) and 0 <= p <= 1):
-        problem = f"`p` is {brief(p)}. A p-value is a number from 0 to 1"
+        problem = f"`p` is {brief(p)}. A p-value is a number from 0 to 1; for a bound, give `independent`"
     elif weight is not None and not (_is_real(weight) and 0 < weight < 1e300 and math.isfinite(weight)):
         problem = (
             f"`weight` is {brief(weight)}. A weight is a finite number above 0; leave it out for a sure one"
@@ -141,22 +141,23 @@ def _from_grid(grid: Grid, declared: Sequence[str], notes: list[str]) -> list[St
         rows.append((line, ["" if i is None else texts.setdefault(cells[i], tidy(cells[i])) for i in at]))
         _check_count(len(rows), grid.place)
     known = {*declared, *(name for _, cells in rows for name in cells[:2])}
-    return [_from_cells(cells, known, f"{grid.place}, line {line}") for line, cells in rows]
+    marks = decimal_marks({text for _, cells in rows for text in cells[4:]})
+    return [_from_cells(cells, known, marks, f"{grid.place}, line {line}") for line, cells in rows]
 
 
-def _from_cells(cells: list[str], known: Collection[str], place: str) -> Statement:
+def _from_cells(cells: list[str], known: Collection[str], marks: set[Decimal], place: str) -> Statement:
     def value(text: str) -> Any:
         """Return the number, or else the text, for `checked` to refuse."""
         if text.casefold() in MISSING:
             return None
-        read = number(text.replace(",", ".") if text.startswith("0") else text)
-        if "," in text and not text.startswith("0") and (with_comma := number(text, ",")) is not None:
-            if read is not None:
-                raise InputError(
-                    f"{place}: the comma in {text!r} may mark decimals or thousands. Use a point."
-                )
-            return with_comma
-        return text if read is None else read
+        point, comma = number(text, "."), number(text, ",") if marks or "," in text else None
+        if point is None or comma is None or point == comma:
+            return next((read for read in (point, comma) if read is not None), text)
+        if len(marks) != 1:
+            raise InputError(
+                f"{place}: the mark in {text!r} may be for decimals or thousands. Write it as 1234.5."
+            )
+        return comma if "," in marks else point
 
     x, y, given, independent, p, weight = cells
     word = independent.casefold()
@@ -166,7 +167,7 @@ def _from_cells(cells: list[str], known: Collection[str], place: str) -> Stateme
 
 def split_given(text: str, known: Collection[str], place: str) -> tuple[str, ...]:
     """Split `a+b` into names. A known name may itself hold a plus, like `CD4+`."""
-    if text not in known and text.casefold() in _NOTHING:
+    if not text or (text not in known and text.casefold() in _NOTHING):
         return ()
     pieces, names = text.split("+"), []
     while pieces:

@@ -51,6 +51,7 @@ class Study:
     """The files of each dataset, if it has any."""
     files: tuple[Path, ...]
     """Every file that was read."""
+    _left_out: frozenset[str]
 
     def __init__(
         self,
@@ -63,7 +64,7 @@ class Study:
         alpha: float = 0.01,
     ) -> None:
         if not isinstance(alpha, Real) or not 0 < alpha < 1:
-            raise InputError(f"alpha cannot be {brief(alpha)}. Give a level between 0 and 1, such as 0.01.")
+            raise InputError(f"alpha cannot be {brief(alpha)}. Give a number between 0 and 1, such as 0.01.")
         self.test, self.alpha = _test(test), float(alpha)
         notes: list[str] = []
         own, tetrad = _knowledge(knowledge, notes)
@@ -152,7 +153,7 @@ def _test(test: object) -> str | Callable[..., float]:
     return name
 
 
-def _knowledge(knowledge: object, notes: list[str]) -> tuple[list[Knowledge], TetradKnowledge | None]:
+def _knowledge(knowledge: Any, notes: list[str]) -> tuple[list[Knowledge], TetradKnowledge | None]:
     parts = (
         [] if knowledge is None else list(knowledge) if isinstance(knowledge, list | tuple) else [knowledge]
     )

@@ -44,14 +44,14 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (RecursionError, ValueError) as error:
         problem = "it is nested too deeply" if isinstance(error, RecursionError) else str(error)
+    if "\xa0" in text:
+        return _parse(text.replace("\xa0", " "), path)
     place = re.search(r"at line (\d+), column (\d+)", problem)
     line = text.split("\n")[int(place[1]) - 1] if place else ""
     if re.search("[\u201c\u201d\u2018\u2019\u201e]", line):
         advice = 'Use straight quotes ("), not the curly ones of a word processor.'
     elif "\\" in line:
         advice = "Write paths with / in place of \\."
-    elif "\xa0" in line:
-        advice = "The line holds a no-break space. Replace it with a plain one."
     else:
         advice = 'A study file is TOML, with lines like: birth = ["sex", "birth_weight"]'
     shown = f"\n  {line}\n  {' ' * (int(place[2]) - 1)}^\n" if place and len(line) < 200 else " "
@@ -116,7 +116,11 @@ def _arguments(document: Mapping[str, Any], folder: Path, notes: list[str]) -> d
     stated = _table(document.get("knowledge", {}), "[knowledge]", (*_KNOWLEDGE, "file"))
     files = [_path(stated.pop("file"), folder, "`file` in [knowledge]")] if "file" in stated else []
     test = _table(document.get("test", {}), "[test]", ("name", "alpha"))
-    arguments = {"datasets": datasets, "tiers": tiers, "knowledge": [Knowledge(**stated), *files]}
+    arguments: dict[str, Any] = {
+        "datasets": datasets,
+        "tiers": tiers,
+        "knowledge": [Knowledge(**stated), *files],
+    }
     arguments |= {"test" if key == "name" else key: value for key, value in test.items()}
     if "oracle" in document:
         oracle = _table(document["oracle"], "[oracle]", ("edges", "file"))
@@ -168,7 +172,7 @@ def _dataset(value: object, place: str, folder: Path) -> object:
 
 
 def _statement(value: object, place: str) -> Statement:
-    entry = {"x": "", "y": "", "given": ()} | _table(value, place, KEYS)
+    entry: dict[str, Any] = {"x": "", "y": "", "given": ()} | _table(value, place, KEYS)
     if isinstance(entry["given"], str):
         entry["given"] = split_given(tidy(entry["given"]), (), place)
     return Statement(**entry)

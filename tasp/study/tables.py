@@ -15,7 +15,7 @@ from tasp.study.grid import Grid
 from tasp.study.limits import check_values
 from tasp.study.names import tidy
 from tasp.study.sheets import GRIDS, as_format, cell_text, format_of, read_grid
-from tasp.study.sources import Code, Data, is_frame, is_path
+from tasp.study.sources import Data, is_frame, is_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +39,7 @@ class RawColumn:
     name: str
     cells: NDArray[Any]
     """Floats with NaN for a missing value, or text."""
-    labels: Mapping[Code, str] = field(default_factory=dict)
+    labels: Mapping[Any, str] = field(default_factory=dict)
     hint: ColumnType | None = None
     """The type that the file gives it."""
     order: tuple[str, ...] = ()
@@ -107,7 +107,7 @@ def _from_series(name: str, series: "pd.Series[Any]") -> RawColumn:
         order = tuple(map(cell_text, series.cat.categories)) if series.cat.ordered else ()
         return RawColumn(name, _from_series(name, series.astype(object)).cells, hint=hint, order=order)
     if series.dtype.kind == "m":
-        series = series / pd.Timedelta(days=1)
+        series = series.dt.total_seconds() / 86_400
     if series.dtype.kind in "biuf":
         return RawColumn(name, series.to_numpy(np.float64, na_value=np.nan))
     cells = ["" if absent else cell_text(cell) for cell, absent in zip(series, series.isna(), strict=True)]

@@ -88,6 +88,8 @@ def read_tetrad_knowledge(path: Path, notes: list[str]) -> TetradKnowledge:
             raise InputError(
                 f"{place}: under {section}, a line has two variables, not {brief(' '.join(words))}."
             )
+    if section is None:
+        raise InputError(f"{path} holds no knowledge. It needs a section such as addtemporal.")
     read.tiers = {f"tier {number}": tiers[number] for number in sorted(tiers)}
     return read
 

@@ -87,13 +87,19 @@ def encoding_of(content: bytes, place: str, notes: list[str], declared: str | No
             ) from None
         line = content.count(b"\n", 0, at) + 1
         raise InputError(f"{place}, line {line}, is not {encoding} text. Save the file again as UTF-8.")
-    if re.search(rb"[\x00-\x08]", content[:_CHUNK]):
+    if binary := re.search(rb"[\x00-\x08]", content[:_CHUNK]):
+        line = content.count(b"\n", 0, binary.start()) + 1
         raise InputError(
-            f"{place} is not text. If it is an Excel, Parquet, Stata, SPSS or SAS file, give it the "
+            f"{place} is not text: line {line} holds a control character. "
+            "If it is an Excel, Parquet, Stata, SPSS or SAS file, give it the "
             "ending of its format; if not, save it as CSV."
         )
-    if _first_fault(content, "utf-8") is None:
+    if (at := _first_fault(content, "utf-8")) is None:
         return "utf-8"
+    near = content[max(0, at - _CHUNK) : at + _CHUNK].decode(errors="replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", near)) > 2 * near.count("\ufffd"):
+        line = content.count(b"\n", 0, at) + 1
+        raise InputError(f"{place} is UTF-8, but line {line} has a byte of another encoding. Type it again.")
     encoding, example = _code_page(content)
     notes.append(
         f"{place} is not in UTF-8. It was read as {encoding}, which gives {example!r}. "
@@ -132,7 +138,7 @@ def _code_page(content: bytes) -> tuple[str, str]:
     fitting = [name for name in _WESTERN if _first_fault(content, name) is None]
     encoding = min(fitting, key=lambda name: _oddness(sample.decode(name)))
     # Latin scripts have their accents one or two at a time; other scripts have whole words of such bytes.
-    if sum(map(len, runs)) > 2 * len(runs):
+    if (count := sum(map(len, runs))) > 2 * len(runs) or 2 * count > len(sample) > 7:
         from charset_normalizer import from_bytes
 
         guesses = (match.encoding for match in from_bytes(sample, cp_isolation=list(_OTHERS)))
