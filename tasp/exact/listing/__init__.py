@@ -12,7 +12,12 @@ from tasp.study.study import Study
 
 __all__ = ["MagList", "MarkovClass", "PagList", "iter_mags", "iter_pags", "mags", "pags"]
 
-DEFAULT_ENGINE: EngineName = "asp"
+_SHORT_LIST = 200
+
+
+def _faster_engine(limit: int | None) -> EngineName:
+    """The SAT engine finds its way to the first solutions sooner, and clingo enumerates far faster."""
+    return "sat" if isinstance(limit, int) and limit <= _SHORT_LIST else "asp"
 
 
 def iter_mags(
@@ -30,7 +35,7 @@ def iter_mags(
 
     `time_limit` runs from this call, and includes the time that the caller spends on the entries.
     """
-    settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
+    settings = Settings(engine or _faster_engine(limit), repair, slack)
     return MagStream(study, settings, limit, Budget(time_limit, progress, jobs))
 
 
@@ -81,7 +86,7 @@ def iter_pags(
 
     `time_limit` runs from this call, and includes the time that the caller spends on the entries.
     """
-    settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
+    settings = Settings(engine or _faster_engine(limit), repair, slack)
     return PagStream(study, settings, limit, Budget(time_limit, progress, jobs))
 
 

@@ -21,6 +21,8 @@ from tasp.graphs.bits import BitGraph
 # The most graphs that are listed from one cube: few at first, so that the first come promptly.
 SMALLEST_CUBE = 64
 LARGEST_CUBE = 8192
+# With more pairs than this that no finding speaks of, there is no hope of listing all at once.
+_FEW_PAIRS = 6
 
 
 class _Question(NamedTuple):
@@ -56,7 +58,8 @@ def cubes(engine: Engine, problem: Problem, per_class: bool) -> Iterator[list[Bi
     """Yield each solution, or one per class, in unsorted lists. Each list comes wholly before the next."""
     pairs = [pair for pair in open_pairs(problem) if pair not in problem.apart]
     later: tuple[BitGraph, list[_Question]] | None = None
-    pending, listed = [_Cube((), None, 0, 0, True)], 0
+    unmeasured = len(set(pairs) - {(fact.x, fact.y) for fact in problem.facts})
+    pending, listed = [_Cube((), None, inf if unmeasured > _FEW_PAIRS else 0, 0, True)], 0
     while pending:
         cube = pending.pop()
         if (witness := cube.witness or engine.find(cube.features)) is None:

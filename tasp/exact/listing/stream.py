@@ -18,6 +18,7 @@ from tasp.graphs.bits import BitGraph
 from tasp.graphs.edges import Edge, Kind
 from tasp.graphs.named import MAG, PAG
 from tasp.independence.collect import collect_findings
+from tasp.independence.findings import Findings
 from tasp.study.study import Study
 
 Entry = TypeVar("Entry")
@@ -38,10 +39,18 @@ class Stream(Generic[Entry, Summary]):
     _noun: ClassVar[str]
     _summary: type[Summary]
 
-    def __init__(self, study: Study, settings: Settings, limit: int | None, budget: Budget) -> None:
+    def __init__(
+        self,
+        study: Study,
+        settings: Settings,
+        limit: int | None,
+        budget: Budget,
+        findings: Findings | None = None,
+    ) -> None:
         if limit is not None and (not isinstance(limit, int) or limit < 0):
             raise InputError(f"The limit is {limit}. Give a whole number, 0 or more.")
         self.study, self._settings, self._limit, self._budget = study, settings, limit, budget
+        self._findings = findings
         self.status = Status.PARTIAL
         """Partial until the stream has ended by running out of entries."""
         self.count = 0
@@ -103,7 +112,7 @@ class Stream(Generic[Entry, Summary]):
         with ExitStack() as stack:
             held = None
             try:
-                findings = collect_findings(self.study, self._budget)
+                findings = self._findings or collect_findings(self.study, self._budget)
             except OutOfTime:
                 self.notes += ("Time ran out before the evidence was read and tested.",)
             else:
@@ -145,7 +154,7 @@ class Stream(Generic[Entry, Summary]):
         for graphs in cubes(optimum.engine, optimum.problem, self._per_class):
             batch += graphs
             enough = self._limit is not None and self.count + len(batch) >= self._limit
-            if enough or len(batch) >= min(LARGEST_CUBE, 2 * self.count):
+            if enough or len(batch) >= min(LARGEST_CUBE, 10 + 2 * self.count):
                 yield in_order(batch, self._per_class)
                 batch = []
                 self._budget.report(f"Listing {self._noun}", self.count, self._limit)
