@@ -48,9 +48,12 @@ class Sweep:
         result = describe(study, self.findings, self.settings, status, ledger)
         return replace(result, cost=0 if ledger.possible else None, lower_bound=0)
 
+    def close(self) -> None:
+        if self._backbone is not None:
+            self._backbone.search.close()
+
     def __enter__(self) -> "Sweep":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._backbone is not None:
-            self._backbone.search.close()
+        self.close()

@@ -44,6 +44,10 @@ class Scenario:
         """The number of pairs with just one possibility left: one kind of edge, or none."""
         return sum(len(pair.possible) + len(pair.undecided) == 1 for pair in self.consensus.pairs)
 
+    def is_news(self, claim: Claim) -> bool:
+        """Tell whether a claim says more than that a later variable does not cause an earlier one."""
+        return not (claim.link == "causes" and claim.negated and self.tiers.later(claim.x, claim.y))
+
     def counts(self) -> dict[str, int]:
         """Return the number of changes of each kind."""
         counted = Counter(change.kind for change in self.changes)
@@ -64,7 +68,7 @@ class Scenario:
         solved = self.consensus.to_dict()
         return (
             self._summary()
-            | {key: solved[key] for key in ("pairs", "ancestors", "lower_bound", "dropped")}
+            | {key: solved[key] for key in ("notes", "pairs", "ancestors", "lower_bound", "dropped")}
             | {"changes": [change.to_dict() for change in self.changes]}
         )
 
@@ -102,11 +106,10 @@ class WhatIf(Result):
     """Edges, absences, causes and non-causes proved under all the tiers tried that are not inconsistent."""
     assumptions: tuple[Assumption, ...] = field(default=(), repr=False)
     """After a move or a sweep: what was varied, with the most at stake first."""
-    forced: tuple[tuple[str, str], ...] | None = field(default=None, repr=False)
-    """The pairs (x, y) where x causes y even with no tiers. None if that was not solved."""
-    implied: tuple[tuple[str, str], ...] | None = field(default=None, repr=False)
+    forced: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """The pairs (x, y) where x is proved to cause y even with no tiers."""
+    implied: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     """The pairs (x, y) in the order of the study's tiers where y cannot cause x even with no tiers."""
-    _work: object = field(default=None, repr=False, compare=False)
 
     @property
     def basis(self) -> str:
@@ -129,8 +132,8 @@ class WhatIf(Result):
             "scenarios": [scenario.to_dict() for scenario in self.scenarios],
             "surviving": [claim.to_dict() for claim in self.surviving],
             "assumptions": [assumption.to_dict() for assumption in self.assumptions],
-            "forced": None if self.forced is None else [list(pair) for pair in self.forced],
-            "implied": None if self.implied is None else [list(pair) for pair in self.implied],
+            "forced": [list(pair) for pair in self.forced],
+            "implied": [list(pair) for pair in self.implied],
         }
 
     def _rows(self) -> list[dict[str, Any]]:

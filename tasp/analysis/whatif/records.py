@@ -1,0 +1,89 @@
+"""A consensus as compact JSON data, which can come from a worker or a checkpoint."""
+
+from collections.abc import Callable
+from dataclasses import astuple
+from functools import cache
+from itertools import combinations, permutations
+from typing import Any, TypeAlias
+
+from tasp.budget import Status
+from tasp.exact.consensus import OPTIONS, Ancestry, Consensus, Holds, Option, Pair
+from tasp.exact.optimum import Settings
+from tasp.independence.findings import Finding, Findings, Relation
+from tasp.study.study import Study
+
+Record: TypeAlias = dict[str, Any]
+
+_HOLDS: dict[str, Holds] = {"a": "always", "s": "sometimes", "n": "never", "u": "undecided"}
+_GIVEN_UP = ("dropped", "always_dropped", "sometimes_dropped")
+
+
+@cache
+def _digit(options: tuple[Option, ...]) -> str:
+    return f"{sum(1 << OPTIONS.index(option) for option in options):x}"
+
+
+def _options(digit: str) -> tuple[Option, ...]:
+    return tuple(option for bit, option in enumerate(OPTIONS) if int(digit, 16) >> bit & 1)
+
+
+def record_of(answer: Consensus, *, with_findings: bool) -> Record:
+    """A set of edges becomes a hex digit, an ancestry a letter, and a finding given up its position."""
+    return {
+        "status": answer.status.value,
+        "notes": answer.notes,
+        "possible": "".join(_digit(pair.possible) for pair in answer.pairs),
+        "undecided": "".join(_digit(pair.undecided) for pair in answer.pairs),
+        "ancestors": "".join(ancestry.holds[0] for ancestry in answer.ancestors),
+        "cost": answer.cost,
+        "lower_bound": answer.lower_bound,
+        "tests": answer.tests,
+        "findings": [astuple(finding) for finding in answer.findings] if with_findings else None,
+    } | {key: _positions(getattr(answer, key), answer.findings) for key in _GIVEN_UP}
+
+
+def _positions(some: tuple[Finding, ...], findings: tuple[Finding, ...]) -> list[int]:
+    return [findings.index(finding) for finding in some]
+
+
+class Reader:
+    """Turns the records of one study back into answers, which share their equal parts."""
+
+    def __init__(self, settings: Settings, common: Findings | None, names: tuple[str, ...]) -> None:
+        self._settings, self._common = settings, common
+        pairs, ordered = list(combinations(names, 2)), list(permutations(names, 2))
+        self._pair: Callable[[int, str, str], Pair] = cache(
+            lambda at, possible, undecided: Pair(*pairs[at], _options(possible), _options(undecided))
+        )
+        self._ancestry: Callable[[int, str], Ancestry] = cache(
+            lambda at, letter: Ancestry(*ordered[at], _HOLDS[letter])
+        )
+        self._finding = cache(Finding)
+
+    def consensus(self, record: Record, study: Study) -> Consensus:
+        findings = self._findings(record["findings"])
+        dropped, always, sometimes = (tuple(findings[at] for at in record[key]) for key in _GIVEN_UP)
+        possible, ancestors = record["possible"], record["ancestors"]
+        return Consensus(
+            status=Status(record["status"]),
+            study=study,
+            notes=tuple(record["notes"]),
+            pairs=tuple(map(self._pair, range(len(possible)), possible, record["undecided"])),
+            ancestors=tuple(map(self._ancestry, range(len(ancestors)), ancestors)),
+            cost=record["cost"],
+            lower_bound=record["lower_bound"],
+            dropped=dropped,
+            always_dropped=always,
+            sometimes_dropped=sometimes,
+            findings=findings,
+            tests=record["tests"],
+            settings={"repair": self._settings.repair, "slack": self._settings.slack},
+        )
+
+    def _findings(self, rows: list[list[Any]] | None) -> tuple[Finding, ...]:
+        if rows is None:
+            return self._common.items if self._common else ()
+        return tuple(
+            self._finding(Relation(relation), *(tuple(c) if isinstance(c, list) else c for c in cells))
+            for relation, *cells in rows
+        )

@@ -1,0 +1,115 @@
+"""Solving one scenario, wherever it runs. A worker keeps its tests and its solver for the next one."""
+
+import secrets
+import threading
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+from tasp.analysis.whatif.records import Record, record_of
+from tasp.budget import Budget, OutOfTime, Status
+from tasp.exact.consensus import Consensus
+from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.solve import consensus_of
+from tasp.exact.sweep import Sweep
+from tasp.independence.collect import collect_findings, shared_tester
+from tasp.independence.findings import Findings
+from tasp.many import Unfinished
+from tasp.study.study import Study
+
+
+class Counting(NamedTuple):
+    """How far the PAGs of each scenario are counted, and for how long. A limit of 0 counts none."""
+
+    limit: int
+    seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """What all the scenarios of one run share."""
+
+    study: Study
+    settings: Settings
+    findings: Findings | None
+    """None if each scenario runs the tests that its tiers call for."""
+    counting: Counting
+    token: str = field(default_factory=secrets.token_hex)
+
+
+class Allowance(Budget):
+    """A budget that ends after some seconds, or with the budget that it is part of."""
+
+    def __init__(self, whole: Budget, seconds: float | None) -> None:
+        super().__init__(seconds, whole.report, whole.jobs)
+        self._whole = whole
+
+    @property
+    def remaining(self) -> float | None:
+        limits = (super().remaining, self._whole.remaining)
+        return min((limit for limit in limits if limit is not None), default=None)
+
+
+class Desk:
+    """What one worker has learnt of a job. It only saves time: no answer depends on it."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._tester = None if job.findings else shared_tester(job.study)
+        self._sweep = job.findings and Sweep(job.study, job.findings, job.settings, Budget())
+
+    def solve(self, study: Study, budget: Budget) -> Consensus:
+        """Return the consensus of the job's study under other tiers."""
+        if self._sweep:
+            self._sweep.budget = budget
+            return self._sweep.consensus(study.tiers)
+        findings = None
+        with suppress(OutOfTime):
+            findings = collect_findings(study, budget, self._tester)
+        return consensus_of(study, self.job.settings, budget, findings)
+
+    def close(self) -> None:
+        if self._sweep:
+            self._sweep.close()
+
+
+_held = threading.local()
+
+
+def desk_of(job: Job) -> Desk:
+    """Return this thread's desk for a job. Tasks arrive one by one, so it has to outlive each."""
+    if not hasattr(_held, "desk") or _held.desk.job.token != job.token:
+        clear_desk()
+        _held.desk = Desk(job)
+    desk: Desk = _held.desk
+    return desk
+
+
+def clear_desk() -> None:
+    if hasattr(_held, "desk"):
+        _held.desk.close()
+        del _held.desk
+
+
+def solve_scenario(job: Job, order: list[list[str]], budget: Budget) -> Record | Unfinished:
+    """Return the record of a scenario. Its `pags` is None if not counted, and stops one above the limit."""
+    answer = desk_of(job).solve(job.study.with_tiers(order), budget)
+    record = record_of(answer, with_findings=job.findings is None) | {"pags": None}
+    if answer.status is Status.PARTIAL:
+        return Unfinished(record)
+    if answer.status is Status.INCONSISTENT:
+        return record | {"pags": 0}
+    if job.counting.limit:
+        try:
+            record["pags"] = _count(answer, job, Allowance(budget, job.counting.seconds))
+        except OutOfTime:
+            if budget.spent:
+                return Unfinished(record)
+    return record
+
+
+def _count(answer: Consensus, job: Job, budget: Budget) -> int:
+    with Optimum(answer.study, Findings(answer.findings), job.settings, budget) as optimum:
+        optimum.reach()
+        return sum(1 for _ in islice(optimum.engine.graphs(per_class=True), job.counting.limit + 1))
