@@ -8,8 +8,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from experiments.audit.brute import enumerated
 from experiments.audit.cases import Case, shrink
-from experiments.audit.claims import CLAIMS, UNTIERED, TooLarge, verdicts
+from experiments.audit.claims import CLAIMS, UNTIERED, TooLarge, solved, verdicts
 from experiments.audit.plan import add, plan, work
 from experiments.audit.tables import examples
 from tasp import InputError
@@ -19,9 +20,11 @@ from tasp.cli.exits import ExitStatus
 from tasp.cli.messages import ProgressLine, complain
 from tasp.many import fingerprint, run_many
 
+_MOST_ENUMERATED = 5
 
-def counterexample(claim: str, case: Case) -> Case:
-    """Shrink a case. The exact solver is the judge here, so it also confirms what brute force found."""
+
+def counterexample(claim: str, case: Case) -> tuple[Case, str]:
+    """Shrink a case with the exact solver as the judge. Return it, and what has confirmed it."""
 
     def fails(other: Case) -> bool:
         try:
@@ -31,12 +34,22 @@ def counterexample(claim: str, case: Case) -> Case:
 
     if not fails(case):
         raise AssertionError(f"The exact solver does not confirm that {claim} fails on {case}.")
-    return shrink(case, fails)
+    case = shrink(case, fails)
+    if len(case.variables) > _MOST_ENUMERATED:
+        return case, "the exact solver"
+    if enumerated(case) != solved(case):
+        raise AssertionError(f"The exact solver and brute force disagree on {case}.")
+    return case, "the exact solver and by brute force"
 
 
 def audit(options: argparse.Namespace) -> ExitStatus:
-    options.out.mkdir(parents=True, exist_ok=True)
-    tasks = list(plan(options.effort))
+    if options.effort < 0:
+        raise InputError(f"The effort is {options.effort}. Give 0 or more.")
+    try:
+        options.out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {options.out}: {error.strerror}.") from None
+    tasks, checkpoint = list(plan(options.effort)), options.out / "checkpoint.jsonl"
     with (
         closing(ProgressLine()) as progress,
         Budget(options.time_limit, progress, options.jobs).interruptible() as budget,
@@ -49,9 +62,10 @@ def audit(options: argparse.Namespace) -> ExitStatus:
             stage="Auditing",
             key=fingerprint("audit", options.seed),
             executor=options.scheduler,
-            checkpoint=options.out,
+            checkpoint=checkpoint,
         )
-    if not all(isinstance(tally, dict) for tally in tallies):
+    if unfinished := sum(not isinstance(tally, dict) for tally in tallies):
+        print(f"No verdicts yet: {unfinished} of {len(tasks)} tasks are left.")
         return ExitStatus.PARTIAL
 
     totals: dict[str, Any] = {}
@@ -61,24 +75,29 @@ def audit(options: argparse.Namespace) -> ExitStatus:
             add(totals, claim, entry)
             counts = ranges.setdefault(claim, {}).setdefault(task["range"], {"studies": 0, "failed": 0})
             counts.update({key: number + entry[key] for key, number in counts.items()})
-
-    folder = options.out / "counterexamples"
-    folder.mkdir(exist_ok=True)
-    print(f"{'claim':<30}{'studies':>9}{'failed':>9}  smallest counterexample")
-    for claim, total in sorted(totals.items()):
-        path, statement = folder / f"{claim}.toml", CLAIMS.get(claim.removesuffix(UNTIERED))
-        refuted = statement and total["failed"]
-        if refuted:
-            write_text(path, counterexample(claim, total["smallest"]).toml(f"This refutes: {statement}"))
-        else:
-            path.unlink(missing_ok=True)
-        print(f"{claim:<30}{total['studies']:>9,}{total['failed']:>9,}  {path if refuted else ''}".rstrip())
+    _write_counterexamples(totals, options.out)
     worked = examples()
     for name, counts in worked.items():
         print(f"{name}: {json.dumps(counts)}")
     document = {"seed": options.seed, "effort": options.effort, "examples": worked, "claims": ranges}
     write_text(options.out / "results.json", json.dumps(document, indent=1, sort_keys=True) + "\n")
+    checkpoint.unlink(missing_ok=True)
     return ExitStatus.COMPLETE
+
+
+def _write_counterexamples(totals: dict[str, Any], folder: Path) -> None:
+    """Print a line for each claim, and write a study file for each that fails."""
+    print(f"{'claim':<30}{'studies':>9}{'failed':>9}  smallest counterexample")
+    for claim, total in sorted(totals.items()):
+        path, statement = folder / f"{claim}.toml", CLAIMS.get(claim.removesuffix(UNTIERED))
+        refuted = statement and total["failed"]
+        if refuted:
+            case, judge = counterexample(claim, total["smallest"])
+            beyond = " Beyond the paper, a variable here has no tier." * case.untiered
+            write_text(path, case.toml(f"This refutes: {statement}{beyond}\n# Confirmed by {judge}."))
+        else:
+            path.unlink(missing_ok=True)
+        print(f"{claim:<30}{total['studies']:>9,}{total['failed']:>9,}  {path if refuted else ''}".rstrip())
 
 
 def main(arguments: list[str] | None = None) -> ExitStatus:
@@ -90,8 +109,8 @@ def main(arguments: list[str] | None = None) -> ExitStatus:
     parser.add_argument(
         "--out",
         type=Path,
-        default=Path(__file__).parent,
-        help="the folder for the results and the checkpoint",
+        default=Path(__file__).parent / "scratch",
+        help="the folder for the results and the checkpoint; by default experiments/audit/scratch",
     )
     parser.add_argument("--jobs", type=int, help="the cores to use; all by default")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")

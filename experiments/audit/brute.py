@@ -5,13 +5,13 @@ for the pair (x, y).
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 from itertools import combinations, permutations, product
 from operator import and_, or_, xor
 from typing import NamedTuple
 
-from experiments.audit.cases import NAMES, Case, edges_of
+from experiments.audit.cases import NAMES, Answer, Case, edges_of
 from tasp import MAG, PAG
 from tasp.graphs.bits import BitGraph, mask_of
 from tasp.graphs.equivalence import MarkovKey, markov_key
@@ -31,10 +31,13 @@ def _packed(sets: Sequence[int]) -> int:
 
 
 @cache
-def classes(size: int) -> dict[MarkovKey, Members]:
-    """Group all MAGs: each is a DAG with <-> between some nodes of which neither causes the other."""
+def classes(size: int, apart: frozenset[tuple[int, int]] = frozenset()) -> dict[MarkovKey, Members]:
+    """Group all MAGs that join none of the pairs `apart`.
+
+    Each is a DAG with <-> between some nodes of which neither causes the other.
+    """
     found: dict[MarkovKey, Members] = {}
-    pairs = list(combinations(range(size), 2))
+    pairs = [pair for pair in combinations(range(size), 2) if pair not in apart]
     for arcs in product(*([None, (x, y), (y, x)] for x, y in pairs)):
         dag = BitGraph.of(size, filter(None, arcs))
         if not dag.is_acyclic():
@@ -92,24 +95,40 @@ def designs(size: int, count: int) -> list[tuple[str, ...]]:
     )
 
 
+def _shown_by(datasets: Sequence[str]) -> Callable[[BitGraph], tuple[int, ...]]:
+    """Return a function that gives every separation of a MAG that lies within one of the datasets."""
+    size = len(set("".join(datasets)))
+    questions = [
+        (x, given, scope)
+        for scope in (mask_of(map(NAMES.index, names)) for names in datasets)
+        for x, given in product(range(size), range(1 << size))
+        if not (given | 1 << x) & ~scope and not given >> x & 1
+    ]
+    return lambda mag: tuple(mag.connected(x, given) & scope & ~given for x, given, scope in questions)
+
+
+def enumerated(case: Case) -> Answer:
+    """Return the answer to one study. The work is 4 to the number of pairs that no dataset separates."""
+    truth, model = case.mag, _shown_by(case.datasets)
+    apart = frozenset(
+        (x, y)
+        for scope in ([*map(NAMES.index, names)] for names in case.datasets)
+        for x, y in combinations(scope, 2)
+        if not truth.inseparable(x, y, mask_of(scope))
+    )
+    shown, ranks = model(truth), case.background.ranks
+    fitting = (members for members in classes(len(truth), apart).values() if model(members.mag) == shown)
+    marks = ((shared_marks(members), shared_marks(members, ranks)) for members in fitting)
+    return {pag: refined for pag, refined in marks if pag and refined}
+
+
 @cache
 def models(datasets: tuple[str, ...]) -> list[tuple[list[Members], list[tuple[int, ...]]]]:
     """Group the classes by what the datasets show of them, and keep one group up to relabelling.
 
     With each group come the relabellings that leave it and the datasets as they are.
     """
-    size = len(set("".join(datasets)))
-    masks = [mask_of(map(NAMES.index, scope)) for scope in datasets]
-    questions = [
-        (x, given, scope)
-        for scope in masks
-        for x, given in product(range(size), range(1 << size))
-        if not (given | 1 << x) & ~scope and not given >> x & 1
-    ]
-
-    def model(mag: BitGraph) -> tuple[int, ...]:
-        return tuple(mag.connected(x, given) & scope & ~given for x, given, scope in questions)
-
+    size, model = len(set("".join(datasets))), _shown_by(datasets)
     groups = defaultdict(list)
     for members in classes(size).values():
         groups[model(members.mag)].append(members)
@@ -140,8 +159,8 @@ def tierings(size: int) -> list[Ranks]:
     return found
 
 
-def every_case(datasets: tuple[str, ...], part: slice) -> Iterator[tuple[Case, dict[PAG, PAG]]]:
-    """Yield each study, with the PAG and the refined marks of each class that holds a solution."""
+def every_case(datasets: tuple[str, ...], part: slice) -> Iterator[tuple[Case, Answer]]:
+    """Yield each study of a design, or of a part of its models, with its answer."""
     for group, symmetries in models(datasets)[part]:
         size, pags = len(group[0].mag), [shared_marks(members) for members in group]
         seen: set[Ranks] = set()

@@ -6,9 +6,14 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from tasp import ADMG, Study
+from tasp import ADMG, PAG, Study
+from tasp.graphs.bits import BitGraph
+from tasp.procedural.background import Background
 
 NAMES = "ABCDEFGHIJ"
+
+Answer = dict[PAG, PAG]
+"""The PAG and the refined marks of each class that holds a solution."""
 
 
 class Case(NamedTuple):
@@ -29,6 +34,15 @@ class Case(NamedTuple):
     @property
     def untiered(self) -> bool:
         return len("".join(self.tiers)) < len(self.variables)
+
+    @property
+    def mag(self) -> BitGraph:
+        return ADMG(self.edges, self.variables).to_mag()._bits
+
+    @property
+    def background(self) -> Background:
+        rank = {name: rank for rank, tier in enumerate(self.tiers) for name in tier}
+        return Background(tuple(map(rank.get, self.variables)))
 
     @property
     def size(self) -> tuple[object, ...]:

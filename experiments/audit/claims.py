@@ -5,10 +5,11 @@ from functools import lru_cache
 from itertools import combinations, count
 
 import tasp
-from experiments.audit.cases import Case
-from tasp import ADMG, PAG, Discovery, Status, Study
+from experiments.audit.cases import Answer, Case
+from tasp import PAG, Discovery, Status, Study
 from tasp.budget import Budget, OutOfTime
 from tasp.graphs.bits import BitGraph, mask_of, members
+from tasp.graphs.marked import MarkedGraph
 from tasp.procedural.background import Background, consistent_mag, known_marks
 from tasp.procedural.candidates import CommonGraph, closures
 from tasp.procedural.evidence import Evidence
@@ -29,9 +30,13 @@ CLAIMS = {
     "full-tiod-sound": "The corrected full tIOD is sound.",
     "full-tiod-complete": "The corrected full tIOD is complete.",
     "line-72": "Splitting at discriminating paths in line 72 adds no graph.",
+    "never-more": "tIOD never visits more graphs than IOD.",
     "fewer-if": "Under condition (i) or (ii), tIOD visits fewer graphs than IOD.",
+    "fewer-if-with-repeats": "Under (i) or (ii), tIOD visits fewer graphs if equal graphs count each time.",
     "fewer-only-if": "tIOD visits fewer graphs than IOD only under condition (i) or (ii).",
+    "fewer-only-if-any-skeleton": "tIOD visits fewer graphs only under (i), or (ii) in some skeleton.",
     "remark": "tIOD returns fewer PAGs than IOD only under condition (i) or (ii).",
+    "remark-any-skeleton": "tIOD returns fewer PAGs than IOD only under (i), or (ii) in some skeleton.",
 }
 UNTIERED = "-untiered"
 """Ends the name of a claim about tasp's procedures where some variables have no tier."""
@@ -44,7 +49,7 @@ class TooLarge(Exception):
     """tIOD would visit more than `MOST_VISITED` graphs."""
 
 
-def solved(case: Case) -> dict[PAG, PAG]:
+def solved(case: Case) -> Answer:
     """Return the PAG and the refined marks of each class with a solution, from the exact solver."""
     listed = tasp.pags(case.study(), engine="sat", jobs=1)
     if listed.status is Status.PARTIAL:
@@ -52,19 +57,28 @@ def solved(case: Case) -> dict[PAG, PAG]:
     return dict(listed.pags or ())
 
 
-def verdicts(case: Case, exact: dict[PAG, PAG] | None = None) -> dict[str, bool]:
+def verdicts(case: Case, exact: Answer | None = None) -> dict[str, bool]:
     """Say, for each claim that speaks of this study, whether it holds. `exact` defaults to `solved`."""
-    study = case.study()
-    background = Background(tuple(map(study.tiers.rank.get, study.variables)))
-    if len(case.datasets) == 1:
-        found = _one_dataset(case, study, background, solved(case) if exact is None else exact)
-    else:
-        corrected = _tiod(study, as_printed=False)
-        found = _overlapping(case, corrected, background, solved(case) if exact is None else exact)
-    return {claim + UNTIERED * case.untiered: holds for claim, holds in found}
+    return {claim + UNTIERED * case.untiered: holds for claim, holds in _verdicts(case, exact)}
 
 
-def _is_sound(graph: PAG | None, exact: PAG | ADMG) -> bool:
+def _verdicts(case: Case, exact: Answer | None) -> Verdicts:
+    if len(case.datasets) > 1:
+        # tIOD goes first, so that the solver never lists a study that is too large.
+        corrected = _tiod(case.study(), as_printed=False)
+        yield from _of_tiod(case, corrected, solved(case) if exact is None else exact)
+        return
+    exact = solved(case) if exact is None else exact
+    yield from _of_class(case, bool(exact))
+    for pag, refined in exact.items():
+        result = tasp.tfci(case.study())
+        yield "simple-tfci", result.simple_graphs == (pag,)
+        yield "full-tfci-sound", any(_is_sound(graph, refined) for graph in result.graphs)
+        yield "full-tfci-complete", result.graphs == (refined,)
+        yield from _of_tiod(case, _tiod(result.study, as_printed=False), exact)
+
+
+def _is_sound(graph: PAG | None, exact: PAG) -> bool:
     return (
         graph is not None
         and [edge[::2] for edge in graph] == [edge[::2] for edge in exact]
@@ -76,21 +90,16 @@ def _is_sound(graph: PAG | None, exact: PAG | ADMG) -> bool:
     )
 
 
-def _one_dataset(case: Case, study: Study, background: Background, exact: dict[PAG, PAG]) -> Verdicts:
-    mag = ADMG(case.edges, case.variables).to_mag()._bits
-    yield "corrected-test", (consistent_mag(mag, background, Budget()) is not None) == bool(exact)
+def _of_class(case: Case, consistent: bool) -> Verdicts:
+    mag, background = case.mag, case.background
+    yield "corrected-test", (consistent_mag(mag, background, Budget()) is not None) == consistent
     if not case.untiered:
         passes = separable_in_the_past(mag, background)
         if passes:
-            yield "lemma-if", bool(exact)
-        if exact:
+            yield "lemma-if", consistent
+        if consistent:
             yield "lemma-only-if", passes
             yield "past", _separates_within_the_past(mag, background)
-    for pag, refined in exact.items():
-        result = tasp.tfci(study)
-        yield "simple-tfci", result.simple_graphs == (pag,)
-        yield "full-tfci-sound", any(_is_sound(graph, refined) for graph in result.graphs)
-        yield "full-tfci-complete", result.graphs == (refined,)
 
 
 def _separates_within_the_past(mag: BitGraph, background: Background) -> bool:
@@ -106,7 +115,7 @@ def _separates_within_the_past(mag: BitGraph, background: Background) -> bool:
     )
 
 
-def _overlapping(case: Case, corrected: Discovery, background: Background, exact: dict[PAG, PAG]) -> Verdicts:
+def _of_tiod(case: Case, corrected: Discovery, exact: Answer) -> Verdicts:
     full = dict(zip(corrected.simple_graphs, corrected.graphs, strict=True))
     yield "simple-tiod", len(corrected.graphs) == len(exact) and full.keys() == exact.keys()
     if not exact:
@@ -121,15 +130,37 @@ def _overlapping(case: Case, corrected: Discovery, background: Background, exact
     yield "printed-tiod-sound", full.keys() <= exact.keys()
     yield "printed-tiod-complete", full.keys() >= exact.keys()
     yield "printed-full-tiod-sound", all(_is_sound(full.get(pag), refined) for pag, refined in exact.items())
-    yield "line-72", not any(_splits(pag, background) for pag in exact)
+    yield "line-72", not any(_splits(pag, case.background) for pag in exact)
+    if len(case.datasets) > 1 and len(case.tiers) > 1 and (plain := _iod(case._replace(tiers=()))):
+        yield from _of_efficiency(printed, plain, case.background)
 
-    plain = _iod(case._replace(tiers=())) if len(case.tiers) > 1 else None
-    if plain is not None:
-        if meets_a_condition(corrected.study, background):
-            yield "fewer-if", printed.visited < plain.visited
-        else:
-            yield "fewer-only-if", printed.visited >= plain.visited
-            yield "remark", len(printed.graphs) >= len(plain.graphs)
+
+def _of_efficiency(tiered: Discovery, plain: Discovery, background: Background) -> Verdicts:
+    """Hold the proposition on efficiency, and the remark after it, against tIOD and IOD as printed."""
+    evidence = Evidence(tiered.study, Budget())
+    evidence.search()
+    common, at = CommonGraph(evidence.margins, background), tiered.study.variables.index
+    first = _condition_i(common)
+    yield "never-more", tiered.visited <= plain.visited
+    if first or _condition_ii(common, common.graph):
+        yield "fewer-if", tiered.visited < plain.visited
+        yield "fewer-if-with-repeats", _with_repeats(tiered) < _with_repeats(plain)
+        return
+    as_many_visited, as_many_returned = (
+        tiered.visited >= plain.visited,
+        len(tiered.graphs) >= len(plain.graphs),
+    )
+    yield "fewer-only-if", as_many_visited
+    yield "remark", as_many_returned
+    # A triple is unshielded in some skeleton just when it is so once the edge between its ends goes.
+    skeletons = (common.without([(at(x), at(y))])[0] for x, y in plain.removable)
+    if not any(_condition_ii(common, skeleton) for skeleton in skeletons):
+        yield "fewer-only-if-any-skeleton", as_many_visited
+        yield "remark-any-skeleton", as_many_returned
+
+
+def _with_repeats(result: Discovery) -> int:
+    return sum(2**row.v_structures for row in result.per_skeleton)
 
 
 def _tiod(study: Study, as_printed: bool) -> Discovery:
@@ -160,12 +191,10 @@ def _splits(pag: PAG, background: Background) -> bool:
     return len(list(closures(graph))) > 1
 
 
-def meets_a_condition(study: Study, background: Background) -> bool:
-    """Tell whether condition (i) or (ii) of the proposition on efficiency holds in G of line 32."""
-    evidence = Evidence(study, Budget())
-    evidence.search()
-    common, past = CommonGraph(evidence.margins, background), background.past
-    graph, scopes = common.graph, [margin.scope for margin in evidence.margins]
+def _condition_i(common: CommonGraph) -> bool:
+    """Some edge of G is removable without the tiers, while all that matters of its past is in one dataset."""
+    graph, past = common.graph, common.background.past
+    scopes = [margin.scope for margin in common.margins]
     for a, b in graph.pairs():
         pds = common.possible_d_sep(a, b, graph.into)
         removable = all((1 << v | graph.neighbours[v] | pds) & ~scope for scope in scopes for v in (a, b))
@@ -175,4 +204,9 @@ def meets_a_condition(study: Study, background: Background) -> bool:
             for v in (a, b)
         ):
             return True
-    return any(background.follows_both(*triple) for triple in common.open_triples(graph))
+    return False
+
+
+def _condition_ii(common: CommonGraph, skeleton: MarkedGraph) -> bool:
+    """Some unshielded triple that no dataset decides has its middle in a later tier than both ends."""
+    return any(common.background.follows_both(*triple) for triple in common.open_triples(skeleton))

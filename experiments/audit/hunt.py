@@ -1,4 +1,4 @@
-"""A search on purpose for a mark that the tiers force and the full tFCI leaves open.
+"""A search on purpose for a mark that the tiers force and the full procedures leave open.
 
 Each MAG is grown around the premises of one of the further rules of Venkateswaran and Perkovic
 (arXiv 2407.07338). A circle counts as right only when two MAGs are found that differ there, each
@@ -10,11 +10,13 @@ import random
 from collections.abc import Iterator
 from itertools import combinations
 
+import tasp
 from experiments.audit.cases import NAMES, Case, cut, edges_of
+from experiments.audit.claims import UNTIERED
 from tasp import MAG
 from tasp.budget import Budget
 from tasp.graphs.bits import BitGraph, members
-from tasp.graphs.marked import Orientation
+from tasp.graphs.marked import MarkedGraph, Orientation
 from tasp.graphs.pag import colliders_of, pag_of
 from tasp.procedural.background import Background, consistent_mag, refine
 
@@ -68,9 +70,8 @@ def _ancestral(
     return graph
 
 
-def every_circle_is_open(mag: BitGraph, background: Background, budget: Budget) -> bool:
-    graph = pag_of(mag)
-    refine(graph, background, colliders_of(mag))
+def every_circle_is_open(graph: MarkedGraph, mag: BitGraph, background: Background, budget: Budget) -> bool:
+    """Tell whether, at each circle, two MAGs differ that are equivalent to `mag` and meet the background."""
     witnesses = [mag]
     for x in range(len(mag)):
         for y in members(graph.circles(x)):
@@ -85,17 +86,32 @@ def every_circle_is_open(mag: BitGraph, background: Background, budget: Budget) 
     return True
 
 
+def _refined(mag: BitGraph, background: Background) -> MarkedGraph:
+    """Lines 67-72 of tIOD, on the class of `mag`."""
+    graph = pag_of(mag)
+    refine(graph, background, colliders_of(mag))
+    return graph
+
+
+def _tiers_of(mag: BitGraph, rng: random.Random, untiered: float) -> tuple[str, ...]:
+    """Draw tiers that the MAG respects: a node goes where its latest ancestor falls."""
+    times = [rng.random() for _ in mag.ancestors]
+    places = [(max(times[v] for v in members(above)), above.bit_count()) for above in mag.ancestors]
+    return cut([NAMES[v] for v in sorted(range(len(mag)), key=places.__getitem__)], rng, untiered)
+
+
 def hunt(pattern: str, rng: random.Random, budget: Budget) -> Iterator[tuple[Case, dict[str, bool]]]:
-    """Try one planted MAG with three tierings, with one that leaves variables out, and as the control."""
+    """Try one planted MAG as the control, with three tierings, and with one that leaves variables out."""
     mag, marks = planted(pattern, rng)
     names = NAMES[: len(mag)]
     oracle = Case(edges_of(MAG._from_bits(mag, names)), (names,), ())
-    yield oracle, {"control": every_circle_is_open(mag, Background((None,) * len(mag), marks), budget)}
+    control = Background((None,) * len(mag), marks)
+    yield oracle, {"control": every_circle_is_open(_refined(mag, control), mag, control, budget)}
     for untiered in (0, 0, 0, 0.4):
-        # A node goes where its latest ancestor falls, so the order respects the MAG.
-        times = [rng.random() for _ in names]
-        places = [(max(times[v] for v in members(above)), above.bit_count()) for above in mag.ancestors]
-        case = oracle._replace(tiers=cut(sorted(names, key=lambda v: places[names.index(v)]), rng, untiered))
-        rank = {name: rank for rank, tier in enumerate(case.tiers) for name in tier}
-        complete = every_circle_is_open(mag, Background(tuple(map(rank.get, names))), budget)
-        yield case, {"full-tfci-complete" + "-untiered" * case.untiered: complete}
+        case = oracle._replace(tiers=_tiers_of(mag, rng, untiered))
+        background, suffix = case.background, UNTIERED * case.untiered
+        of_tiod, of_tfci = _refined(mag, background), tasp.tfci(case.study()).graphs[0]._marks()
+        tiod_is = tfci_is = every_circle_is_open(of_tiod, mag, background, budget)
+        if of_tfci.key() != of_tiod.key():
+            tfci_is = every_circle_is_open(of_tfci, mag, background, budget)
+        yield case, {f"full-tiod-complete{suffix}": tiod_is, f"full-tfci-complete{suffix}": tfci_is}

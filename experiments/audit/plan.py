@@ -12,7 +12,8 @@ from experiments.audit.tables import EXAMPLE_2, EXAMPLE_3, HIDDEN_SEPARATOR
 from tasp.budget import Budget
 
 Task = dict[str, Any]
-_BLOCK = 50
+_BLOCK = 25
+"""The studies, or planted MAGs, of one sampling task."""
 
 
 def plan(effort: int) -> Iterator[Task]:
@@ -36,11 +37,11 @@ def plan(effort: int) -> Iterator[Task]:
             yield from sweep(4, count, 4)
         yield from sweep(5, 1, 24)
     for size in (6, 7, 8):
-        yield from blocks(f"random on {size} variables, 1 dataset", 20, size=size, overlapping=False)
-    for size, number in ((5, 12), (6, 6), (7, 4), (8, 4)):
-        yield from blocks(f"random on {size} variables, 2 to 4 datasets", number, size=size, overlapping=True)
+        yield from blocks(f"random on {size} variables, 1 dataset", 40, size=size, overlapping=False)
     for pattern in PATTERNS:
         yield from blocks(f"planted {pattern}", 20, pattern=pattern)
+    for size, number in ((5, 16), (6, 12), (7, 8), (8, 8)):
+        yield from blocks(f"random on {size} variables, 2 to 4 datasets", number, size=size, overlapping=True)
 
 
 def work(seed: int, task: Task, budget: Budget) -> dict[str, Any]:

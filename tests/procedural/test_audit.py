@@ -18,7 +18,7 @@ def test_brute_force_has_every_mag_and_agrees_with_the_solver():
 
 
 @pytest.mark.parametrize(
-    "path", sorted(Path(audit.__file__).parent.glob("counterexamples/*.toml")), ids=lambda path: path.stem
+    "path", sorted(Path(audit.__file__).parent.glob("results/*.toml")), ids=lambda path: path.stem
 )
 def test_each_counterexample_refutes_its_claim(path):
     study = Study.load(path)
@@ -35,4 +35,4 @@ def test_a_quick_trial(tmp_path):
     claims = json.loads((tmp_path / "results.json").read_text())["claims"]
     assert claims["lemma-if"]["all on 4 variables, 1 dataset"]["failed"] > 0
     assert not any(counts["failed"] for counts in claims["full-tfci-complete"].values())
-    assert len(Study.load(tmp_path / "counterexamples" / "lemma-if.toml").variables) == 4
+    assert len(Study.load(tmp_path / "lemma-if.toml").variables) == 4
