@@ -7,7 +7,7 @@ from tasp.output.text.page import Page
 
 MEANINGS: dict[Kind, str] = {
     "-->": "A causes B, perhaps through unmeasured variables, and perhaps confounded too",
-    "<->": "neither causes the other; something unmeasured causes both",
+    "<->": "neither causes the other; they are linked through unmeasured causes",
     "o->": "B does not cause A; either A --> B or A <-> B",
     "o-o": "A and B are linked, in a way that is open at both ends",
 }
@@ -33,4 +33,4 @@ def show_legend(page: Page, edges: Iterable[Edge]) -> None:
     kinds = {edge.forwards().kind for edge in edges}
     page.heading("How to read this")
     rows = [(f"A {kind} B", meaning) for kind, meaning in MEANINGS.items() if kind in kinds]
-    page.table([*rows, ("no edge", "some of the other variables make A and B independent")])
+    page.table([*rows, ("no edge", "A and B are independent, alone or given some other variables")])

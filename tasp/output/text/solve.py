@@ -14,7 +14,7 @@ from tasp.study.datasets import DataSet
 
 _MOST_OPEN = 24
 _MOST_NAMES = 12
-_MOST_CAUSES = 70
+_MOST_CAUSES = 120
 _MOST_FINDINGS = 10
 
 CAVEAT = (
@@ -87,7 +87,8 @@ def _show_pairs(page: Page, result: Consensus, pairs: Sequence[Pair], most: int 
         used += flags
         end = " ".join(filter(None, (edge.y, "or none" * ("none" in pair.options), flags)))
         rows.append([edge.x, edge.kind, end, *map(_percent, shares)])
-    header = ("", "", "", "joined", "as drawn") if stability else ()
+    same = "as open" if "none" in pairs[0].options else "as drawn"
+    header = ("", "", "", "joined", same) if stability else ()
     page.columns(rows, header=header, align="><<>>" if stability else ">")
     if len(rows) < len(edges):
         page.text(f"and {len(edges) - len(rows):,} more, in the report and --json", style="dim")
@@ -118,7 +119,8 @@ def _effects(result: Consensus, holds: Holds) -> dict[str, list[str]]:
 
 
 def _show_effects(page: Page, result: Consensus, holds: Holds, verb: str, most: int | None) -> None:
-    effects, stability = _effects(result, holds), _rated(result)
+    # A percentage after "may cause" would read as the chance that it does.
+    effects, stability = _effects(result, holds), None if holds == "sometimes" else _rated(result)
     if most is not None and sum(map(len, effects.values())) > most:
         page.text("Too many to list here. The report and --json have them all.", style="dim")
         return
@@ -214,6 +216,13 @@ def _show_stability(page: Page, result: Consensus, stability: Stability) -> None
     if shaky := [f"{x} & {y} ({_percent(share)})" for share, x, y in sorted(absent) if not stable(share)]:
         page.flow(shaky, label="Less stable absences of an edge:", most=_MOST_NAMES)
     page.text(READING)
+    page.table(
+        [
+            ("joined", "the replicate is certain of an edge, of whatever kind"),
+            ("as drawn", "it is also certain of the marks shown"),
+            ("as open", "it leaves exactly the same choices open"),
+        ]
+    )
 
 
 def _next_steps(page: Page, result: Consensus) -> list[tuple[str, str]]:
@@ -228,7 +237,7 @@ def _next_steps(page: Page, result: Consensus) -> list[tuple[str, str]]:
     if result.stability is None and any(isinstance(d, DataSet) for d in result.study.datasets):
         steps.append(("See which claims survive resampling", page.command("solve", "--bootstrap", "100")))
     elif not result.settings.get("slack") and (weights := [f.weight for f in result.findings if f.weight]):
-        slack = f"{min(weights):g}"
+        slack = f"{sorted(weights)[len(weights) // 4]:g}"
         steps.append(
             ("See what holds in nearly cheapest graphs too", page.command("solve", "--slack", slack))
         )
