@@ -25,7 +25,7 @@ def example(
             body = {"files": list(map(str, files))} if files else {"examples": EXAMPLES}
             print_json({"format": FORMAT_VERSION, "status": "complete", **body})
         elif files:
-            study = [file for file in files if file.suffix == ".toml"][-1]
+            study = next(file for file in files if file.name in ("study.toml", "example-2.toml"))
             run.page.flow([file.name for file in files], label=f"{folder} now holds:", indent=0)
             run.page.next_steps([("Solve it", shlex.join(["tasp", "solve", str(study)]))])
         else:

@@ -22,8 +22,8 @@ def init(
 ) -> None:
     """Write a commented study file to start from."""
     target = None if str(output) == "-" else output
-    text = tasp.init(files, target, force=force)
     with Run() as run:
+        text = tasp.init(files, target, force=force)
         if json:
             file = target and str(target)
             print_json({"format": FORMAT_VERSION, "status": "complete", "file": file, "text": text})

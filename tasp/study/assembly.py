@@ -1,5 +1,6 @@
 """From the sources that a user gives to the datasets of a study."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -8,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from tasp.errors import InputError
 from tasp.graphs.named import ADMG, Graph
 from tasp.study.datasets import DataSet, Dataset, OracleSet, Statement, StatementSet
-from tasp.study.graph_files import holds_graph, read_oracle
+from tasp.study.graph_files import holds_graph
 from tasp.study.knowledge import Belief
 from tasp.study.limits import MOST_DATA_BYTES, check_variables
-from tasp.study.names import brief, common_spelling, folded, known_as, listed, told_apart
+from tasp.study.names import brief, common_spelling, folded, listed, look_alikes, tidy, told_apart
+from tasp.study.oracle import answered
 from tasp.study.published import read_published
 from tasp.study.sheets import GRIDS, format_of, read_grid
 from tasp.study.sources import Data, Published, Statements, is_frame, is_path
@@ -62,7 +64,7 @@ def assemble(
             planned[name] = source
         else:
             evidence.datasets.append(source if source.name == name else replace(source, name=name))
-    evidence.datasets += _answered(planned, oracle, notes)
+    evidence.datasets += answered(planned, oracle, notes)
 
     declared += [variable for dataset in evidence.datasets for variable in dataset.variables]
     spelling = _spelling(tables, stated, declared, mentioned, notes)
@@ -79,7 +81,7 @@ def assemble(
         evidence.datasets += build_datasets(tables, notes)
     evidence.datasets.sort(key=lambda dataset: dataset.name)
     evidence.left_out = read.difference(*(dataset.variables for dataset in evidence.datasets))
-    notes += _isolated(evidence.datasets)
+    notes += _isolated(evidence.datasets) + _misspelt(evidence.datasets)
     return evidence
 
 
@@ -98,9 +100,7 @@ def classify(name: str, source: Any) -> Data | Statements | Published | Dataset 
             return Statements(list(source))
         if all(isinstance(item, str) and item.strip() for item in source):
             return tuple(sorted(set(source)))
-        if all(is_frame(item) or is_path(item) for item in source) and "" not in [
-            i for i in source if is_path(i)
-        ]:
+        if all(is_frame(item) or isinstance(item, os.PathLike) for item in source):
             return Data(list(source))
     raise InputError(
         f"Dataset {name!r} cannot be {brief(source)}. Give a pandas DataFrame, a path, tasp.Data(...), "
@@ -126,35 +126,6 @@ def _files(source: object) -> tuple[Path, ...]:
     return ()
 
 
-def _answered(
-    planned: Mapping[str, tuple[str, ...]], oracle: ADMG | Path | None, notes: list[str]
-) -> list[OracleSet]:
-    """Give each list of variables the oracle, in which variables in no edge are isolated."""
-    measured = {variable for variables in planned.values() for variable in variables}
-    check_variables(len(measured), "The study")
-    if isinstance(oracle, Path):
-        oracle = read_oracle(oracle, measured, notes)
-    if oracle is None:
-        for name, variables in planned.items():
-            if len(variables) > 1:
-                raise InputError(
-                    f"Dataset {name!r} lists variables, but the study has no oracle to answer for them. "
-                    "Add [oracle] with its edges, or `statements = []` for a dataset with no evidence."
-                )
-        oracle = ADMG()
-    elif not planned:
-        raise InputError("The study has an oracle, but no dataset asks it. Add one that lists `variables`.")
-    latent = set(oracle.nodes) - measured
-    for variable in sorted(measured - set(oracle.nodes)):
-        if (node := known_as(variable, latent)) in latent:
-            notes.append(
-                f"The oracle's {node!r} is latent and the variable {variable!r} is in no edge. "
-                "If they are the same, spell them alike."
-            )
-    graph = ADMG(oracle.edges, [*oracle.nodes, *measured])
-    return [OracleSet(name, variables, graph) for name, variables in planned.items()]
-
-
 def _spelling(
     tables: "list[Measurements]",
     stated: list[StatementSet],
@@ -169,7 +140,7 @@ def _spelling(
         if told_apart(dataset.variables):
             distinct.update(key for s in dataset.statements for key in told_apart((s.x, s.y, *s.given)))
     found = [name for names in (*headers, *(dataset.variables for dataset in stated)) for name in names]
-    spelling = common_spelling(found, declared, mentioned, distinct) if found else {}
+    spelling = common_spelling(found, declared, map(tidy, mentioned), distinct) if found else {}
     if changed := sorted(f"{old} as {new}" for old, new in spelling.items() if old != new):
         notes.append(f"Names that differ only in letter case are one variable: read {listed(changed, 4)}.")
     for key in sorted(distinct):
@@ -188,4 +159,13 @@ def _isolated(datasets: Sequence[Dataset]) -> list[str]:
         and all(
             set(dataset.variables).isdisjoint(other.variables) for other in datasets if other is not dataset
         )
+    ]
+
+
+def _misspelt(datasets: Sequence[Dataset]) -> list[str]:
+    """Warn of names that look alike and that no dataset holds together."""
+    return [
+        f"{listed(alike)} are different variables. If they are one, spell them alike, or use `rename`."
+        for alike in look_alikes(name for dataset in datasets for name in dataset.variables)
+        if not any(set(alike).issubset(dataset.variables) for dataset in datasets)
     ]

@@ -10,23 +10,9 @@ MISSING = frozenset(
     ["", ".", "na", "n/a", "nan", "<na>", "nat", "null", "\\n", "#n/a", "#nv", "#null!", "._"]
     + [f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"]
 )
+_DASHES = ("-", "--", "\u2013", "\u2014")
 MISSING_AMONG_NUMBERS = frozenset(
-    [
-        "-",
-        "--",
-        "\u2013",
-        "\u2014",
-        "?",
-        "..",
-        "...",
-        "*",
-        "none",
-        "missing",
-        "n.a.",
-        "#div/0!",
-        "#value!",
-        "#num!",
-    ]
+    [*_DASHES, "?", "..", "...", "*", "none", "missing", "n.a.", "#div/0!", "#value!", "#num!", "#ref!"]
 )
 """Words that could be categories, but not in a column of numbers."""
 TRUTHS = {"true": 1.0, "false": 0.0}
@@ -43,6 +29,8 @@ _PLAIN = {
     ".": str.maketrans("", "", ", '\u2019"),
     ",": str.maketrans(",", ".", ". '\u2019"),
 }
+_NARROW = {0x2212: "-"} | {ord(character) + 0xFEE0: character for character in "0123456789.,+-"}
+"""The minus sign, and the full-width forms of East Asian keyboards."""
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _CLOCK = r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?"
 _DAY = (
@@ -54,7 +42,7 @@ _DATE = re.compile(rf"({_DAY})([ t]{_CLOCK} ?(z|utc|[-+]\d\d:?\d\d)?)?|{_CLOCK}"
 
 def number(text: str, decimal: Decimal = ".") -> float | None:
     """Read tidy text as a number, with or without thousands separators, or return None."""
-    text = text.replace("\u2212", "-")
+    text = text if text.isascii() else text.translate(_NARROW)
     return float(text.translate(_PLAIN[decimal])) if _NUMBER[decimal].fullmatch(text) else None
 
 

@@ -12,11 +12,13 @@ from tasp.study import screening
 from tasp.study.cells import number
 from tasp.study.columns import Column
 from tasp.study.datasets import ColumnType, DataSet
+from tasp.study.errors import NeedsOption
 from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES, refuse_above
 from tasp.study.measurements import Measurements
 from tasp.study.names import brief, folded, listed, usual
 
 _MANY_VALUES = 20
+"""Numbers with more values than this are continuous, unless the user says otherwise."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,23 @@ def _usable(table: Measurements, notes: list[str]) -> Measurements:
 
 def coding_of(name: str, columns: Mapping[str, Column], notes: list[str]) -> Coding:
     """Decide a variable's type from its columns, which are keyed by dataset."""
+    kind = _declared(name, columns)
+    texts = any(column.texts is not None for column in columns.values())
+    labelled = [column.categories is not None for column in columns.values()]
+    by_text = texts or (all(labelled) and kind is not ColumnType.CONTINUOUS)
+    hints = {column.hint for column in columns.values()} - {None}
+    count = max(len(column.distinct) for column in columns.values())
+    if not by_text and kind is None and count > _MANY_VALUES:
+        _refuse_binary(name, columns)
+        hints.discard(ColumnType.ORDINAL)
+    if kind is ColumnType.CONTINUOUS or not (kind or any(labelled) or hints or count <= 2):
+        return Coding(ColumnType.CONTINUOUS, (), {d: column.values for d, column in columns.items()})
+    ordered = kind is ColumnType.ORDINAL or (kind is None and ColumnType.ORDINAL in hints)
+    return _discrete(name, columns, kind, notes, by_text=by_text, ordered=ordered)
+
+
+def _declared(name: str, columns: Mapping[str, Column]) -> ColumnType | None:
+    """Return the type that the user declared, if any. Refuse columns that cannot have one type."""
     declared = {column.declared: dataset for dataset, column in columns.items() if column.declared}
     if len(declared) > 1:
         places = " and ".join(f"{kind} in {dataset!r}" for kind, dataset in declared.items())
@@ -78,26 +97,27 @@ def coding_of(name: str, columns: Mapping[str, Column], notes: list[str]) -> Cod
     bare = next((dataset for dataset, column in columns.items() if column.categories is None), None)
     if text and (kind is ColumnType.CONTINUOUS or (bare and not _numbers_among_text(columns, kind))):
         other = bare or declared[ColumnType.CONTINUOUS]
-        raise InputError(
-            f"{name!r} has different types: text in {text!r} ({listed(columns[text].shown, 3)}) and "
-            "numbers in "
-            f"{other!r} ({listed(columns[other].shown, 3)}). Use `labels` to name the numbers, `missing` to "
-            "declare text that is no value, or `rename` if these are two variables."
+        raise NeedsOption(
+            f"{name!r} has different types: text in {text!r} ({listed(columns[text].shown, 3)}) and numbers "
+            f"in {other!r} ({listed(columns[other].shown, 3)}). Use `labels` to name the numbers, `missing` "
+            "to declare text that is no value, or `rename` if these are two variables."
         )
-    by_text = bool(text) or (bare is None and kind is not ColumnType.CONTINUOUS)
-    hints = {column.hint for column in columns.values()}
-    count = max(len(column.distinct) for column in columns.values())
-    if not by_text and kind is None and count > _MANY_VALUES:
-        _refuse_binary(name, columns)
-        hints.discard(ColumnType.ORDINAL)
-    if not by_text and kind in (None, ColumnType.CONTINUOUS):
-        labelled = any(column.categories for column in columns.values())
-        few = all(len(column.distinct) <= 2 for column in columns.values())
-        if kind or not (few or labelled or hints - {None}):
-            return Coding(ColumnType.CONTINUOUS, (), {d: column.values for d, column in columns.items()})
+    return kind
 
+
+def _discrete(
+    name: str,
+    columns: Mapping[str, Column],
+    kind: ColumnType | None,
+    notes: list[str],
+    *,
+    by_text: bool,
+    ordered: bool,
+) -> Coding:
+    """Number the categories alike in every dataset. They are matched `by_text`, or else by their codes."""
+    count = max(len(column.distinct) for column in columns.values())
     advice = "Merge some of them, or make it continuous in `types`."
-    refuse_above(MOST_CATEGORIES, count, "categories", repr(name), advice)
+    refuse_above(MOST_CATEGORIES, count, "categories", repr(name), advice, NeedsOption)
     shown = {
         d: (by_text and c.categories) or list(map(brief, c.distinct.tolist())) for d, c in columns.items()
     }
@@ -111,9 +131,14 @@ def coding_of(name: str, columns: Mapping[str, Column], notes: list[str]) -> Cod
             f"{listed(usual(spellings[key]) for key in keys)}. "
             "Declare the others in `missing`, or give it another type."
         )
-    if kind is ColumnType.ORDINAL or (kind is None and ColumnType.ORDINAL in hints):
+    if ordered:
         order = _order(name, columns, shown, keys, by_text=by_text, needed=kind is not None)
         keys, kind = (order, ColumnType.ORDINAL) if order else (keys, None)
+        if not order and len(keys) > 2:
+            notes.append(
+                f"{name!r} is marked as ordinal, but its datasets give no one order of its levels, so it is "
+                "categorical. To order it, list its levels in `types`."
+            )
     kind = ColumnType.BINARY if len(keys) <= 2 else kind or ColumnType.CATEGORICAL
     notes += screening.of_categories(name, shown)
     position = {key: index for index, key in enumerate(keys)}
@@ -129,10 +154,10 @@ def _refuse_binary(name: str, columns: Mapping[str, Column]) -> None:
     richest = max(columns, key=lambda dataset: len(columns[dataset].distinct))
     for dataset, column in columns.items():
         if len(column.distinct) == 2 and np.count_nonzero(~np.isnan(column.values)) > _MANY_VALUES:
-            raise InputError(
+            raise NeedsOption(
                 f"{name!r} has different types: binary in {dataset!r} ({listed(column.shown)}) and "
-                "continuous in "
-                f"{richest!r}. Use `rename` if these are two variables, or declare it continuous in `types`."
+                f"continuous in {richest!r}. Use `rename` if these are two variables, or declare it "
+                "continuous in `types`."
             )
 
 

@@ -24,6 +24,11 @@ _DEEPEST = 50
 def read_dagitty(text: str, place: str) -> Drawing:
     start = START.match(text)
     assert start is not None
+    if start[2].lower() in ("digraph", "graph"):
+        raise InputError(
+            f"{place} is in the DOT language, where attributes can change what an edge means. "
+            "Write it as dagitty text, like: dag { A -> B ; B <-> C ; U [latent] }"
+        )
     parser = _Parser(text, Drawing(place, start[2].lower()))
     parser.scan(start.end())
     parser.group(0)

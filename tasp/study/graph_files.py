@@ -20,6 +20,9 @@ from tasp.study.text import read_text
 
 _TETRAD = re.compile(r"^[ \t]*graph +nodes *:", re.IGNORECASE | re.MULTILINE)
 _TETRAD_EDGE = re.compile(r"(?:\d+\.\s+)?(\S.*?)\s+([-<o]-[->o])\s+(\S.*)")
+_TETRAD_PROPERTIES = re.compile(r"(\s+(dd|nl|pd|pl))*(\s+\[.*)?$")
+"""What may follow an edge: properties such as `dd nl`, or the frequencies of a bootstrap."""
+_COMMENT = re.compile(r"^[ \t]*(#|//).*", re.MULTILINE)
 _EDGE_COLUMNS = {"x", "edge", "y"}
 _GUARD = re.compile(r"^'(?='*\s*[=+\-@])")
 """The apostrophe that keeps a spreadsheet from running a name."""
@@ -33,7 +36,7 @@ def read_graph(path: PathLike) -> ADMG | PAG:
     """
     notes: list[str] = []
     graph = read_drawing(Path(path), notes).graph()
-    for note in notes:
+    for note in dict.fromkeys(notes):
         logging.getLogger(__name__).warning(note)
     return graph
 
@@ -42,7 +45,7 @@ def holds_graph(path: Path) -> bool:
     """Tell whether a text file starts like Tetrad or dagitty text, or is an edge list or a pcalg matrix."""
     if path.stat().st_size > MOST_TEXT_BYTES or path.suffix == ".gz":
         return False
-    start = read_text(path, [])[:1000]
+    start = _COMMENT.sub("", read_text(path, [])[:10_000])
     if _TETRAD.search(start) or dagitty.START.match(start) or start.lstrip().startswith("{"):
         return True
     grid = text_grid(path, [])
@@ -57,11 +60,11 @@ def read_oracle(path: Path, measured: Collection[str], notes: list[str]) -> ADMG
         raise InputError(
             f"{path} marks {listed(seen)} as latent, but a dataset lists it. Change one of the two."
         )
-    for name in sorted(set(measured) - drawing.nodes):
-        if drawing.kind != "edges":
-            raise InputError(
-                f"A dataset lists {name!r}, which is no node of {path}. {suggestion(name, drawing.nodes)}"
-            )
+    # Only an edge list has no way to name an isolated node.
+    if drawing.kind != "edges" and (name := min(set(measured) - drawing.nodes, default=None)):
+        raise InputError(
+            f"A dataset lists {name!r}, which is no node of {path}. {suggestion(name, drawing.nodes)}"
+        )
     try:
         return ADMG(drawing.edges, drawing.nodes)
     except GraphError as error:
@@ -71,14 +74,14 @@ def read_oracle(path: Path, measured: Collection[str], notes: list[str]) -> ADMG
 def read_drawing(path: Path, notes: list[str]) -> Drawing:
     text, place = read_text(path, notes), str(path)
     if start := _TETRAD.search(text):
-        return _tetrad(text, start.end(), place)
-    uncommented = re.sub(r"(?m)^[ \t]*(#|//).*", "", text)
+        return _tetrad(text, start.end(), place, notes)
+    uncommented = _COMMENT.sub("", text)
     if dagitty.START.match(uncommented):
         return dagitty.read_dagitty(uncommented, place)
     if text.lstrip().startswith("{"):
         return _json(text, place)
     try:
-        grid = text_grid(path, [])
+        grid = text_grid(path, notes)
     except InputError:
         grid = Grid(place, [""], iter(()), 0)
     if _is_edge_list(grid):
@@ -91,33 +94,35 @@ def read_drawing(path: Path, notes: list[str]) -> Drawing:
     )
 
 
-def _tetrad(text: str, start: int, place: str) -> Drawing:
+def _tetrad(text: str, start: int, place: str, notes: list[str]) -> Drawing:
     drawing, section = Drawing(place), "graph nodes"
     for at, line in enumerate(map(str.strip, text[start:].split("\n")), text.count("\n", 0, start) + 1):
+        if not line or line.startswith(("//", "#")):
+            continue
         if heading := re.fullmatch(r"(graph \w+( \w+)?|.*\btriples\b.*):", folded(line)):
             section = heading[1]
-        elif not line or line.startswith(("//", "#")):
-            continue
-        elif section == "graph nodes" and not _TETRAD_EDGE.fullmatch(line):
+        elif edge := _TETRAD_EDGE.fullmatch(line):
+            drawing.add_edge(*_tetrad_edge(edge, drawing.nodes, f"{place}, line {at}"))
+        elif section == "graph edges":
+            raise InputError(f"{place}, line {at}: {brief(line)} is not an edge like '1. A --> B'.")
+        elif section == "graph nodes":
             for name in filter(None, map(str.strip, re.split("[;,]", line))):
                 # Tetrad puts a latent node in brackets here, but not in its edges.
                 if re.fullmatch(r"\([^()]+\)", name) and text.count(name) == 1:
                     drawing.latent.add(name := name[1:-1])
                 drawing.add_nodes([name])
-        elif section in ("graph nodes", "graph edges"):
-            if not (edge := _TETRAD_EDGE.fullmatch(line)):
-                raise InputError(f"{place}, line {at}: {brief(line)} is not an edge like '1. A --> B'.")
-            # Properties such as `dd nl`, or the frequencies of a bootstrap, may follow the edge.
-            x, y = (known_as(name, drawing.nodes) for name in (edge[1], edge[3]))
-            y = y if y in drawing.nodes else known_as(y.split()[0], drawing.nodes)
-            for name in (x, y):
-                if name not in drawing.nodes:
-                    raise InputError(
-                        f"{place}, line {at}: {name!r} is not among the graph's nodes. "
-                        f"{suggestion(name, drawing.nodes)}"
-                    )
-            drawing.add_edge(x, edge[2].lower(), y)
+        elif "attributes" not in section:
+            notes.append(f"{place}: tasp reads nodes and edges, so {brief(section)} went unused.")
     return drawing
+
+
+def _tetrad_edge(edge: re.Match[str], nodes: Collection[str], place: str) -> tuple[str, str, str]:
+    x = known_as(edge[1], nodes)
+    y = edge[3] if edge[3] in nodes else known_as(_TETRAD_PROPERTIES.sub("", edge[3], count=1), nodes)
+    for name in (x, y):
+        if name not in nodes:
+            raise InputError(f"{place}: {name!r} is not among the graph's nodes. {suggestion(name, nodes)}")
+    return x, edge[2], y
 
 
 def _is_edge_list(grid: Grid) -> bool:
@@ -160,8 +165,7 @@ def _pcalg(grid: Grid) -> Drawing:
         if mark not in ("0", "1", "2", "3") or (mark == "0") != (marks[j, i] == "0"):
             raise InputError(
                 f"{grid.place} has {brief(mark)} at [{i}, {j}] and {brief(marks[j, i])} at [{j}, {i}]. "
-                "In pcalg's "
-                "amat.pag both are 0, or each is 1 (circle), 2 (arrowhead) or 3 (tail)."
+                "In pcalg's amat.pag both are 0, or each is 1 (circle), 2 (arrowhead) or 3 (tail)."
             )
     for (i, j), mark in marks.items():
         if mark != "0" and i <= j:

@@ -12,7 +12,8 @@ from typing import TypeAlias
 
 from tasp.errors import InputError
 from tasp.study.cells import is_number
-from tasp.study.limits import MOST_DATA_BYTES
+from tasp.study.errors import NeedsOption
+from tasp.study.limits import MOST_DATA_BYTES, MOST_LINE_CHARACTERS, refuse_above
 from tasp.study.names import brief, folded, tidy
 from tasp.study.text import encoding_of, read_bytes
 
@@ -22,6 +23,12 @@ Row: TypeAlias = tuple[int, list[str]]
 # A tie goes to the first, since decimal commas can be as regular as the delimiter.
 _DELIMITERS = ("\t", ";", "|", ",")
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "mean")
+_NO_TABLES = {
+    "HTML or XML. Open it in a spreadsheet and save it as CSV": r"(?i)\s*<(\?xml|!doctype|html|table)\b",
+    "JSON. Save the data as CSV": r'\s*(\[\s*)?\{\s*"',
+    "a Tetrad knowledge file. Name it in a study file, as `file` under [knowledge]": r"(?i)\s*/knowledge\b",
+    "a study file. End its name in .toml, and give it alone": r"(?ms).*^\[datasets\.",
+}
 _SAMPLE = 200
 _SAMPLE_CHARACTERS = 2_000_000
 
@@ -48,16 +55,37 @@ def text_grid(
 ) -> Grid:
     content, place = read_bytes(path, MOST_DATA_BYTES).rstrip(b"\x1a"), str(path)
     stream = io.TextIOWrapper(io.BytesIO(content), encoding_of(content, place, notes, encoding))
-    start = stream.readlines(_SAMPLE_CHARACTERS) or [""]
-    start[0] = start[0].lstrip("\ufeff")
+    lines = _lines(stream, place)
+    start = _first_lines(lines)
+    if other := next(
+        (what for what, sign in _NO_TABLES.items() if re.match(sign, "".join(start[:20]))), None
+    ):
+        raise InputError(f"{place} is no table, but {other}.")
     if hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*\n', start[0], re.IGNORECASE):
         delimiter, start[0] = delimiter or hint[1], "\n"
     delimiter = delimiter or _delimiter(
         [line for line in start[(header or 1) - 1 :] if line.strip()][:_SAMPLE]
     )
-    rows = _split(chain(start, stream), delimiter, place)
+    rows = _split(chain(start, lines), delimiter, place)
     size = content.count(b"\n") or content.count(b"\r")
     return grid_of(rows, place, size, notes, header, delimiter)
+
+
+def _lines(stream: io.TextIOWrapper, place: str) -> Iterator[str]:
+    while line := stream.readline(MOST_LINE_CHARACTERS + 1):
+        if len(line) > MOST_LINE_CHARACTERS:
+            advice = "Save one row on each line, with only the columns that you need."
+            refuse_above(MOST_LINE_CHARACTERS, len(line), "characters or more in one line", place, advice)
+        yield line
+
+
+def _first_lines(lines: Iterator[str]) -> list[str]:
+    start = [next(lines, "").lstrip("\ufeff")]
+    size = len(start[0])
+    while size < _SAMPLE_CHARACTERS and len(start) < 10 * _SAMPLE and (line := next(lines, "")):
+        start.append(line)
+        size += len(line)
+    return start
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -110,7 +138,7 @@ def grid_of(
     at = 0 if header else _header_at([cells for _, cells in start])
     line, names = start[at][0], [tidy(cell) for cell in start[at][1]]
     if not header and not _could_name(names):
-        raise InputError(
+        raise NeedsOption(
             f"{place}, line {line}, holds numbers where the column names should be. "
             f"Add a row of names, or set `header = {line}` if these are the names."
         )
@@ -166,46 +194,53 @@ def _full_header(cells: list[str], width: int) -> bool:
 def _body(
     rows: Iterable[Row], names: list[str], place: str, notes: list[str], *, ragged: bool
 ) -> Iterator[Row]:
-    """Yield rows as wide as the header. Totals and lone lines of text at the very end are no rows."""
+    """Yield rows as wide as the header. A sheet's rows are `ragged`: they omit their last empty cells."""
     width = len(names)
-    needed = max(index for index, name in enumerate(names) if name) + 1 if any(names) else width
+    needed = max((index + 1 for index, name in enumerate(names) if name), default=width)
     last_name, keys = names[needed - 1], [folded(name) for name in names]
-
-    def fitted(line: int, cells: list[str]) -> Row:
-        if (len(cells) < needed and not ragged) or (not ragged and "".join(cells[width:]).strip()):
-            advice = "Quote cells that hold the delimiter" if len(cells) > width else "Complete the row"
-            raise InputError(
-                f"{place}, line {line}, has {len(cells)} cells, but the header has {needed}. "
-                f"{advice}, or set `delimiter` or `header` if the table was misread."
-            )
-        if "".join(cells[width:]).strip():
-            raise InputError(
-                f"{place}, line {line}, has a value in a column without a name. Name or clear it."
-            )
-        return line, cells[:width] + [""] * (width - len(cells))
-
-    held: list[Row] = []
-    totals = set(_TOTALS)
-    for line, cells in rows:
-        if cells[0].strip(" :").lower() in totals and not any(c.strip()[:1].isalpha() for c in cells[1:]):
-            held.append((line, cells))
-            continue
-        if needed > 1 and not any(cells[1:]) and _is_remark(cells[0], alone=len(cells) == 1 and not ragged):
-            held.append((line, cells))
-            continue
-        for row in held:
-            if row[1][0].startswith("#"):
-                notes.append(f"{place}, line {row[0]}, is a comment and was skipped.")
-            else:
-                totals.discard(row[1][0].strip(" :").lower())
-                yield fitted(*row)
-        held.clear()
+    for line, cells in _without_remarks(rows, place, notes, lone_cells=needed == 1, ragged=ragged):
         if len(cells) != width:
-            line, cells = fitted(line, cells)
+            _check_width(cells, needed, width, f"{place}, line {line}", ragged=ragged)
+            cells = cells[:width] + [""] * (width - len(cells))
         if cells[needed - 1].strip() == last_name and [folded(cell) for cell in cells] == keys:
             notes.append(f"{place}, line {line}, repeats the column names and was skipped.")
         else:
             yield line, cells
+
+
+def _check_width(cells: list[str], needed: int, width: int, place: str, *, ragged: bool) -> None:
+    beyond = "".join(cells[width:]).strip()
+    if ragged and beyond:
+        raise InputError(f"{place}, has a value in a column without a name. Name or clear it.")
+    if not ragged and (beyond or len(cells) < needed):
+        raise NeedsOption(
+            f"{place}, has {len(cells)} cell{'s' * (len(cells) > 1)}, but the header has {needed}. "
+            f"{'Quote cells that hold the delimiter' if beyond else 'Complete the row'}, "
+            "or set `delimiter` or `header` if the table was misread."
+        )
+
+
+def _without_remarks(
+    rows: Iterable[Row], place: str, notes: list[str], *, lone_cells: bool, ragged: bool
+) -> Iterator[Row]:
+    """Skip comments, and the totals and lines of text that end a table. Within it, those are rows."""
+    held: list[Row] = []
+    totals = set(_TOTALS)
+    for line, cells in rows:
+        first = cells[0]
+        total = first.strip(" :").lower() in totals and not any(c.strip()[:1].isalpha() for c in cells[1:])
+        alone = not lone_cells and not any(cells[1:])
+        if total or (alone and _is_remark(first, alone=len(cells) == 1 and not ragged)):
+            held.append((line, cells))
+            continue
+        for at, earlier in held:
+            if earlier[0].startswith("#"):
+                notes.append(f"{place}, line {at}, is a comment and was skipped.")
+            else:
+                totals.discard(earlier[0].strip(" :").lower())
+                yield at, earlier
+        held.clear()
+        yield line, cells
     if held:
         notes.append(
             f"{place}: from line {held[0][0]}, {brief(held[0][1][0])}, the text is no data and was skipped."

@@ -90,8 +90,7 @@ def resolve_knowledge(
             if name in left_out:
                 raise InputError(
                     f"Knowledge {key!r} names {name!r}, a column that no test can use: it is constant, "
-                    "empty, "
-                    "a date or free text. Mend the column, or remove this knowledge."
+                    "empty, a date or free text. Mend the column, or remove this knowledge."
                 )
             if name not in known:
                 raise InputError(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,7 +11,8 @@ import numpy as np
 from tasp.errors import InputError, suggestion
 from tasp.study.columns import Column, Reader
 from tasp.study.datasets import ColumnType
-from tasp.study.limits import check_values, check_variables
+from tasp.study.errors import NeedsOption
+from tasp.study.limits import MOST_IMPUTATIONS, check_values, check_variables, refuse_above
 from tasp.study.names import folded, known_as, listed, matching, tidy
 from tasp.study.sheets import cell_text
 from tasp.study.sources import Data, as_list
@@ -61,6 +62,48 @@ def read_measurements(name: str, data: Data, notes: list[str]) -> Measurements:
 
 
 @dataclass
+class _Header:
+    """Finds the columns that an option names. `key` is the option, for messages."""
+
+    names: Collection[str]
+    place: str
+    by_new_name: Mapping[str, str] = field(default_factory=dict)
+
+    def one(self, key: str, entry: str) -> str:
+        if (name := known_as(tidy(entry), self.names)) not in self.names:
+            raise self._unknown(key, entry)
+        return name
+
+    def all(self, key: str, entries: object) -> set[str]:
+        """Return the columns that some names or patterns stand for, before or after `rename`."""
+        chosen = set()
+        for text in map(tidy, as_list(entries)):
+            found = [self.by_new_name[name] for name in matching(text, self.by_new_name)]
+            if set(text) & set("*?[") or not found:
+                found += matching(text, self.names)
+            if not found:
+                raise self._unknown(key, text)
+            chosen.update(found)
+        return chosen
+
+    def entries(self, key: str, given: object) -> dict[str, list[Any]]:
+        """Return for each column the entries that apply to it, the one for the fewest columns last."""
+        if not isinstance(given, Mapping):
+            return {name: [given] for name in self.names}
+        applying: dict[str, list[Any]] = {}
+        found = [(self.all(key, entry), value) for entry, value in given.items()]
+        for names, value in sorted(found, key=lambda pair: -len(pair[0])):
+            for name in names:
+                applying.setdefault(name, []).append(value)
+        return applying
+
+    def _unknown(self, key: str, entry: str) -> InputError:
+        return InputError(
+            f"`{key}` names {entry!r}, which is no column of {self.place}. {suggestion(entry, self.names)}"
+        )
+
+
+@dataclass
 class _Selection:
     """Applies the options that name columns to a header."""
 
@@ -71,55 +114,26 @@ class _Selection:
     """For `types`, `missing` and `labels`, the entries that apply to each column, the closest last."""
 
     def choose(self, header: list[str], place: str) -> list[int]:
-        data, names = self.data, dict.fromkeys(filter(None, header))
-        if is_statements_header(header):
+        """Return the positions of the columns to read, and note which options apply to each."""
+        if is_statements_header(header) and self.data.columns is None:
             raise InputError(f"{place} is a table of statements. Give it as `statements`, not as `file`.")
+        data, names = self.data, _Header(dict.fromkeys(filter(None, header)), place)
+        self.renamed |= {names.one("rename", old): tidy(new) for old, new in data.rename.items()}
+        names.by_new_name = {self.renamed.get(name, name): name for name in names.names}
 
-        def refuse(key: str, entry: str) -> InputError:
-            return InputError(
-                f"`{key}` names {entry!r}, which is no column of {place}. {suggestion(entry, names)}"
-            )
-
-        def named(key: str, entry: str) -> str:
-            if (name := known_as(tidy(entry), names)) not in names:
-                raise refuse(key, entry)
-            return name
-
-        self.renamed |= {named("rename", old): tidy(new) for old, new in data.rename.items()}
-        new_names = {self.renamed.get(name, name): name for name in names}
-
-        def find(key: str, entry: object) -> list[str]:
-            text = tidy(entry)
-            found = [new_names[name] for name in matching(text, new_names)]
-            if set(text) & set("*?[") or not found:
-                found = list(dict.fromkeys(found + matching(text, names)))
-            if not found:
-                raise refuse(key, text)
-            return found
-
-        wanted = set(header)
-        if data.columns is not None:
-            wanted = {name for entry in as_list(data.columns) for name in find("columns", entry)}
-        wanted -= {name for entry in as_list(data.exclude) for name in find("exclude", entry)}
-        usual = (name for name in names if folded(name) in _IMPUTATION and len(data.parts) == 1)
-        self.imputation = named("imputation", data.imputation) if data.imputation else next(usual, None)
+        wanted = set(header) if data.columns is None else names.all("columns", data.columns)
+        wanted -= names.all("exclude", data.exclude)
+        usual = (name for name in names.names if folded(name) in _IMPUTATION and len(data.parts) == 1)
+        self.imputation = names.one("imputation", data.imputation) if data.imputation else next(usual, None)
         if self.imputation:
-            wanted |= {self.imputation, *(name for name in names if folded(name) in _PERSON)}
-        for key in ("types", "missing", "labels"):
-            given = getattr(data, key)
-            applying = self.options[key] = {}
-            entries = given.items() if isinstance(given, Mapping) else [("*", given)] if names else []
-            for found, value in sorted(
-                ((find(key, e), v) for e, v in entries), key=lambda pair: -len(pair[0])
-            ):
-                for name in found:
-                    applying.setdefault(name, []).append(value)
+            wanted |= {self.imputation, *(name for name in names.names if folded(name) in _PERSON)}
+        self.options = {key: names.entries(key, getattr(data, key)) for key in ("types", "missing", "labels")}
 
         chosen = [index for index, name in enumerate(header) if name in wanted]
         final = Counter(self.renamed.get(header[index], header[index]) for index in chosen if header[index])
         check_variables(len(final), place)
         if twice := [name for name, count in final.items() if count > 1]:
-            raise InputError(
+            raise NeedsOption(
                 f"{place} has more than one column named {listed(twice)}. Rename or exclude them."
             )
         return chosen
@@ -148,7 +162,7 @@ def _named(table: RawTable, notes: list[str]) -> RawTable:
             continue
         cells = [cell for cell in map(tidy, raw.cells.tolist()) if cell not in ("", "nan")]
         if cells and (kept or len(set(cells)) < len(cells)) and (kept or not all(map(str.isdigit, cells))):
-            raise InputError(
+            raise NeedsOption(
                 f"{table.place}: column {position} has values, such as {cells[0]!r}, but no name. "
                 "Name it, or select the others with `columns`."
             )
@@ -172,9 +186,9 @@ def _stacked(tables: list[RawTable]) -> RawTable:
         if own.keys() != pieces.keys() or len(table.columns[0].cells) != rows:
             different = sorted(own.keys() ^ pieces.keys())
             raise InputError(
-                f"{table.place} and {first.place} should be imputations of the same people, "
-                "but they differ in "
-                f"{listed(different) or 'their number of rows'}. Give files of other people a dataset each."
+                f"{table.place} and {first.place} should be imputations of the same people, but they "
+                f"differ in {listed(different) or 'their number of rows'}. "
+                "Give files of other people a dataset each."
             )
         for name, cells in own.items():
             pieces[name].append(cells)
@@ -196,12 +210,13 @@ def _unstacked(
         raise InputError(f"{place}: {name!r} numbers the imputations, so it needs a value in every row.")
     original = index.texts is None and len(index.distinct) > 1 and index.distinct[0] == 0
     numbers = index.distinct[1:] if original else index.distinct
+    refuse_above(MOST_IMPUTATIONS, len(numbers), "imputations", place, f"Check that {name!r} numbers them.")
     person = next((column for key, column in columns.items() if folded(key) in _PERSON), None)
-    groups = [np.flatnonzero(index.values == value) for value in numbers[:1001]]
+    groups = [np.flatnonzero(index.values == value) for value in numbers]
     if person is not None:
         groups = [rows[np.argsort(person.values[rows], kind="stable")] for rows in groups]
     first = np.flatnonzero(index.values == 0) if original else groups[0]
-    if len(numbers) > 1000 or any(
+    if any(
         len(rows) != len(first)
         or (person and not np.array_equal(person.values[rows], person.values[groups[0]]))
         for rows in groups

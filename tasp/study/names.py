@@ -1,11 +1,13 @@
 """Names as people type them: stray spaces and letter case do not make another variable or category."""
 
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from fnmatch import fnmatchcase
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad"))
+_PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
 
 
 def tidy(text: object) -> str:
@@ -18,7 +20,7 @@ def tidy(text: object) -> str:
 
 def folded(text: object) -> str:
     """Return what all the spellings of a name have in common."""
-    return unicodedata.normalize("NFKC", tidy(text)).casefold()
+    return unicodedata.normalize("NFKC", tidy(text)).casefold().translate(_PLAIN_PUNCTUATION)
 
 
 def known_as(name: str, known: Collection[str]) -> str:
@@ -43,7 +45,7 @@ def matching(entry: str, known: Collection[str]) -> list[str]:
 def usual(spellings: Iterable[str]) -> str:
     """Return the most frequent spelling. Lower case wins a tie."""
     counts = Counter(spellings)
-    return max(counts, key=lambda spelling: (counts[spelling], spelling))
+    return max(counts, key=lambda spelling: (counts[spelling], spelling.isascii(), spelling))
 
 
 def common_spelling(
@@ -55,7 +57,7 @@ def common_spelling(
     knowledge. `distinct` holds the folded names for which case does tell variables apart.
     """
     votes: dict[str, tuple[list[str], list[str], list[str]]] = defaultdict(lambda: ([], [], []))
-    for rank, names in enumerate((declared, map(tidy, mentioned), found)):
+    for rank, names in enumerate((declared, mentioned, found)):
         for name in names:
             votes[folded(name)][rank].append(name)
     spelling: dict[str, str] = {}
@@ -68,6 +70,14 @@ def common_spelling(
 def told_apart(names: Iterable[str]) -> set[str]:
     """Return the folded names that have several spellings among `names`."""
     return {key for key, count in Counter(map(folded, set(names))).items() if count > 1}
+
+
+def look_alikes(names: Iterable[str]) -> list[list[str]]:
+    """Group the names that differ only in case and punctuation, like `bmi_7`, `BMI 7` and `bmi7`."""
+    groups: dict[str, set[str]] = defaultdict(set)
+    for name in names:
+        groups[re.sub(r"[ _]|(?<!\d)\.|(?<=[^\W\d])-(?=\w)", "", folded(name))].add(name)
+    return sorted(sorted(group) for group in groups.values() if len(group) > 1)
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:

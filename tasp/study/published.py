@@ -38,6 +38,11 @@ def read_published(name: str, source: Published, notes: list[str]) -> tuple[Orac
             mag = _member(PAG(graph.edges, observed))
         else:
             shown = mag = ADMG(graph.edges, [*graph.nodes, *observed]).to_mag(observed)
+            if not latent and mag.edges != graph.edges:
+                notes.append(
+                    f"The graph of {name!r} is no MAG, so it was read as a causal diagram in which <-> is a "
+                    "hidden common cause. If it is the output of FCI, its tests conflicted."
+                )
     except GraphError as error:
         raise InputError(f"The graph of dataset {name!r} cannot be used. {error}") from None
     extra = sorted(set(_marks(shown)) - set(_marks(mag.to_pag()))) if source.marks else []

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from tasp.study.columns import Column
 from tasp.study.datasets import ColumnType, DataSet
 from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES
-from tasp.study.names import brief, folded, listed
+from tasp.study.names import brief, folded, listed, look_alikes
 
 _IDENTIFIER = re.compile(
     r"(.*[\W_])?(id|ident|identifier|seqn)|id[\W_].*"
@@ -110,18 +110,20 @@ def of_variable(name: str, columns: Mapping[str, Column], kind: ColumnType) -> I
 
 
 def of_categories(name: str, shown: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    """Warn where datasets use other categories for one variable, or leave some empty."""
+    """Warn of categories that look alike, differ between datasets, or are empty in one."""
+    everywhere = {folded(level): level for levels in shown.values() for level in levels}
+    for alike in look_alikes(everywhere.values()):
+        yield f"{name!r} has the categories {listed(alike)}. If they are one, join them with `labels`."
     keys = {dataset: set(map(folded, levels)) for dataset, levels in shown.items()}
     for one, other in combinations(shown, 2):
         own, common = keys[one] ^ keys[other], keys[one] & keys[other]
         if keys[one] - common and keys[other] - common and len(own) > len(common):
             yield (
                 f"The coding of {name!r} differs: {listed(shown[one], 4)} in {one!r}, "
-                f"but {listed(shown[other], 4)} "
-                f"in {other!r}. If these mean the same, give them the same names with `labels`."
+                f"but {listed(shown[other], 4)} in {other!r}. "
+                "If these mean the same, give them the same names with `labels`."
             )
             return
-    everywhere = {folded(level): level for levels in shown.values() for level in levels}
     for dataset, present in keys.items():
         if absent := sorted(level for key, level in everywhere.items() if key not in present):
             yield f"In {dataset!r}, no row has {listed(absent)} for {name!r}: an empty category there."

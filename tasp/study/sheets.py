@@ -32,6 +32,8 @@ _ENDINGS = {
     ".sav": "SPSS",
     ".parquet": "Parquet",
 }
+_ARCHIVES = (b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!", b"\x28\xb5\x2f\xfd")
+_UNREAD = (".rds", ".rda", ".rdata", ".ods", ".numbers", ".feather", ".xlsb", ".pdf", ".docx")
 GRIDS = ("text", "Excel", "old Excel")
 
 
@@ -39,7 +41,9 @@ def format_of(path: Path) -> str:
     """Tell a file's format by its first bytes, and failing that by its ending."""
     with reading(path, MOST_DATA_BYTES), path.open("rb") as file:
         start = file.read(32)
-    if path.suffix.lower() in (".rds", ".rda", ".rdata", ".ods", ".numbers", ".zip", ".feather"):
+    if path.suffix.lower() == ".zip" or start.startswith(_ARCHIVES):
+        raise InputError(f"{path} is an archive. Unpack it, and give the file inside.")
+    if path.suffix.lower() in _UNREAD:
         raise InputError(f"{path}: tasp does not read {path.suffix} files. Save the table as CSV.")
     by_content = (name for signature, name in _SIGNATURES.items() if start.startswith(signature))
     return next(by_content, _ENDINGS.get(path.suffix.lower(), "text"))
@@ -112,6 +116,8 @@ def _new_sheets(path: Path) -> dict[str, _Sheet]:
 
     content = io.BytesIO(path.read_bytes())
     with zipfile.ZipFile(content) as archive:
+        if "[Content_Types].xml" not in archive.namelist():
+            raise InputError(f"{path} is an archive. Unpack it, and give the file inside.")
         unpacked = sum(entry.file_size for entry in archive.infolist())
     refuse_above(MOST_DATA_BYTES, unpacked, "bytes", f"{path}, unpacked,", "Save the sheet as CSV.")
     sheets: dict[str, _Sheet] = {}

@@ -1,8 +1,10 @@
 """Tables and lists of CI statements."""
 
-import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ from tasp.errors import InputError
 from tasp.study.cells import MISSING, Decimal, decimal_marks, number
 from tasp.study.datasets import Statement, StatementSet
 from tasp.study.grid import Grid
-from tasp.study.limits import MOST_STATEMENTS, refuse_above
+from tasp.study.limits import MOST_STATEMENTS, check_variables, refuse_above
 from tasp.study.names import brief, folded, listed, tidy
 from tasp.study.sheets import cell_text, read_grid
 from tasp.study.sources import Statements, as_list, is_frame
@@ -44,7 +46,22 @@ def read_statements(name: str, source: Statements, notes: list[str]) -> Statemen
     else:
         _check_count(len(table), f"Dataset {name!r}")
         statements = [checked(s, f"Dataset {name!r}, statement {at}") for at, s in enumerate(table, 1)]
+    notes += _stray_names(name, statements, source.variables)
     return statement_set(name, statements, source.variables)
+
+
+def _stray_names(name: str, statements: Collection[Statement], declared: Collection[str]) -> Iterator[str]:
+    """Warn of a name that stands once, and is nearly another. Any name in a statement is a variable."""
+    uses = Counter(variable for s in statements for variable in (s.x, s.y, *s.given))
+    check_variables(len(set(map(folded, uses))), f"Dataset {name!r}")
+    usual = sorted({*declared, *(variable for variable, count in uses.items() if count > 1)})
+    for stray in sorted(uses.keys() - usual):
+        for near in get_close_matches(stray, usual, n=1, cutoff=0.8):
+            if re.sub(r"\d", "", folded(near)) != re.sub(r"\d", "", folded(stray)):
+                yield (
+                    f"In {name!r}, only one statement names {stray!r}. Did you mean {near!r}? "
+                    "If not, list it in the dataset's `variables`."
+                )
 
 
 def statement_set(name: str, statements: Collection[Statement], variables: Iterable[str]) -> StatementSet:
@@ -88,7 +105,7 @@ def checked(statement: Statement, place: str) -> Statement:
         problem = f"`independent` is {brief(statement.independent)}. Write true or false"
     elif p is not None and not (_is_real(p) and 0 <= p <= 1):
         problem = f"`p` is {brief(p)}. A p-value is a number from 0 to 1; for a bound, give `independent`"
-    elif weight is not None and not (_is_real(weight) and 0 < weight < 1e300 and math.isfinite(weight)):
+    elif weight is not None and not (_is_real(weight) and 0 < weight < 1e300):
         problem = (
             f"`weight` is {brief(weight)}. A weight is a finite number above 0; leave it out for a sure one"
         )

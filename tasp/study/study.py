@@ -2,6 +2,7 @@
 
 import copy
 import re
+import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import combinations
@@ -15,6 +16,7 @@ from tasp.graphs.named import ADMG, Graph
 from tasp.study.assembly import assemble
 from tasp.study.datasets import Dataset
 from tasp.study.drawing import Drawing
+from tasp.study.errors import NeedsOption
 from tasp.study.knowledge import Belief, Knowledge, names_in, resolve_knowledge
 from tasp.study.names import brief, folded
 from tasp.study.sources import Data, PathLike, as_list, is_frame, is_path
@@ -68,7 +70,8 @@ class Study:
         self.test, self.alpha = _test(test), float(alpha)
         notes: list[str] = []
         own, tetrad = _knowledge(knowledge, notes)
-        groups = entries_of(tetrad.tiers if tetrad and tiers is None else tiers)
+        chosen = tetrad.tiers if tetrad and tiers is None else tiers
+        groups = entries_of(chosen)
         mentioned = [entry for group in groups.values() for entry in group]
         mentioned += [name for part in own for name in names_in(part)] + (tetrad.names() if tetrad else [])
         graph = _oracle(oracle)
@@ -79,7 +82,9 @@ class Study:
         self.datasets = tuple(evidence.datasets)
         self.variables = tuple(sorted({name for dataset in self.datasets for name in dataset.variables}))
         self._left_out = frozenset(evidence.left_out)
-        self.tiers = resolve_tiers(groups, self.variables, self._left_out)
+        self.tiers = resolve_tiers(
+            chosen if isinstance(chosen, str) else groups, self.variables, self._left_out
+        )
         if tetrad:
             own.append(tetrad.knowledge({*self.variables, *self._left_out}))
             if tiers is not None and tetrad.tiers:
@@ -110,17 +115,17 @@ class Study:
     @classmethod
     def from_files(cls, paths: PathLike | Iterable[PathLike], **options: Any) -> "Study":
         """Make each file a dataset, named after it. The options, such as `tiers`, are those of `Study`."""
-        files = (
-            [Path(paths)]
-            if isinstance(paths, str) or not isinstance(paths, Iterable)
-            else [*map(Path, paths)]
-        )
+        files = [Path(path) for path in as_list(paths)]
         for path in files:
             if path.suffix.lower() == ".toml":
                 raise InputError(
                     f"{path} is a study file, so it must come alone. List the data files inside it."
                 )
-        study = cls(files, **options)
+        try:
+            study = cls(files, **options)
+        except NeedsOption as error:
+            command = shlex.join(["tasp", "init", *map(str, files)])
+            raise InputError(f"{error}\nSuch options go in a study file. To start one: {command}") from None
         study.source = tuple(files)
         return study
 

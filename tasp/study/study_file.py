@@ -1,7 +1,9 @@
 """The study file: from its TOML to the arguments of `Study`."""
 
+import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -15,6 +17,7 @@ from tasp.study.knowledge import Knowledge
 from tasp.study.names import brief, folded, listed, tidy
 from tasp.study.sources import Data, Published, Statements, as_list
 from tasp.study.statements import KEYS, split_given
+from tasp.study.tetrad_knowledge import read_tetrad_knowledge
 from tasp.study.text import read_text
 
 FORMAT = 1
@@ -34,7 +37,7 @@ def read_study_file(path: Path, notes: list[str]) -> dict[str, Any]:
     """Return the arguments of `Study`."""
     document = _parse(read_text(path, notes), path)
     try:
-        return _arguments(document, path.parent, notes)
+        return _arguments(document, path.parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -90,14 +93,13 @@ def _edges(value: object, place: str) -> list[Any]:
 def _path(value: object, folder: Path, place: str) -> Path:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f'{place} cannot be {brief(value)}. Give a path in quotes, like "cohort.csv".')
-    for text in (value, value.strip().replace("\\", "/")):
-        path = folder / text if not text.startswith("~/") else Path.home() / text[2:]
-        if "\0" not in text and len(text) < 250 and path.exists():
-            break
-    return path
+    # The file may have been written on Windows, or named on macOS.
+    texts = (value.strip().replace("\\", "/"), value, unicodedata.normalize("NFD", value))
+    paths = [Path.home() / text[2:] if text.startswith("~/") else folder / text for text in texts]
+    return next(filter(os.path.exists, paths), paths[0])
 
 
-def _arguments(document: Mapping[str, Any], folder: Path, notes: list[str]) -> dict[str, Any]:
+def _arguments(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     version = document.get("format", FORMAT)
     if type(version) is not int or version < 1:
         raise InputError(f"`format` cannot be {brief(version)}. Write format = {FORMAT}, or leave it out.")
@@ -110,11 +112,13 @@ def _arguments(document: Mapping[str, Any], folder: Path, notes: list[str]) -> d
     if not entries:
         raise InputError('There is no dataset. Add a section [datasets.NAME] with file = "data.csv".')
     datasets = {name: _dataset(entry, f"[datasets.{name}]", folder) for name, entry in entries.items()}
-    tiers = document.get("tiers")
+    tiers = document.get("tiers") if document.get("tiers") != {} else None
     if tiers is not None and not isinstance(tiers, str):
         tiers = {name: _names(group, f"Tier {name!r}") for name, group in _table(tiers, "[tiers]").items()}
     stated = _table(document.get("knowledge", {}), "[knowledge]", (*_KNOWLEDGE, "file"))
     files = [_path(stated.pop("file"), folder, "`file` in [knowledge]")] if "file" in stated else []
+    if tiers and files and read_tetrad_knowledge(files[0], []).tiers:
+        raise InputError(f"There are tiers both under [tiers] and in {files[0]}. Keep them in one place.")
     test = _table(document.get("test", {}), "[test]", ("name", "alpha"))
     arguments: dict[str, Any] = {
         "datasets": datasets,
@@ -160,6 +164,10 @@ def _dataset(value: object, place: str, folder: Path) -> object:
             raise InputError(f"{own}: {error}") from None
         return Published(graph, variables, marks)
     if kind == "statements" and isinstance(source, list):
+        if entry:
+            raise InputError(
+                f"{place} lists its statements itself, so `{min(entry)}` does not apply. Remove it."
+            )
         return Statements(
             [_statement(s, f"{place}, statement {at}") for at, s in enumerate(source, 1)], variables
         )

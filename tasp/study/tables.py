@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tasp.errors import InputError
 from tasp.study.datasets import ColumnType
 from tasp.study.grid import Grid
-from tasp.study.limits import check_values
+from tasp.study.limits import MOST_TEXT_BYTES, check_values
 from tasp.study.names import tidy
 from tasp.study.sheets import GRIDS, as_format, cell_text, format_of, read_grid
 from tasp.study.sources import Data, is_frame, is_path
@@ -32,6 +32,13 @@ _READSTAT = {
     "SAS": "read_sas7bdat",
     "SAS transport": "read_xport",
 }
+_APPLIES_TO = {
+    "sheet": ("Excel", "old Excel"),
+    "header": GRIDS,
+    "delimiter": ("text",),
+    "encoding": ("text", *_READSTAT),
+}
+_XPORT_RECORD = 80
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,7 @@ class RawTable:
 def read_table(source: Any, data: Data, place: str, choose: Choose, notes: list[str]) -> RawTable:
     """Read the chosen columns of one file or DataFrame. `place` is what messages call a DataFrame."""
     if is_frame(source):
+        _refuse_idle(data, "DataFrame", place)
         return _from_frame(source, place, choose)
     if not is_path(source):
         raise InputError(
@@ -68,6 +76,7 @@ def read_table(source: Any, data: Data, place: str, choose: Choose, notes: list[
         )
     path = Path(source)
     name = format_of(path)
+    _refuse_idle(data, name, str(path))
     if name in GRIDS:
         options: dict[str, Any] = {
             key: getattr(data, key) for key in ("sheet", "header", "encoding", "delimiter")
@@ -75,6 +84,13 @@ def read_table(source: Any, data: Data, place: str, choose: Choose, notes: list[
         return _from_grid(read_grid(path, notes, **options), choose)
     with as_format(path, name):
         return _from_parquet(path, choose) if name == "Parquet" else _from_package(path, name, data, choose)
+
+
+def _refuse_idle(data: Data, name: str, place: str) -> None:
+    """Refuse an option that means nothing for the format `name`, since the user expects something of it."""
+    for key, formats in _APPLIES_TO.items():
+        if getattr(data, key) is not None and name not in formats:
+            raise InputError(f"`{key}` does not apply to {place}, which is in the {name} format. Remove it.")
 
 
 def _from_grid(grid: Grid, choose: Choose) -> RawTable:
@@ -142,6 +158,8 @@ def _from_package(path: Path, name: str, data: Data, choose: Choose) -> RawTable
     else:
         labels = {}
     meta = read(str(path), metadataonly=True, **options)[1]
+    if name == "SAS transport":
+        _check_whole(path, sum(meta.variable_storage_width.values()))
     chosen = [meta.column_names[i] for i in choose([tidy(n) for n in meta.column_names], str(path))]
     check_values(meta.number_rows or 0, len(chosen), str(path))
     frame, meta = read(str(path), usecols=chosen, **options)
@@ -152,3 +170,13 @@ def _from_package(path: Path, name: str, data: Data, choose: Choose) -> RawTable
         hint = ColumnType.ORDINAL if meta.variable_measure.get(column) == "ordinal" else None
         columns.append(RawColumn(tidy(column), _from_series(column, frame[column]).cells, own, hint))
     return RawTable(str(path), columns)
+
+
+def _check_whole(path: Path, row_bytes: int) -> None:
+    """Refuse a SAS transport file that was cut short. It states no number of rows, but ends in blanks."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        start = file.read(MOST_TEXT_BYTES).find(b"HEADER RECORD*******OBS") + _XPORT_RECORD
+        file.seek(size - (size - start) % max(row_bytes, 1))
+        if size % _XPORT_RECORD or file.read().strip(b" \0"):
+            raise InputError(f"{path} ends in the middle of a row, so it is not whole. Copy the file again.")

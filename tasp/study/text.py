@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -68,9 +69,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_text(path: Path, notes: list[str]) -> str:
-    """Return the text of a study, graph or knowledge file, with plain line ends."""
+    """Return the text of a study, graph or knowledge file, with plain line ends and composed accents."""
     content = read_bytes(path, MOST_TEXT_BYTES)
-    text = content.decode(encoding_of(content, str(path), notes))
+    text = unicodedata.normalize("NFC", content.decode(encoding_of(content, str(path), notes)))
     return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").removesuffix("\x1a")
 
 
@@ -90,9 +91,8 @@ def encoding_of(content: bytes, place: str, notes: list[str], declared: str | No
     if binary := re.search(rb"[\x00-\x08]", content[:_CHUNK]):
         line = content.count(b"\n", 0, binary.start()) + 1
         raise InputError(
-            f"{place} is not text: line {line} holds a control character. "
-            "If it is an Excel, Parquet, Stata, SPSS or SAS file, give it the "
-            "ending of its format; if not, save it as CSV."
+            f"{place} is not text: line {line} holds a control character. If it is an Excel, Parquet, "
+            "Stata, SPSS or SAS file, unpack it and give it the ending of its format; if not, save it as CSV."
         )
     if (at := _first_fault(content, "utf-8")) is None:
         return "utf-8"
@@ -110,7 +110,7 @@ def encoding_of(content: bytes, place: str, notes: list[str], declared: str | No
 
 def _first_fault(content: bytes, encoding: str) -> int | None:
     """Return about where `content` stops being text in `encoding`, without holding all of that text."""
-    "".encode(encoding)
+    "".encode(encoding)  # a LookupError also for codecs that give no text, such as hex
     decoder = codecs.getincrementaldecoder(encoding)()
     for start in range(0, len(content), _CHUNK):
         try:

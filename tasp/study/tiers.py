@@ -1,5 +1,6 @@
 """Tiers: the time order of the variables."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
@@ -60,6 +61,8 @@ def resolve_tiers(tiers: TiersLike, variables: Collection[str], left_out: Collec
     The tiers may also name the columns in `left_out`, which are no variables since no test can use them.
     """
     entries, known = entries_of(tiers), dict.fromkeys([*variables, *left_out])
+    if isinstance(tiers, str):
+        _check_joints(tiers, [entry for group in entries.values() for entry in group], known)
     home: dict[str, str] = {}
     for tier, group in entries.items():
         for entry in group:
@@ -81,16 +84,28 @@ def _expand(entry: str, tier: str, variables: Collection[str]) -> list[str]:
     return matches
 
 
+def _check_joints(text: str, entries: list[str], variables: Collection[str]) -> None:
+    """Refuse an entry like `a > b`, which is no variable but several, joined by the wrong sign."""
+    for entry in entries:
+        joint = re.search(r"(?<=\S)\s*(?:-*>|[;|=])|\s+|^[=>-]", entry)
+        if not joint or matching(entry, variables) or entry not in text:
+            continue
+        if all(matching(part, variables) for part in re.split(r"-*>|^-+|[;|=\s]", entry) if part):
+            problem = "',' or '<' should come here" if joint.start() else "a variable should come here"
+            gap = len(joint[0]) - len(joint[0].lstrip())
+            raise _malformed(text, problem, text.index(entry) + joint.start() + gap)
+
+
+def _malformed(text: str, problem: str, place: int) -> InputError:
+    return InputError(f"Cannot read the tiers: {problem}.\n  {text}\n  {' ' * place}^\n{_EXAMPLE}")
+
+
 def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"' if _SPECIAL & set(name) or name != name.strip() else name
 
 
 def _parse(text: str) -> list[list[str]]:
     """Read `a,b < c`. Double quotes protect a name that holds `,` or `<`; `""` is a quote inside them."""
-
-    def fail(problem: str, place: int) -> InputError:
-        return InputError(f"Cannot read the tiers: {problem}.\n  {text}\n  {' ' * place}^\n{_EXAMPLE}")
-
     groups: list[list[str]] = [[]]
     at = 0
     while text.strip():
@@ -100,7 +115,7 @@ def _parse(text: str) -> list[list[str]]:
             while text.startswith('"', at):
                 at = text.find('"', at + 1) + 1
                 if not at:
-                    raise fail("this quote is never closed", start)
+                    raise _malformed(text, "this quote is never closed", start)
             name = text[start + 1 : at - 1].replace('""', '"')
             at += len(text[at:]) - len(text[at:].lstrip())
         else:
@@ -108,12 +123,12 @@ def _parse(text: str) -> list[list[str]]:
                 at += 1
             name = text[start:at].strip()
         if not name:
-            raise fail("a variable is missing here", start)
+            raise _malformed(text, "a variable is missing here", start)
         groups[-1].append(name)
         if at == len(text):
             return groups
         if text[at] not in "<,":
-            raise fail("',' or '<' should come here", at)
+            raise _malformed(text, "',' or '<' should come here", at)
         if text[at] == "<":
             groups.append([])
         at += 1
