@@ -1,10 +1,10 @@
 """`check`: the two exact engines against each other, and tFCI or tIOD against them."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import chain, combinations
+from itertools import chain, combinations, islice
 
 from tasp.analysis.check_differences import Witnesses, in_consensus, in_listing, in_procedure
 from tasp.analysis.check_result import Check, Comparison, Difference
@@ -13,7 +13,7 @@ from tasp.errors import InputError
 from tasp.exact.engine import EngineName
 from tasp.exact.listing import MarkovClass
 from tasp.exact.listing.stream import PagStream
-from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.optimum import Settings
 from tasp.exact.problem import Repair
 from tasp.exact.solve import consensus_of
 from tasp.independence.collect import collect_findings
@@ -28,6 +28,10 @@ __all__ = ["Check", "check"]
 
 _ENGINES: tuple[EngineName, EngineName] = ("asp", "sat")
 _RIVALS = (_ENGINES, _ENGINES[::-1])
+_CONFLICT = (
+    "Expect differences: the test results conflict. "
+    "The engines give up the weakest of them, which a procedure cannot do."
+)
 
 
 def check(
@@ -42,8 +46,8 @@ def check(
     """Compare the ASP engine, the SAT engine and the simple and full procedure, and name each difference.
 
     The procedure is tFCI where it can pool the datasets, and otherwise tIOD, which `as_printed`
-    is passed to. It is compared without the knowledge that it cannot use, and not at all if findings
-    must be given up; the notes say so. A check that runs out of time is partial, and never agrees.
+    is passed to. It is compared without the knowledge that it cannot use, and not at all if it refuses
+    the evidence; the notes say so. A check that runs out of time is partial, and never agrees.
     """
     with Budget(time_limit, progress, jobs).interruptible() as budget, ExitStack() as exits:
         checker = _Checker(as_printed, repair, budget, exits)
@@ -108,25 +112,20 @@ class _Checker:
         return Status.COMPLETE if solved else Status.INCONSISTENT
 
     def _compare_procedure(self, study: Study) -> bool:
-        """Compare the PAGs of both engines and the procedure. False if something is in the way."""
+        """Compare the PAGs of both engines and the procedure. False if the procedure refuses the study."""
         single, suffix = len(unpooled(study)) == 1, " with the knowledge" if study.beliefs else ""
-        obstacle = self._obstacle(study)
-        if obstacle is None:
-            try:
-                budget = self.budget
-                full = (
-                    run_tfci(study, False, budget)
-                    if single
-                    else run_tiod(study, False, self.as_printed, budget)
-                )
-            except InputError as refusal:
-                obstacle = str(refusal)
-        if obstacle is not None:
-            self.notes.append(f"{'tFCI' if single else 'tIOD'}{suffix} was not compared. {obstacle}")
+        try:
+            if single:
+                full = run_tfci(study, False, self.budget)
+            else:
+                full = run_tiod(study, False, self.as_printed, self.budget)
+        except InputError as refusal:
+            self.notes.append(f"{'tFCI' if single else 'tIOD'}{suffix} was not compared. {refusal}")
             return False
         _finished(full.status)
         if single and self.as_printed:
             self.notes.append("--as-printed changes only tIOD, and this study was checked with tFCI.")
+        self.notes += islice(self._untested(study), 1)
 
         witnesses = self._witnesses(study)
         listed = {engine: self._classes(study, engine) for engine in _ENGINES}
@@ -147,26 +146,23 @@ class _Checker:
                 break  # The simple and the full version are then the same.
         return True
 
-    def _obstacle(self, study: Study) -> str | None:
-        """Say why the procedure and the engines would not answer the same question, if they would not."""
-        tested = {
-            (finding.x, finding.y, name) for finding in self.findings.items for name in finding.datasets
-        }
+    def _untested(self, study: Study) -> Iterator[str]:
+        """Warn of each pair that is measured together, but on which no test could be computed."""
+        tested = {(item.x, item.y, name) for item in self.findings.items for name in item.datasets}
         for dataset in study.datasets:
             for x, y in combinations(dataset.variables, 2) if isinstance(dataset, DataSet) else ():
                 if (x, y, dataset.name) not in tested:
-                    return (
-                        f"{x} and {y} could not be tested: it keeps their edge, which the engines leave open."
+                    yield (
+                        f"Expect differences: {x} and {y} could not be tested. "
+                        "A procedure keeps such an edge, while the engines leave it open."
                     )
-        with Optimum(study, self.findings, self.settings["sat"], self.budget) as optimum:
-            if optimum.problem.soft and (not optimum.reach() or optimum.bounds.lower):
-                return "The findings conflict: the engines give up the lightest, which a procedure cannot do."
-        return None
 
     def _classes(self, study: Study, engine: EngineName) -> list[MarkovClass]:
-        with PagStream(study, self.settings[engine], None, self.budget) as stream:
+        with PagStream(study, self.settings[engine], None, self.budget, self.findings) as stream:
             classes = list(stream)
         _finished(stream.status)
+        if stream.cost:
+            self.notes.append(_CONFLICT)
         return classes
 
 

@@ -1,6 +1,7 @@
 """Graphs over the user's own names: ADMGs (DAGs among them), MAGs and PAGs."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from difflib import get_close_matches
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self, cast
 
@@ -25,7 +26,11 @@ class Graph:
         """Build a graph from edges such as `"A --> B"`. `nodes` adds those that are in no edge."""
         unique = {as_edge(edge).sorted() for edge in ([edges] if isinstance(edges, str) else edges)}
         self.edges = tuple(sorted(unique, key=_position))
-        self.nodes = tuple(sorted({*nodes, *(edge.x for edge in unique), *(edge.y for edge in unique)}))
+        names = {*nodes, *(edge.x for edge in unique), *(edge.y for edge in unique)}
+        for name in names:
+            if not isinstance(name, str) or not name:
+                raise GraphError(f"{name!r} is not the name of a node. Give some text, such as 'A'.")
+        self.nodes = tuple(sorted(names))
         for edge in self.edges:
             if edge.kind not in self._kinds:
                 raise GraphError(f"The edge '{edge}' has a circle. Only a PAG may; use --> or <->.")
@@ -49,11 +54,15 @@ class Graph:
 
     @cached_property
     def _by_pair(self) -> dict[tuple[str, str], Kind]:
-        return {(e.x, e.y): e.kind for edge in self.edges for e in (edge, edge.mirrored())}
+        edges = sorted(self.edges, key=lambda edge: edge.kind != "<->")
+        return {(e.x, e.y): e.kind for edge in edges for e in (edge, edge.mirrored())}
 
     def _at(self, name: str) -> int:
         if name not in self._index:
-            raise GraphError(f"The graph has no node {name!r}.")
+            near = get_close_matches(str(name), self.nodes, n=1)
+            raise GraphError(
+                f"The graph has no node {name!r}.{f' Did you mean {near[0]!r}?' if near else ''}"
+            )
         return self._index[name]
 
     def _mask(self, names: Iterable[str]) -> int:
@@ -63,12 +72,15 @@ class Graph:
         return tuple(self.nodes[index] for index in members(mask))
 
     def edge(self, x: str, y: str) -> Kind | None:
-        """Return the kind of edge from x to y, or None if they are not adjacent."""
+        """Return the kind of edge from x to y, or None. Of two edges, it is the directed one."""
         self._mask((x, y))
         return self._by_pair.get((x, y))
 
     def to_networkx(self) -> "nx.MultiDiGraph[str]":
-        """Return one arc per edge, towards a lone arrowhead, with the edge's `kind` as attribute."""
+        """Return one arc per edge, towards a lone arrowhead, with the edge's `kind` as attribute.
+
+        Only the arcs of kind `-->` are causes, so select those before asking networkx for ancestors.
+        """
         import networkx as nx
 
         graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
@@ -82,6 +94,8 @@ class Graph:
         """Read a directed networkx graph. An arc without the attribute `kind` is `-->`."""
         if not graph.is_directed():
             raise GraphError("The networkx graph is undirected. Give a DiGraph or a MultiDiGraph.")
+        if len({*map(str, graph)}) < len(graph):
+            raise GraphError("Two nodes of the networkx graph read the same as text. Relabel one.")
         arcs = graph.edges(data=True)
         return cls([(str(x), data.get("kind", "-->"), str(y)) for x, y, data in arcs], map(str, graph))
 
@@ -137,6 +151,7 @@ class ADMG(Graph):
         return self._names(self._bits.ancestors[self._at(node)] & ~self._mask(node))
 
     def m_separated(self, x: str, y: str, given: Iterable[str] = ()) -> bool:
+        """Tell whether `given` blocks every path between x and y. In a DAG this is d-separation."""
         blockers = self._mask(given)
         return self._bits.separated(*self._pair(x, y, blockers), blockers)
 
@@ -170,6 +185,9 @@ class MAG(ADMG):
             )
 
     def is_markov_equivalent(self, other: "MAG") -> bool:
+        """Tell whether both MAGs have the same nodes and the same m-separations."""
+        if not isinstance(other, MAG):
+            raise GraphError(f"Only a MAG can be compared, not {type(other).__name__}. Call its to_mag().")
         return self.nodes == other.nodes and markov_key(self._bits) == markov_key(other._bits)
 
     def to_pag(self) -> "PAG":

@@ -19,6 +19,7 @@ from tasp.study.study import Study
 class Margin(NamedTuple):
     """What one dataset shows: the graph G_l of the paper."""
 
+    dataset: str
     scope: int
     neighbours: tuple[int, ...]
     sepsets: Mapping[Pair, int]
@@ -48,7 +49,7 @@ class Evidence:
                     self._sources.of(dataset), scope, self.ranks, self.budget, dataset.name
                 )
             search.run()
-            self.margins.append(Margin(scope, tuple(search.neighbours), search.separators))
+            self.margins.append(Margin(dataset.name, scope, tuple(search.neighbours), search.separators))
 
     @property
     def tests(self) -> int:

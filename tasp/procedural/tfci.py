@@ -145,10 +145,9 @@ def _contradicts_itself(background: Background, required: list[Pair]) -> bool:
 
 def _joined(margin: Margin, pairs: list[Pair]) -> Margin:
     extra = BitGraph.of(len(margin.neighbours), pairs).neighbours
-    return Margin(
-        margin.scope,
-        tuple(old | new for old, new in zip(margin.neighbours, extra, strict=True)),
-        {(x, y): given for (x, y), given in margin.sepsets.items() if not extra[x] >> y & 1},
+    return margin._replace(
+        neighbours=tuple(old | new for old, new in zip(margin.neighbours, extra, strict=True)),
+        sepsets={(x, y): given for (x, y), given in margin.sepsets.items() if not extra[x] >> y & 1},
     )
 
 

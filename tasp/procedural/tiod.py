@@ -10,18 +10,19 @@ from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.graphs.bits import BitGraph, members
 from tasp.graphs.marked import MarkedGraph
 from tasp.graphs.named import PAG
-from tasp.graphs.pag import colliders_of, without_circles
+from tasp.graphs.pag import colliders_of, mag_of, without_circles
 from tasp.graphs.rules import close
 from tasp.independence.search import Pair
 from tasp.procedural.background import Background, consistent_mag, refine
 from tasp.procedural.candidates import CommonGraph, closures, subsets, with_v_structures
 from tasp.procedural.evidence import Evidence, refuse
 from tasp.procedural.result import MOST_SKELETON_ROWS, Discovery, SkeletonCount
+from tasp.procedural.tfci import orient
 from tasp.study.study import Study
 
-_NO_GRAPH = (
-    "tIOD is left with no graph: the test results conflict with each other or with the tiers, and it gives "
-    "up none of them. `tasp solve` finds the graphs that give up the least evidence."
+_REPAIR = (
+    "tIOD gives up no test result, so it is left with no graph. "
+    "`tasp solve` finds the graphs that give up the least evidence."
 )
 # A count of more skeletons than this tells a reader nothing.
 _MOST_COUNTED_EDGES = 40
@@ -52,6 +53,9 @@ def run_tiod(study: Study, simple: bool, as_printed: bool, budget: Budget) -> Di
     found: list[tuple[PAG, PAG]] = []
     try:
         reason = evidence.oracle_against()
+        if not reason:
+            evidence.search()  # Lines 2-26.
+            reason = run.hopeless_dataset()
         for graph, mag in () if reason else run.classes():
             close(graph, colliders_of(mag))  # R8-R10 of line 52.
             pag = PAG._from_marks(graph, names)
@@ -60,8 +64,9 @@ def run_tiod(study: Study, simple: bool, as_printed: bool, budget: Budget) -> Di
                 refine(graph, run.background, colliders_of(mag))
             found.append((pag, pag if simple else PAG._from_marks(graph, names)))  # Line 73.
         status = Status.COMPLETE if found else Status.INCONSISTENT
-        if not found and not reason:
-            reason = "No graph fits all the datasets and the tiers." if evidence.is_hard else _NO_GRAPH
+        if not found:
+            reason = reason or "No graph fits all the datasets and the tiers."
+            reason += "" if evidence.is_hard else f" {_REPAIR}"
     except OutOfTime:
         status, reason = Status.PARTIAL, None
     found.sort(key=lambda entry: entry[0].edges)
@@ -97,9 +102,23 @@ class _Run:
         names = self.evidence.study.variables
         return tuple((names[x], names[y]) for x, y in pairs)
 
+    def hopeless_dataset(self) -> str | None:
+        """Name a dataset for which every graph must fail line 65, so that none need be visited.
+
+        A MAG that passes has a margin with the skeleton and the sepsets of the dataset, and FCI finds
+        the class of that margin.
+        """
+        no_tiers = Background((None,) * len(self.background.ranks))
+        for margin in self.evidence.margins:
+            mag = mag_of(orient(margin, no_tiers, simple=True))
+            if mag is None or not all(mag.separated(x, y, given) for (x, y), given in margin.sepsets.items()):
+                return f"The results for the variables of {margin.dataset!r} conflict with each other."
+            if not self.as_printed and consistent_mag(mag, self.background, self.budget) is None:
+                return f"The results for the variables of {margin.dataset!r} conflict with the tiers."
+        return None
+
     def classes(self) -> Iterator[tuple[MarkedGraph, BitGraph]]:
         """Yield each graph that passes line 65, and a MAG of its class."""
-        self.evidence.search()  # Lines 2-26.
         self.inducing_paths = [  # Line 24.
             (x, y, margin.scope)
             for margin in self.evidence.margins

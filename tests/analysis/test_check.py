@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import tasp
-from experiments.audit.cases import Case
 from experiments.audit.tables import EXAMPLE_2, HIDDEN_SEPARATOR
 from tasp import Knowledge, Statement, Status, Study
 from tasp.exact import optimum
@@ -13,9 +12,9 @@ from tasp.graphs import rules
 from tasp.graphs.marked import Orientation
 from tests import command_line
 from tests.conftest import shared_cases
+from tests.procedural.test_tiod import STAR, listed
 from tests.reference import Graph, answer, random_study
 
-STAR = Case(("A --> B", "B --> C", "B --> D"), ("ABC", "ABD"), ("A", "BCD"))
 NEEDS = {
     "r1": "A --> C, B --> C, C --> D",
     "r2": "A <-> B, B --> D, B <-> E, C <-> E, D <-> E",
@@ -81,11 +80,10 @@ def test_an_engine_that_forgets_the_tiers_is_noticed(monkeypatch):
 
     monkeypatch.setattr(optimum, "open_engine", forgetful)
     study = Study({"list": [Statement("A", "B", independent=False)]}, tiers="A < B")
-    monkeypatch.setattr("tasp.analysis.check._Checker._obstacle", lambda *_: "Left out.")
     result = tasp.check(study, jobs=1)
-    assert {(d.kind, d.source, d.witness.edge("A", "B")) for d in result.differences} == {
-        ("engines", "SAT engine", "<--")
-    }
+    first = result.differences[0]
+    assert (first.kind, first.source, first.witness.edge("A", "B")) == ("engines", "SAT engine", "<--")
+    assert result.compared[0].differences > 0
 
 
 def test_as_printed_has_an_extra_pag_and_a_missing_one():
@@ -110,11 +108,12 @@ def test_any_study_can_be_checked(seed):
     study = random_study(seed)
     result = tasp.check(study, jobs=1)
     assert result.status == answer(study).status
-    assert kinds(result) <= {"undecided_mark"}
+    assert "engines" not in kinds(result)
+    assert kinds(result) <= {"undecided_mark"} or any("Expect differences" in note for note in result.notes)
     assert len(result.compared) > 1 or "was not compared" in result.notes[-1]
 
 
-def test_on_data_the_procedure_is_compared_unless_findings_conflict():
+def test_on_data_the_procedure_is_compared_even_if_findings_conflict():
     rng = np.random.default_rng(0)
     a = rng.normal(size=500)
     b = a + rng.normal(size=500)
@@ -123,9 +122,18 @@ def test_on_data_the_procedure_is_compared_unless_findings_conflict():
     assert result.agree and result.compared[-1].subject == "full tFCI and both engines"
     result = tasp.check(Study({"rows": frame}, tiers="A,C < B"), jobs=1)
     assert result.agree and len(result.compared) == 4
-    both = [Statement("A", "B", independent=answer, weight=1) for answer in (True, False)]
-    result = tasp.check(Study({"one": both[:1], "two": both[1:]}), jobs=1)
-    assert len(result.compared) == 1 and "findings conflict" in result.notes[-1]
+    result = tasp.check(Study(listed(EXAMPLE_2, flip=("B", "C", ()), weight=1)), jobs=1)
+    assert kinds(result) == {"missing_pag"} and "results conflict" in result.notes[-1]
+    assert all(difference.witness.to_pag() == difference.pag for difference in result.differences)
+
+
+def test_a_pair_that_cannot_be_tested_is_named_as_the_cause():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(200, 3)), columns=list("ABC"))
+    frame.loc[:99, "A"] = frame.loc[100:, "B"] = np.nan
+    result = tasp.check(Study({"rows": frame}), jobs=1)
+    assert kinds(result) == {"missing_pag"}
+    assert any("A and B could not be tested" in note for note in result.notes)
 
 
 def test_a_timeout_is_never_agreement():

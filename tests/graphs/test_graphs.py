@@ -129,6 +129,7 @@ def test_networkx_round_trip_keeps_marks_and_isolated_nodes():
     assert PAG.from_networkx(pag.to_networkx()) == pag
     bow = ADMG(["A --> B", "A <-> B"])
     assert ADMG.from_networkx(bow.to_networkx()) == bow
+    assert bow.edge("B", "A") == ADMG(["A <-- B", "A <-> B"]).edge("A", "B") == "<--"
     assert MAG.from_networkx(nx.DiGraph([("B", "A")])).edge("A", "B") == "<--"
 
 
@@ -150,6 +151,11 @@ def test_names_that_look_like_marks():
         (lambda: MAG(["A <-> B", "B <-> C", "C <-> D", "B --> D", "C --> A"]), "Not maximal"),
         (lambda: ADMG(["A --> B"]).m_separated("A", "Z"), "no node 'Z'"),
         (lambda: ADMG(["A --> B"]).m_separated("A", "B", ["A"]), "must be two nodes"),
+        (lambda: ADMG(["age --> bmi"]).ancestors("bmj"), "Did you mean 'bmi'"),
+        (lambda: ADMG(["A --> B"], [1]), "1 is not the name of a node"),
+        (lambda: MAG(["A --> B"]).is_markov_equivalent(PAG(["A o-o B"])), "not PAG"),
+        (lambda: ADMG.from_networkx(nx.DiGraph([(1, "B"), ("1", "C")])), "read the same"),
+        (lambda: ADMG.from_networkx(nx.DiGraph([("A", "B", {"kind": "->"})])), "is not an edge"),
         (lambda: ADMG.from_networkx(nx.Graph([("A", "B")])), "undirected"),
     ],
 )

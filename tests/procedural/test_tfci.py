@@ -33,10 +33,11 @@ def simulated(seed, size=9, rows=120):
 
 @pytest.mark.parametrize("case", shared_cases("networks.jsonl"))
 def test_published_networks(case, load):
-    if "pag" not in case:
-        pytest.skip("no PAG was computed for this network")
     study = load(case["study"])
-    assert tasp.tfci(study).graphs == (PAG(case["pag"], study.variables),)
+    if len(study.variables) > 20:
+        pytest.skip("tFCI needs too many tests here for a quick check")
+    (exact,) = tasp.pags(study, jobs=1).pags
+    assert tasp.tfci(study).graphs == (exact.pag,) == (PAG(case.get("pag", exact.pag), study.variables),)
 
 
 def test_tiers_save_tests_and_only_the_full_version_orients_by_them():

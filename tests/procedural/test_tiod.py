@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import pytest
 
 import tasp
@@ -6,6 +8,7 @@ from experiments.audit.tables import EXAMPLE_2, EXAMPLE_3, HIDDEN_SEPARATOR, exa
 from tasp import MAG, PAG, InputError, Knowledge, Statement, Status, Study
 from tests import command_line
 from tests.conftest import shared_cases
+from tests.procedural.test_tfci import simulated
 from tests.reference import Graph, answer, questions, random_study
 
 STAR = Case(("A --> B", "B --> C", "B --> D"), ("ABC", "ABD"), ("A", "BCD"))
@@ -81,6 +84,26 @@ def test_conflicting_tests_leave_no_graph_and_point_to_solve():
     result = tasp.tiod(Study(listed(EXAMPLE_2, flip=("B", "C", ()), weight=1)))
     assert (result.status, result.graphs) == (Status.INCONSISTENT, ())
     assert "tasp solve" in result.notes[-1]
+
+
+def test_a_dataset_that_fits_no_graph_ends_the_search_before_it_begins():
+    far = [Statement(x, y, independent=True) for x, y in combinations("UVWXYZ", 2)]
+    collider = listed(Case(("A --> C", "B --> C", "C --> D"), ("ABCD",), ()), weight=1)["ABCD"]
+    result = tasp.tiod(Study({"near": collider, "far": far}, tiers="D < A,B,C"))
+    assert (result.status, result.visited) == (Status.INCONSISTENT, 0)
+    assert "'near' conflict" in result.notes[-1] and "tasp solve" in result.notes[-1]
+
+
+def test_on_data_ending_early_changes_no_answer(monkeypatch):
+    frames = [simulated(seed, size=5, rows=60) for seed in range(30)]
+    studies = [
+        Study({"one": frame.iloc[:, :4], "two": frame.iloc[:, 1:]}, tiers="v3,v1 < v0,v2,v4", alpha=0.2)
+        for frame in frames
+    ]
+    early = [tasp.tiod(study) for study in studies]
+    assert {(bool(result.visited), bool(result.graphs)) for result in early} >= {(False, False), (True, True)}
+    monkeypatch.setattr("tasp.procedural.tiod._Run.hopeless_dataset", lambda run: None)
+    assert [result.graphs for result in early] == [tasp.tiod(study).graphs for study in studies]
 
 
 def test_refusals_name_the_cause():
