@@ -1,15 +1,17 @@
 """Explaining any number of claims about one study, with one engine and one prover."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 
 from tasp.analysis.claims import Claim, ClaimLike, read_claim
 from tasp.analysis.explain.mend import Mender
-from tasp.analysis.explain.premises import AnyPremise, Either, Goal, Premises, Proof
-from tasp.analysis.explain.result import Conflict, Explanation, Mend
+from tasp.analysis.explain.premises import Premises, Proof
+from tasp.analysis.explain.result import Conflict, Explanation, Mend, Reason
+from tasp.analysis.explain.window import AnyPremise, Either, ends_of
+from tasp.analysis.explain.wording import reasons_of
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus, Option
 from tasp.exact.engine import Feature, Ledger, Trait
@@ -22,16 +24,27 @@ from tasp.independence.findings import Findings
 from tasp.study.study import Study
 
 MOST_MENDS = 20
-_NOT_MINIMAL = "Stopped early: the reasons given are enough, but some of them may not be needed."
+EFFORT = 30_000
+"""The conflicts after which a proof counts as too hard, unless a time limit bounds the work."""
+_NOT_MINIMAL = "The reasons given are enough, but not proved minimal: some of them may not be needed."
 _NO_REASONS = "Stopped before the reasons were found."
+_TOO_HARD = "The proofs are hard. With a time limit, the search goes on until then."
 _FEWER_MENDS = "Stopped before all the smallest mends were found."
 
 
 class Explainer:
     """Use it in a `with` block. When the budget ends, answers are partial; nothing is raised."""
 
-    def __init__(self, study: Study, findings: Findings, settings: Settings, budget: Budget) -> None:
+    def __init__(
+        self,
+        study: Study,
+        findings: Findings,
+        settings: Settings,
+        budget: Budget,
+        effort: int | None = EFFORT,
+    ) -> None:
         self.study, self.findings, self.settings, self.budget = study, findings, settings, budget
+        self._effort = effort
         self._stack = ExitStack()
         self._optimum = self._stack.enter_context(Optimum(study, findings, settings, budget))
 
@@ -64,8 +77,7 @@ class Explainer:
 
     @cached_property
     def _premises(self) -> Premises:
-        premises = Premises(self.study, self.findings.items, self._optimum.problem, self.budget)
-        return self._stack.enter_context(premises)
+        return self._stack.enter_context(closing(Premises(self._optimum.problem, self.budget, self._effort)))
 
     @cached_property
     def _ledger(self) -> Ledger:
@@ -74,40 +86,60 @@ class Explainer:
             self._optimum.engine.settle(ledger)
         return ledger
 
-    def _result(self, status: Status, proof: Proof | None = None) -> Explanation:
+    def _result(self, status: Status, *proofs: Proof) -> Explanation:
         notes = self.study.notes + self.findings.notes + self._optimum.problem.notes
-        if proof is None:
-            return Explanation(status=status, study=self.study, notes=notes)
-        if not proof.minimal:
-            notes += (_NOT_MINIMAL if proof.premises else _NO_REASONS,)
-        reasons = self._premises.reasons(proof.premises) if proof.premises else ()
-        return Explanation(
-            status=status, study=self.study, notes=notes, reasons=reasons, minimal=proof.minimal
-        )
+        unfinished = sorted({_NOT_MINIMAL if p.premises else _NO_REASONS for p in proofs if not p.minimal})
+        if unfinished:
+            notes += (*unfinished, *(() if self.budget.spent else (_TOO_HARD,)))
+            status = Status.PARTIAL if status is Status.COMPLETE else status
+        return Explanation(status=status, study=self.study, notes=notes)
 
-    def _meeting(self, claim: Claim) -> Goal:
+    def _reasons(self, proof: Proof) -> tuple[Reason, ...]:
+        return reasons_of(proof.premises, self.study, self.findings.items)
+
+    def _argued(self, status: Status, proof: Proof) -> Explanation:
+        return replace(self._result(status, proof), reasons=self._reasons(proof), minimal=proof.minimal)
+
+    def _meeting(self, claim: Claim) -> list[Feature]:
         """Return the features of which a graph has one exactly if it meets the claim."""
         x, y = map(self.study.variables.index, (claim.x, claim.y))
         if claim.link == "causes":
             return [Feature(Trait.NOT_ANCESTOR if claim.negated else Trait.ANCESTOR, x, y)]
         return [_edge(x, option, y) for option in claim.edges]
 
-    def _find(self, goal: Goal) -> BitGraph | None:
+    def _find(self, goal: Sequence[Feature]) -> BitGraph | None:
         graphs = (self._optimum.engine.find([feature]) for feature in goal)
         return next((graph for graph in graphs if graph is not None), None)
+
+    def _breaches(self, claim: Claim) -> list[Feature]:
+        """Return features of which a graph has one exactly if it breaks the claim.
+
+        Ancestry fixes the marks of an edge, and is far easier to reason about.
+        """
+        x, y = map(self.study.variables.index, (claim.x, claim.y))
+        if claim.link == "adjacent" and claim.negated:
+            return [Feature(Trait.PRESENT, min(x, y), max(x, y))]
+        if claim.link == "causes" or claim.negated:
+            return self._meeting(claim.opposite())
+        wrong_marks = {
+            "-->": [Feature(Trait.NOT_ANCESTOR, x, y)],
+            "<->": [Feature(Trait.ANCESTOR, x, y), Feature(Trait.ANCESTOR, y, x)],
+            "o->": [Feature(Trait.ANCESTOR, y, x)],
+            "adjacent": [],
+        }
+        return [*wrong_marks[claim.link], _edge(x, "none", y)]
 
     def _proved(self, claim: Claim) -> Explanation:
         proof = Proof()
         with suppress(OutOfTime):
             self.budget.report("Finding the reasons")
-            goal = self._meeting(claim.opposite())
+            goals = self._breaches(claim)
             around = mask_of(map(self.study.variables.index, (claim.x, claim.y)))
-            self._premises.prove(self._common_ground(goal), goal, around, proof)
-        result = self._result(Status.COMPLETE if proof.minimal else Status.PARTIAL, proof)
-        return replace(result, claim=claim, holds=True, possible=True)
+            self._premises.prove(self._common_ground(goals), goals, around, proof)
+        return replace(self._argued(Status.COMPLETE, proof), claim=claim, holds=True, possible=True)
 
-    def _common_ground(self, goal: Goal) -> list[AnyPremise]:
-        """Return premises that every solution meets, and that rule out a goal which no solution meets.
+    def _common_ground(self, goals: Sequence[Feature]) -> list[AnyPremise]:
+        """Return premises that every solution meets, and that rule out features which no solution has.
 
         The findings that all solutions keep may not be enough, since tied solutions give up different ones.
         A graph that slips through costs too much, so it gives up findings that no solution gives up together.
@@ -116,19 +148,13 @@ class Explainer:
         premises: list[AnyPremise] = [*self._premises.binding()]
         premises += [Premise("fact", at) for at in problem.soft if _dropped(at) in ledger.impossible]
         tied = [at for at in problem.soft if {_dropped(at), Feature(Trait.KEPT, at)} <= ledger.possible]
-        while tied and isinstance(self._premises.test(premises, goal), BitGraph):
-            # Keeping all that can be kept, in a fixed order, leaves nothing to the solver's luck.
-            kept: list[AnyPremise] = []
-            lost = []
-            for at in tied:
-                if isinstance(self._premises.test([*premises, *kept, Premise("fact", at)], goal), BitGraph):
-                    kept.append(Premise("fact", at))
-                else:
-                    lost.append(at)
-            for at in list(lost):
-                if engine.find([_dropped(other) for other in lost if other != at]) is None:
-                    lost.remove(at)
-            premises.append(Either(tuple(lost)))
+        for goal in goals if tied else ():
+            while (graph := self._premises.graph(premises, goal)) is not None:
+                lost = [at for at in tied if not problem.facts[at].holds_in(graph)]
+                for at in sorted(lost, key=lambda at: problem.facts[at].weight or 0):
+                    if engine.find([_dropped(other) for other in lost if other != at]) is None:
+                        lost.remove(at)
+                premises.append(Either(tuple(lost)))
         return premises
 
     def _refuted(self, claim: Claim, graph: BitGraph) -> Explanation:
@@ -142,7 +168,7 @@ class Explainer:
         witness = MAG._from_bits(graph, self.study.variables)
         return replace(self._result(status), claim=claim, holds=False, possible=possible, witness=witness)
 
-    def _plainer(self, goal: Goal) -> Iterator[BitGraph]:
+    def _plainer(self, goal: Sequence[Feature]) -> Iterator[BitGraph]:
         """Yield solutions that meet the goal, ending with the first in an order that favours few edges."""
         find = self._optimum.engine.find
         fixed, graph = next(([f], found) for f in goal if (found := find([f])) is not None)
@@ -167,19 +193,19 @@ class Explainer:
         with suppress(OutOfTime):
             self.budget.report("Finding a conflict")
             premises, binding = self._premises, self._premises.binding()
-            # The least welcome premise of a first conflict shows where to look for a short one.
-            last = premises.shrink(binding, (), proof)[0]
-            assert isinstance(last, Premise)
-            premises.prove(binding, (), mask_of(premises.ends(last)), proof)
+            # A first conflict shows where to look for a short one.
+            proof.premises = premises.core(binding) or ()
+            first = min(binding.index(premise) for premise in proof.premises if isinstance(premise, Premise))
+            premises.prove(binding, [None], mask_of(ends_of(premises.problem, binding[first])), proof)
             self.budget.report("Finding the smallest mends")
-            for mend in Mender(premises).mends():
+            for mend in Mender(self.study, self.findings.items, premises).mends():
                 if len(mends) == MOST_MENDS:
                     break
                 mends.append(mend)
             else:
                 all_mends = True
             stopped = False
-        result = self._result(Status.INCONSISTENT, proof)
+        result = self._argued(Status.INCONSISTENT, proof)
         mends.sort(key=lambda mend: [(edit.kind != "move", edit.text) for edit in mend.edits])
         notes = result.notes + ((_FEWER_MENDS,) if stopped else ())
         return replace(result, notes=notes, mends=tuple(mends), all_mends=all_mends)
@@ -196,13 +222,9 @@ class Explainer:
                 self.budget.report("Finding the conflicts", done, len(proofs))
                 fact = problem.facts[at]
                 self._premises.prove(kept, [Feature(Trait.KEPT, at)], 1 << fact.x | 1 << fact.y, proof)
-        conflicts = []
-        for finding in consensus.dropped:
-            proof = proofs[items.index(finding)]
-            reasons = self._premises.reasons(proof.premises) if proof.premises else ()
-            conflicts.append(Conflict(finding, reasons, proof.minimal))
-        status = Status.COMPLETE if all(conflict.minimal for conflict in conflicts) else Status.PARTIAL
-        return replace(self._result(status), conflicts=tuple(conflicts))
+        listed = [(finding, proofs[items.index(finding)]) for finding in consensus.dropped]
+        conflicts = tuple(Conflict(finding, self._reasons(proof), proof.minimal) for finding, proof in listed)
+        return replace(self._result(Status.COMPLETE, *proofs.values()), conflicts=conflicts)
 
     def __enter__(self) -> "Explainer":
         return self

@@ -8,19 +8,22 @@ from collections.abc import Collection, Iterator, Sequence
 
 from pysat.examples.hitman import Hitman
 
-from tasp.analysis.explain.premises import AnyPremise, Premises, Proof
+from tasp.analysis.explain.premises import Premises, Proof
 from tasp.analysis.explain.result import Edit, Mend
+from tasp.analysis.explain.window import AnyPremise, ends_of
 from tasp.exact.sat.prover import Premise
-from tasp.graphs.bits import BitGraph
+from tasp.graphs.bits import mask_of
+from tasp.independence.findings import Finding
 from tasp.study.datasets import OracleSet
+from tasp.study.study import Study
 from tasp.study.tiers import Tiers
 
 
 class Mender:
     """A variable's tier is one edit, and so is a published graph. The study's own oracle is never edited."""
 
-    def __init__(self, premises: Premises) -> None:
-        self._premises = premises
+    def __init__(self, study: Study, findings: Sequence[Finding], premises: Premises) -> None:
+        self._study, self._findings, self._premises = study, findings, premises
         self._edits: dict[Edit, int] = {}
         self._lifted_by: dict[AnyPremise, list[set[int]]] = {
             premise: [
@@ -32,13 +35,13 @@ class Mender:
 
     def _ways(self, premise: Premise) -> list[list[Edit]]:
         """Return each set of edits that does away with a premise."""
-        study = self._premises.study
+        study = self._study
         if premise.kind == "order":
             return [[Edit("move", "", study.variables[node])] for node in (premise.a, premise.b)]
         if premise.kind == "belief":
             belief = study.beliefs[premise.a]
             return [[Edit("knowledge", f"Remove the knowledge that {belief}", belief)]]
-        finding = self._premises.findings[premise.a]
+        finding = self._findings[premise.a]
         graphs = [d for d in study.datasets if d.name in finding.datasets and isinstance(d, OracleSet)]
         if not graphs:
             return [
@@ -69,10 +72,13 @@ class Mender:
 
     def _conflict(self, chosen: set[int]) -> set[int] | None:
         """Return further edits of which any mend needs one, or None if `chosen` is enough."""
-        left = sorted(self._left(chosen), key=lambda premise: bool(self._lifted_by[premise]))
-        if isinstance(self._premises.test(left), BitGraph):
+        proof = Proof(self._premises.core(self._left(chosen)) or ())
+        if not proof.premises:
             return None
-        conflict = self._premises.shrink(left, (), Proof())
+        first = proof.premises[0]
+        assert isinstance(first, Premise)
+        self._premises.prove(proof.premises, [None], mask_of(ends_of(self._premises.problem, first)), proof)
+        conflict = proof.premises
         return {edit for premise in conflict for way in self._lifted_by[premise] for edit in way} - chosen
 
     def _worded(self, chosen: Sequence[int]) -> Mend:
@@ -80,7 +86,7 @@ class Mender:
 
         One always does: in a graph that fits, no ancestor of it is in a later tier than a descendant.
         """
-        study, left = self._premises.study, self._left(chosen)
+        study, left = self._study, self._left(chosen)
         edits = sorted(
             (e for e, at in self._edits.items() if at in chosen), key=lambda e: (e.kind, str(e.subject))
         )
@@ -93,7 +99,7 @@ class Mender:
             for rank in sorted(range(len(names)), key=lambda rank: abs(rank - old[name])):
                 orders = [Premise("order", at(name), at(other)) for other in ranks if ranks[other] < rank]
                 orders += [Premise("order", at(other), at(name)) for other in ranks if ranks[other] > rank]
-                if isinstance(self._premises.test([*left, *orders]), BitGraph):
+                if self._premises.core([*left, *orders]) is None:
                     break
             left, ranks[name] = [*left, *orders], rank
             worded.append(Edit("move", f"Move {name} from {names[old[name]]} to {names[rank]}", name))

@@ -1,52 +1,46 @@
-"""The premises of a study, and minimal sets of them that leave no graph.
+"""The premises of a problem, and minimal sets of them that leave no graph.
 
-A minimal set is the preferred one of Junker (2004): given the premises from most to least welcome, it
-avoids the last if it can, then the one before, and so on. That fixes it whatever the solver happens to
-do, so every engine, and a claim asked alone or among others, gives the same reasons. Cores only save
-calls. It is minimal, in that no premise can be left out, but a shorter set may exist.
+A first proof is sought near the claim, where it is short. Then each premise is left out in turn, the least
+welcome first (deletion with core refinement, Marques-Silva and Lynce 2011). The result is minimal, in that
+no premise can be left out, but a shorter set may exist. Effort is counted in conflicts, never in seconds.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import permutations
-from typing import NamedTuple, TypeAlias
 
-from tasp.analysis.explain.result import Reason
+from tasp.analysis.explain.window import AnyPremise, Either, Window, ends_of, nodes_of
 from tasp.budget import Budget
 from tasp.exact.engine import Feature
 from tasp.exact.problem import Problem
-from tasp.exact.sat.prover import Premise, Prover
-from tasp.graphs.bits import BitGraph, members, union
-from tasp.independence.findings import Finding, Relation
-from tasp.study.study import Study
+from tasp.exact.sat.prover import Premise
+from tasp.exact.sat.search import Undecided
+from tasp.graphs.bits import BitGraph, mask_of, members, union
+from tasp.independence.findings import Relation
 
-
-class Either(NamedTuple):
-    """The premise that at least one of the facts at these positions holds."""
-
-    facts: tuple[int, ...]
-
-
-AnyPremise: TypeAlias = Premise | Either
-Goal: TypeAlias = Sequence[Feature]
-"""A graph must have one of these features. With none listed, any graph will do."""
+_QUICK_EFFORTS = (300, 3000)
+_SMALL_WINDOWS = (2, 3, 4, 5, 6, 8, 10, 12)
+_WINDOWS_KEPT = 12
 
 
 @dataclass
 class Proof:
-    """Premises that leave no graph: the best found so far, which survives `OutOfTime`."""
+    """Premises that rule out some goals: the best found so far, which survives `OutOfTime`."""
 
     premises: Sequence[AnyPremise] = ()
     minimal: bool = False
 
 
 class Premises:
-    """Tests, shrinks and words selections from the premises of one problem."""
+    """Tests and shrinks selections of premises. `effort` bounds each call, or is None for no bound."""
 
-    def __init__(self, study: Study, findings: Sequence[Finding], problem: Problem, budget: Budget) -> None:
-        self.study, self.findings, self.problem = study, findings, problem
-        self._prover = Prover(problem, budget)
-        self._literals: dict[AnyPremise, int] = {}
+    def __init__(self, problem: Problem, budget: Budget, effort: int | None) -> None:
+        self.problem, self._budget, self._effort = problem, budget, effort
+        self._everything = (1 << problem.size) - 1
+        self._windows: dict[int, Window] = {}
+        self._nodes = cache(partial(nodes_of, problem))
         self._linked = [0] * problem.size
         for fact in problem.facts:
             if fact.relation is not Relation.SEPARATED:
@@ -56,129 +50,121 @@ class Premises:
     def binding(self) -> list[Premise]:
         """Return what is never given up: knowledge, tiers, hard findings and the pairs kept apart."""
         problem = self.problem
+        orders = (pair for pair in permutations(range(problem.size), 2) if problem.later(*pair))
         return [
             *(Premise("belief", at) for at in range(len(problem.beliefs))),
-            *(
-                Premise("order", *pair)
-                for pair in permutations(range(problem.size), 2)
-                if problem.later(*pair)
-            ),
+            *(Premise("order", *pair) for pair in orders),
             *(Premise("fact", at) for at, fact in enumerate(problem.facts) if fact.weight is None),
             *(Premise("apart", *pair) for pair in sorted(problem.apart)),
         ]
 
-    def test(self, premises: Sequence[AnyPremise], goal: Goal = ()) -> BitGraph | list[int]:
-        """Return a MAG that meets the premises and the goal, or the positions of premises that allow none."""
-        search = self._prover.search
-        wanted = [search.formula.either(*map(search.encoding.literal, goal))] if goal else []
-        positions: dict[int, int] = {}
-        for position, premise in enumerate(premises):
-            positions.setdefault(self._literals.get(premise) or self._literal(premise), position)
-        graph = search.solve([*wanted, *positions])
-        if graph is not None:
-            return graph
-        return sorted(positions[literal] for literal in set(search.core()) if literal in positions)
+    def graph(self, premises: Sequence[AnyPremise], goal: Feature | None = None) -> BitGraph | None:
+        """Return a MAG over all the nodes that meets the premises and the goal, if there is one."""
+        found = self._window(self._everything).test(premises, goal, None)
+        return found if isinstance(found, BitGraph) else None
 
-    def _literal(self, premise: AnyPremise) -> int:
-        if isinstance(premise, Either):
-            kept = (self._prover.literal(Premise("fact", at)) for at in premise.facts)
-            self._literals[premise] = self._prover.search.formula.either(*kept)
-        else:
-            self._literals[premise] = self._prover.literal(premise)
-        return self._literals[premise]
+    def core(
+        self, premises: Sequence[AnyPremise], goal: Feature | None = None, effort: int | None = None
+    ) -> list[AnyPremise] | None:
+        """Return some of the premises that rule out the goal, or None if all of them together do not."""
+        nodes = 0 if goal is None else nodes_of(self.problem, goal)
+        for premise in premises:
+            nodes |= self._nodes(premise)
+        found = self._window(nodes).test(premises, goal, effort) if nodes else None
+        return found if isinstance(found, list) else None
 
-    def shrink(self, premises: Sequence[AnyPremise], goal: Goal, proof: Proof) -> list[AnyPremise]:
-        """Return the preferred minimal subset of premises that rule out `goal`. Keeps `proof` up to date."""
-        needed: list[AnyPremise] = []
-        # With `needed`, the first `high` premises rule out the goal, and the first `low` do not.
-        high = len(premises) + 1
-        while high:
-            low, step = -1, 1
-            while low + 1 < high:
-                # Cores tend to be tight, so look just below first.
-                count = max(high - step, (low + high) // 2)
-                tried = [*needed, *premises[:count]]
-                core = self.test(tried, goal)
-                if isinstance(core, BitGraph):
-                    low = count
+    def _window(self, nodes: int) -> Window:
+        if nodes.bit_count() > _SMALL_WINDOWS[-1] and 3 * nodes.bit_count() > 2 * self.problem.size:
+            nodes = self._everything
+        room = nodes.bit_count() * 4 // 3
+        fitting = (wider for wider in self._windows if not nodes & ~wider and wider.bit_count() <= room)
+        nodes = min(fitting, key=int.bit_count, default=nodes)
+        if nodes not in self._windows:
+            if len(self._windows) == _WINDOWS_KEPT:
+                self._windows.pop(next(old for old in self._windows if old != self._everything)).close()
+            self._windows[nodes] = Window(self.problem, nodes, self._budget)
+        return self._windows[nodes]
+
+    def prove(
+        self, premises: Iterable[AnyPremise], goals: Sequence[Feature | None], around: int, proof: Proof
+    ) -> None:
+        """Find a minimal subset of premises that rule out each goal, near the nodes `around` if possible."""
+        distance = self._distances(around)
+        ranked = sorted(premises, key=self._welcome(distance))
+        with suppress(Undecided):
+            cores = [self._first_core(ranked, goal, distance) for goal in goals]
+            proof.premises = _used(ranked, cores)
+            self._minimise(goals, cores, proof)
+
+    def _first_core(
+        self, ranked: list[AnyPremise], goal: Feature | None, distance: list[int]
+    ) -> list[AnyPremise]:
+        """Try the premises within ever wider windows, and then all of them."""
+        needed = 0 if goal is None else nodes_of(self.problem, goal)
+        nearest = sorted(range(self.problem.size), key=lambda v: (not needed >> v & 1, distance[v]))
+        windows = [mask_of(nearest[:size]) for size in _SMALL_WINDOWS if size < self.problem.size]
+        attempts = [[p for p in ranked if not self._nodes(p) & ~w] for w in windows if not needed & ~w]
+        attempts += [ranked[: len(ranked) // share] for share in (8, 4, 2)]
+        for attempt in attempts:
+            with suppress(Undecided):
+                if (core := self.core(attempt, goal, _QUICK_EFFORTS[0])) is not None:
+                    return core
+        core = self.core(ranked, goal, self._effort)
+        assert core is not None, "the premises do not rule out the goal"
+        return core
+
+    def _minimise(self, goals: Sequence[Feature | None], cores: list[list[AnyPremise]], proof: Proof) -> None:
+        """Hard tests wait for a later round, since they often get easy or needless as others go."""
+        needed: set[AnyPremise] = set()
+        efforts = [*(e for e in _QUICK_EFFORTS if self._effort is None or e < self._effort), self._effort]
+        for effort in efforts:
+            for premise in reversed(proof.premises):
+                if premise in needed or premise not in proof.premises:
                     continue
-                high, step = max(0, max(core, default=-1) + 1 - len(needed)), step * 2
-                if not proof.premises or len(core) < len(proof.premises):
-                    proof.premises = [tried[position] for position in core]
-            assert high <= len(premises), "the premises do not rule out the goal"
-            if high:
-                high -= 1
-                needed.append(premises[high])
-            else:
-                break
-        return needed
+                rest = [other for other in proof.premises if other != premise]
+                try:
+                    for at, goal in enumerate(goals):
+                        core = self.core(rest, goal, effort) if premise in cores[at] else cores[at]
+                        if core is None:
+                            needed.add(premise)
+                            break
+                        cores[at] = core
+                except Undecided:
+                    if effort == self._effort:
+                        raise
+                proof.premises = _used(proof.premises, cores)
+        proof.minimal = True
 
-    def prove(self, premises: Iterable[AnyPremise], goal: Goal, around: int, proof: Proof) -> None:
-        """Find a minimal subset of premises that rule out `goal`, near the nodes `around` if possible."""
-        found = self.shrink(sorted(premises, key=self._welcome(around)), goal, proof)
-        proof.premises, proof.minimal = found, True
+    def _distances(self, around: int) -> list[int]:
+        """Return, for each node, the sum of its distances to the nodes `around`, along dependences."""
+        distance = [0] * self.problem.size
+        for start in members(around):
+            seen = 1 << start
+            for _ in range(4):
+                for node in members(self._everything & ~seen):
+                    distance[node] += 1
+                seen |= union(self._linked, seen)
+        return [0 if around >> node & 1 else steps for node, steps in enumerate(distance)]
 
-    def _welcome(self, around: int) -> Callable[[AnyPremise], tuple[int, ...]]:
-        """Rank premises: those about nodes near `around` first, then the simple and the weighty."""
-        distance = [self.problem.size] * self.problem.size
-        seen = frontier = around
-        for steps in range(self.problem.size):
-            for node in members(frontier):
-                distance[node] = steps
-            frontier = union(self._linked, frontier) & ~seen
-            seen |= frontier
+    def _welcome(self, distance: list[int]) -> Callable[[AnyPremise], tuple[int, ...]]:
+        """Rank premises: the near first, then the simple and the weighty. Those of the repair come last."""
 
         def rank(premise: AnyPremise) -> tuple[int, ...]:
             if isinstance(premise, Either):
-                return (2 * self.problem.size + 1, len(premise.facts), *premise.facts)
-            x, y = self.ends(premise)
-            kind = ("belief", "order", "fact", "apart").index(premise.kind)
+                return 2, len(premise.facts)
+            x, y = ends_of(self.problem, premise)
             if premise.kind != "fact":
-                return distance[x] + distance[y], kind
+                return premise.kind == "apart", distance[x] + distance[y], premise.kind == "order"
             fact = self.problem.facts[premise.a]
-            return distance[x] + distance[y], kind, fact.given.bit_count(), -(fact.weight or 0)
+            return 0, distance[x] + distance[y], 2, fact.given.bit_count(), -(fact.weight or 0)
 
         return rank
 
-    def ends(self, premise: Premise) -> tuple[int, int]:
-        """Return the two nodes that a premise is about."""
-        if premise.kind == "fact":
-            return self.problem.facts[premise.a].x, self.problem.facts[premise.a].y
-        return self.problem.beliefs[premise.a][1:] if premise.kind == "belief" else (premise.a, premise.b)
+    def close(self) -> None:
+        for window in self._windows.values():
+            window.close()
 
-    def reasons(self, premises: Iterable[AnyPremise]) -> tuple[Reason, ...]:
-        """Put premises into sentences: findings first, then tiers and knowledge."""
-        kinds = ("finding", "either", "apart", "tiers", "knowledge")
-        return tuple(sorted(map(self._reason, premises), key=lambda r: (kinds.index(r.kind), r.text)))
 
-    def _reason(self, premise: AnyPremise) -> Reason:
-        if isinstance(premise, Either):
-            findings = tuple(self.findings[at] for at in premise.facts)
-            text = "Solutions differ in which of these they give up, but each keeps at least one: "
-            return Reason("either", text + "; or ".join(map(str, findings)), findings=findings)
-        x, y = (self.problem.names[node] for node in self.ends(premise))
-        match premise.kind:
-            case "fact":
-                finding = self.findings[premise.a]
-                return Reason("finding", str(finding), x, y, (finding,))
-            case "belief":
-                belief = self.study.beliefs[premise.a]
-                return Reason("knowledge", f"By your knowledge, {belief}", x, y, belief=belief)
-            case "order":
-                early, late = (self.study.tiers.names[self.study.tiers.rank[name]] for name in (y, x))
-                return Reason(
-                    "tiers", f"{y} ({early}) comes before {x} ({late}), so {x} cannot cause it", y, x
-                )
-            case "apart":
-                findings = tuple(self._separations(x, y))
-                text = f"The default repair keeps {x} and {y} non-adjacent, since a test separated them: "
-                return Reason("apart", text + str(findings[0]), x, y, findings)
-
-    def _separations(self, x: str, y: str) -> Iterator[Finding]:
-        return (f for f in self.findings if (f.relation, f.x, f.y) == (Relation.SEPARATED, x, y))
-
-    def __enter__(self) -> "Premises":
-        return self
-
-    def __exit__(self, *details: object) -> None:
-        self._prover.__exit__(*details)
+def _used(premises: Iterable[AnyPremise], cores: Iterable[list[AnyPremise]]) -> list[AnyPremise]:
+    used = {premise for core in cores for premise in core}
+    return [premise for premise in premises if premise in used]

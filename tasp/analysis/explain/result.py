@@ -100,11 +100,11 @@ class Explanation(Result):
 
     @property
     def summary(self) -> str:
-        """The answer in a sentence or two, to stand above the reasons."""
+        """The answer in a sentence."""
         if self.status is Status.INCONSISTENT:
-            return "No graph fits the study." + (" These cannot all be true:" if self.reasons else "")
+            return "No graph fits the study."
         if self.claim is not None and self.holds:
-            return f"True in every solution: {self.claim}." + (" It follows from:" if self.reasons else "")
+            return f"True in every solution: {self.claim}."
         if self.claim is not None and self.holds is not None:
             verdicts = {True: "True in some solutions, but not all", False: "False in every solution"}
             verdict = "Not true in every solution" if self.possible is None else verdicts[self.possible]

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 from tasp.analysis.claims import Claim
 from tasp.exact.consensus import Ancestry, Consensus, Holds, Option, Pair
+from tasp.study.tiers import Tiers
 
 ChangeKind: TypeAlias = Literal["appears", "vanishes", "flips", "shifts"]
 
@@ -31,6 +32,17 @@ class Change:
         if self.about == "cause":
             return f"{self.x} causes {self.y}: was {self.before}, now {self.after}"
         return f"{self.x}, {self.y}: was {' or '.join(self.before)}, now {' or '.join(self.after)}"
+
+    def is_news(self, old: Tiers, new: Tiers) -> bool:
+        """Tell whether more changes than that the old or the new tiers forbid a cause that is else open."""
+        x, y = self.x, self.y
+        if self.about == "cause":
+            return self.kind == "flips" or not (
+                (self.before == "never" and old.later(x, y)) or (self.after == "never" and new.later(x, y))
+            )
+        forbidden = {"-->" for tiers in (old, new) if tiers.later(x, y)}
+        forbidden |= {"<--" for tiers in (old, new) if tiers.later(y, x)}
+        return "none" not in self.before or not set(self.before) ^ set(self.after) <= forbidden
 
     def to_dict(self) -> dict[str, Any]:
         before, after = (s if isinstance(s, str) else list(s) for s in (self.before, self.after))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 
 from tasp.analysis.whatif.changes import Comparison, shared_conclusions
@@ -12,9 +13,10 @@ from tasp.analysis.whatif.result import Assumption, Scenario, WhatIf
 from tasp.analysis.whatif.work import Allowance, Counting, Job, clear_desk, desk_of, solve_scenario
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
-from tasp.exact.engine import Ledger
+from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.optimum import Settings
 from tasp.exact.solve import describe
+from tasp.exact.sweep import shared_order
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings
 from tasp.many import ExecutorLike, Unfinished, fingerprint, run_many
@@ -48,7 +50,8 @@ def whatif_of(
     if common_findings or not tested:
         with suppress(OutOfTime):
             findings = collect_findings(study.with_tiers(None), budget)
-    job = Job(study, settings, findings, _counting(study, plan, count, budget))
+    fixed = shared_order([study.tiers, *(trial.tiers for trial in plan.trials)], study.variables)
+    job = Job(study, settings, findings, fixed, _counting(study, plan, count, budget))
     try:
         baseline, *scenarios = _solved(job, plan, budget, executor, checkpoint)
         untiered = _untiered(job, (baseline, *scenarios), budget)
@@ -147,13 +150,18 @@ def _untiered(job: Job, scenarios: Sequence[Scenario], budget: Budget) -> Consen
     if budget.spent:
         return _unsolved(job)
     budget.report("Solving with no tiers")
-    return desk_of(job).solve(job.study.with_tiers(None), Allowance(budget, _UNTIERED_SECONDS))
+    names = job.study.variables
+    pairs = list(permutations(range(len(names)), 2))
+    needed = [Feature(Trait.NOT_ANCESTOR, x, y) for x, y in pairs]
+    needed += [Feature(Trait.ANCESTOR, x, y) for x, y in pairs if job.study.tiers.later(names[x], names[y])]
+    desk = desk_of(replace(job, fixed=[0] * len(names)))
+    return desk.solve(job.study.with_tiers(None), Allowance(budget, _UNTIERED_SECONDS), needed)
 
 
 def _ranked(plan: Plan, baseline: Scenario, scenarios: Sequence[Scenario]) -> tuple[Assumption, ...]:
     """Put first the assumptions whose change costs the study the most conclusions."""
     assumptions = []
-    for text, places in plan.assumptions.items():
+    for text, variable, places in plan.assumptions:
         lost = {change.lost for place in places for change in scenarios[place].changes if change.lost}
-        assumptions.append(Assumption(text, places, tuple(sorted(filter(baseline.is_news, lost)))))
+        assumptions.append(Assumption(text, variable, places, tuple(sorted(filter(baseline.is_news, lost)))))
     return tuple(sorted(assumptions, key=lambda assumption: -len(assumption.at_stake)))

@@ -24,8 +24,8 @@ class Trial(NamedTuple):
 @dataclass(frozen=True)
 class Plan:
     trials: tuple[Trial, ...]
-    assumptions: Mapping[str, tuple[int, ...]]
-    """Each assumption that is varied, with the positions of the trials that change it."""
+    assumptions: tuple[tuple[str, str | None, tuple[int, ...]], ...]
+    """Each assumption that is varied, its variable if it has one, and the trials that change it."""
 
 
 def order_of(tiers: Tiers) -> tuple[tuple[str, ...], ...]:
@@ -52,24 +52,24 @@ def plan_of(
             'Add [tiers] to the study file, or give --baseline "sex,age < bmi_7 < bmi_40".'
         )
 
-    varied = {_place(own, name): _moves(own, name) for name in moved}
+    varied: dict[tuple[str, str | None], list[Trial]]
+    varied = {(_place(own, name), name): _moves(own, name) for name in moved}
     if sweep:
         for name in (name for name in study.variables if name not in moved):
-            varied[_place(own, name)] = [t for t in _moves(own, name) if t.tiers.groups != own.groups]
+            varied[_place(own, name), name] = [t for t in _moves(own, name) if t.tiers.groups != own.groups]
         for rank, (early, late) in enumerate(pairwise(own.names)):
-            varied[f"{early} comes before {late}"] = [_merge(own, rank)]
+            varied[f"{early} comes before {late}", None] = [_merge(own, rank)]
 
     # Two changes can lead to the same tiers, which are then listed once and count for both.
     places: dict[object, int] = {}
-    assumptions = {}
-    for assumption, changed in varied.items():
+    assumptions = []
+    for (text, variable), changed in varied.items():
         for trial in changed:
             if places.setdefault(trial.tiers.groups, len(trials)) == len(trials):
                 trials.append(trial)
-        assumptions[assumption] = tuple(
-            places[trial.tiers.groups] for trial in changed if trial.tiers.groups != own.groups
-        )
-    return Plan(tuple(trials), assumptions)
+        others = (places[trial.tiers.groups] for trial in changed if trial.tiers.groups != own.groups)
+        assumptions.append((text, variable, tuple(others)))
+    return Plan(tuple(trials), tuple(assumptions))
 
 
 def _given(study: Study, tiers: Iterable[TiersLike]) -> list[Trial]:

@@ -78,6 +78,7 @@ class Assumption:
     """The tier of one variable, or the order of two neighbouring tiers, and what rests on it."""
 
     text: str
+    variable: str | None
     scenarios: tuple[int, ...]
     """The positions of the scenarios that change it."""
     at_stake: tuple[Claim, ...]
@@ -86,6 +87,7 @@ class Assumption:
     def to_dict(self) -> dict[str, Any]:
         return {
             "text": self.text,
+            "variable": self.variable,
             "scenarios": list(self.scenarios),
             "at_stake": [claim.to_dict() for claim in self.at_stake],
         }

@@ -2,6 +2,7 @@
 
 import secrets
 import threading
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from tasp.analysis.whatif.records import Record, record_of
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
+from tasp.exact.engine import Feature
 from tasp.exact.optimum import Optimum, Settings
 from tasp.exact.solve import consensus_of
 from tasp.exact.sweep import Sweep
@@ -34,6 +36,8 @@ class Job:
     settings: Settings
     findings: Findings | None
     """None if each scenario runs the tests that its tiers call for."""
+    fixed: list[int]
+    """The order that all scenarios share."""
     counting: Counting
     token: str = field(default_factory=secrets.token_hex)
 
@@ -57,13 +61,13 @@ class Desk:
     def __init__(self, job: Job) -> None:
         self.job = job
         self._tester = None if job.findings else shared_tester(job.study)
-        self._sweep = job.findings and Sweep(job.study, job.findings, job.settings, Budget())
+        self._sweep = job.findings and Sweep(job.study, job.findings, job.settings, Budget(), job.fixed)
 
-    def solve(self, study: Study, budget: Budget) -> Consensus:
-        """Return the consensus of the job's study under other tiers."""
+    def solve(self, study: Study, budget: Budget, only: Iterable[Feature] | None = None) -> Consensus:
+        """Return the consensus of the job's study under other tiers, at least on the features in `only`."""
         if self._sweep:
             self._sweep.budget = budget
-            return self._sweep.consensus(study.tiers)
+            return self._sweep.consensus(study.tiers, only)
         findings = None
         with suppress(OutOfTime):
             findings = collect_findings(study, budget, self._tester)
@@ -79,7 +83,7 @@ _held = threading.local()
 
 def desk_of(job: Job) -> Desk:
     """Return this thread's desk for a job. Tasks arrive one by one, so it has to outlive each."""
-    if not hasattr(_held, "desk") or _held.desk.job.token != job.token:
+    if not hasattr(_held, "desk") or (_held.desk.job.token, _held.desk.job.fixed) != (job.token, job.fixed):
         clear_desk()
         _held.desk = Desk(job)
     desk: Desk = _held.desk

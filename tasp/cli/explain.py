@@ -1,0 +1,77 @@
+"""`tasp explain`."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tasp
+from tasp.cli import options
+from tasp.cli.run import Run
+from tasp.errors import InputError
+from tasp.output.text.explain import show
+
+Arguments = Annotated[
+    list[str],
+    typer.Argument(
+        metavar='FILES ["CLAIM"]',
+        show_default=False,
+        help="One study file or some data files, then a claim in quotes: 'A --> B', 'A <-> B', "
+        "'A o-> B', 'A adjacent B', 'A not adjacent B', 'A causes B' or 'A does not cause B'.",
+    ),
+]
+
+_FILE_NAME = re.compile(r"[^<>]*\.[A-Za-z]\w*")
+_WORDED_LINK = re.compile(r"\s(causes?|adjacent)\s", re.IGNORECASE)
+
+
+def explain(
+    arguments: Arguments,
+    tiers: options.Tiers = None,
+    no_tiers: options.NoTiers = False,
+    alpha: options.Alpha = None,
+    test: options.Test = None,
+    time_limit: options.TimeLimit = None,
+    engine: options.Engine = None,
+    repair: options.Repair = None,
+    slack: options.Slack = 0,
+    jobs: options.Jobs = None,
+    json: options.Json = False,
+    output: options.Output = None,
+    format: options.Format = None,
+) -> None:
+    """Give the reasons for a claim, or a solution in which it fails; with no claim, the conflicts."""
+    files, claim = _split(arguments)
+    with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
+        study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
+        run.remember(repair=repair, slack=slack)
+        result = tasp.explain(
+            study,
+            claim,
+            engine=options.engine_name(engine),
+            repair=options.repair_name(repair),
+            slack=slack,
+            jobs=jobs,
+            time_limit=run.time_left,
+            progress=run.progress,
+        )
+        run.finish(result, show)
+
+
+def _split(arguments: Sequence[str]) -> tuple[list[Path], str | None]:
+    """Tell the files from the claim. A lone argument is a file, whatever it looks like."""
+    claims = [word for word in arguments if len(arguments) > 1 and not _is_file(word)]
+    if len(claims) > 1 or len(claims) == len(arguments):
+        raise InputError(
+            f"There is no file {claims[0]!r}, and only one claim can be explained at a time. "
+            'Put the claim in quotes, after the files: tasp explain study.toml "A --> B"'
+        )
+    return [Path(word) for word in arguments if word not in claims], next(iter(claims), None)
+
+
+def _is_file(word: str) -> bool:
+    """A mistyped file counts too, so that it is reported as missing and not as a bad claim."""
+    return os.path.isfile(word) or bool(_FILE_NAME.fullmatch(word) and not _WORDED_LINK.search(word))

@@ -1,0 +1,44 @@
+"""Redundant clauses that take an induction over paths, which a solver can do only by cases.
+
+They are many, and pay where few tiers or findings are fixed: in a sweep, and in an explanation.
+"""
+
+from itertools import permutations
+
+from tasp.exact.problem import Fact
+from tasp.exact.sat.cnf import FALSE
+from tasp.exact.sat.graph import GraphVariables
+from tasp.exact.sat.search import Search
+from tasp.graphs.bits import members
+from tasp.independence.findings import Relation
+
+
+def state_lemmas(search: Search) -> None:
+    """Add the lemmas to a search. They change none of its graphs."""
+    graph, ancestor = search.encoding.graph, search.encoding.graph.ancestor
+    below = graph.outline.descendants
+    for x, y in permutations(range(graph.size), 2):
+        search.budget.check()
+        if below[x] >> y & 1:
+            for z in members(below[y] & ~(1 << x)):
+                search.formula.clause(-ancestor[x][y], -ancestor[y][z], ancestor[x][z])
+    for fact, holds in zip(search.problem.facts, search.encoding.holds, strict=True):
+        search.budget.check()
+        if fact.relation is Relation.INSEPARABLE:
+            # The ancestors of a non-adjacent pair separate it, so one of them is out of scope.
+            hidden = (graph.above(v, fact.x, fact.y) for v in range(graph.size) if not fact.scope >> v & 1)
+            search.formula.clause(-holds, graph.adjacent(fact.x, fact.y), *hidden)
+        elif fact.relation is Relation.SEPARATED:
+            _blocked(graph, fact, holds)
+
+
+def _blocked(graph: GraphVariables, fact: Fact, holds: int) -> None:
+    """A separator blocks each directed path, and each pair of them from a common cause."""
+    formula, ancestor, x, y = graph.formula, graph.ancestor, fact.x, fact.y
+    blockers = list(members(fact.given))
+    for a, b in ((x, y), (y, x)):
+        if ancestor[a][b] != FALSE:
+            between = (formula.both(ancestor[a][z], ancestor[z][b]) for z in blockers)
+            formula.clause(-holds, -ancestor[a][b], *between)
+    for v in members(graph.may_be_ancestors[x] & graph.may_be_ancestors[y] & ~fact.given):
+        formula.clause(-holds, -ancestor[v][x], -ancestor[v][y], *(ancestor[v][z] for z in blockers))
