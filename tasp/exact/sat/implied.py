@@ -21,6 +21,11 @@ def state_consequences(
         for margin in margins:
             if not margin.scope & ~fact.scope and not ends & ~margin.scope:
                 formula.clause(-holds, margin.joined(x, y))
+        # A MAG is maximal, so an inducing path between non-adjacent nodes has a hidden noncollider.
+        # Like every node of that path, it is an ancestor of an end.
+        hidden = (graph.may_be_ancestors[x] | graph.may_be_ancestors[y]) & ~fact.scope
+        above = (ancestor[h][end] for h in members(hidden) for end in (x, y))
+        formula.clause(-holds, graph.adjacent(x, y), *above)
     if fact.relation is not Relation.SEPARATED:
         return
 
