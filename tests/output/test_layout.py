@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tasp import PAG
+from tasp.budget import Budget
 from tasp.output.picture.network import Network
 from tasp.output.picture.placement import Placement
 from tasp.output.picture.routing import Router, points_along
@@ -11,9 +12,9 @@ from tasp.output.subject import subject_of
 from tests.output.samples import random_pag
 
 
-def laid_out(graph, tiers=None):
+def laid_out(graph, tiers=None, budget=None):
     subject = subject_of(graph, tiers)
-    return Network(subject, [subject.links(graph)])
+    return Network(subject, [subject.links(graph)], budget or Budget())
 
 
 def touches(route, centre, size):
@@ -36,10 +37,11 @@ def crossings(network):
     ("size", "edges", "tiers", "tiered"),
     [(2, 1, 0, 0), (7, 21, 7, 7), (8, 28, 1, 8), (9, 14, 0, 0), (12, 30, 3, 9), (30, 70, 5, 30)],
 )
-def test_nothing_overlaps_and_tiers_run_from_left_to_right(size, edges, tiers, tiered):
+@pytest.mark.parametrize("seconds", [None, 0])
+def test_nothing_overlaps_and_tiers_run_from_left_to_right(size, edges, tiers, tiered, seconds):
     graph = random_pag(size, size, edges)
     groups = [graph.nodes[:tiered][at::tiers] for at in range(tiers)]
-    network = laid_out(graph, groups)
+    network = laid_out(graph, groups, Budget(seconds))
     centres, sizes = network.placement.centres, network.placement.sizes
 
     for a, b in combinations(graph.nodes, 2):
@@ -69,7 +71,7 @@ def test_a_planar_graph_is_drawn_without_crossings():
 def test_an_edge_that_no_arc_can_carry_finds_a_way_round():
     centres = {"x": 60 + 60j, "y": 260 + 60j, "wall": 160 + 150j, "far": 160 + 420j}
     sizes = dict.fromkeys(centres, 40 + 30j) | {"wall": 40 + 300j}
-    (route,) = Router(Placement(centres, sizes, (), 320 + 460j, 0)).routes([("x", "y")])
+    (route,) = Router(Placement(centres, sizes, (), 320 + 460j, 0)).routes([("x", "y")], Budget())
     assert len(route) > 4
     assert not touches(route, centres["wall"], sizes["wall"])
     assert touches(route, centres["y"], sizes["y"] + 2 + 2j)

@@ -3,53 +3,65 @@
 import math
 from collections.abc import Sequence
 
+from tasp.budget import Budget
 from tasp.exact.consensus import Consensus
 from tasp.output.picture import lettering
 from tasp.output.picture.legend import legend
 from tasp.output.picture.network import Network
 from tasp.output.picture.panel import panel
-from tasp.output.picture.scene import INK, PAPER, Box, Group, Scene, below, beside
+from tasp.output.picture.scene import INK, PAPER, Box, Group, Scene, below, beside, centred
 from tasp.output.subject import Link, Subject
 
 _MARGIN = 14 + 14j
-_NARROWEST = 480
+_NARROWEST = 400
+_KEY_WIDTH = 310
 _SHEET_WIDTH = 1900
 _PAIRS_IN_WORDS = 5
+_CONSENSUS = "Consensus of all solutions"
 
 
 def figure(subject: Subject, most: int) -> Scene:
     """Draw a consensus, or the first `most` graphs of a list."""
+    budget = Budget()
     if subject.kind == "consensus":
-        return framed(_consensus(subject), "Consensus of all solutions")
+        return framed(_consensus(subject, budget)[0], _CONSENSUS)
     if subject.kind == "scenarios":
         shown = subject.parts[:most]
-        body = grid([below(heading(part.title), _consensus(part), gap=6) for part in shown])
+        body = grid([below(heading(part.title), _consensus(part, budget)[0], gap=6) for part in shown])
         first = f"Shown: the first {most} of {len(subject.parts)} scenarios. " * (most < len(subject.parts))
         return framed(
             below(body, lettering.paragraph(first + subject.title, body.width), gap=14), "Scenarios"
         )
-    drawings, key = _sheet(subject, most)
+    drawings, key = _sheet(subject, most, budget)
     if len(drawings) > 1:
         drawings = [
             below(heading(f"{subject.kind} {at}"), scene, gap=4) for at, scene in enumerate(drawings, 1)
         ]
-    body = grid(drawings)
+    body = centred(grid(drawings), key.width)
     caption = lettering.paragraph(_list_caption(subject, len(drawings)), max(body.width, _NARROWEST))
     return framed(below(body, key, caption, gap=14), subject.title or subject.kind)
 
 
-def separate_figures(subject: Subject) -> list[Scene]:
-    """Draw each graph of a list by itself, all on one layout."""
-    drawings, key = _sheet(subject, len(subject.graphs))
-    return [framed(below(scene, key, gap=14), f"{subject.kind} {at}") for at, scene in enumerate(drawings, 1)]
+def separate_figures(consensus: Subject, listed: Subject | None, budget: Budget) -> list[Scene]:
+    """Draw a consensus, and then each graph of a list by itself, on the same layout if they fit it."""
+    first, network = _consensus(consensus, budget)
+    figures = [framed(first, _CONSENSUS)]
+    if listed is not None:
+        drawings, key = _sheet(listed, len(listed.graphs), budget, network)
+        for at, scene in enumerate(drawings, 1):
+            figures.append(framed(below(centred(scene, key.width), key, gap=14), f"{listed.kind} {at}"))
+    return figures
 
 
-def _sheet(subject: Subject, most: int) -> tuple[list[Scene], Scene]:
+def _sheet(
+    subject: Subject, most: int, budget: Budget, network: Network | None = None
+) -> tuple[list[Scene], Scene]:
     """Return the drawings of the first graphs on one layout, and their key."""
     graphs = [subject.links(graph) for graph in subject.graphs[:most]]
     edges = [{link.edge for link in links} for links in graphs]
     differing = set.union(*edges) - set.intersection(*edges)
-    network = Network(subject, graphs)
+    if network is None or not all(map(network.holds, graphs)):
+        network = Network(subject, graphs, budget)
     drawings = [network.scene(links, differing) for links in graphs]
     drawn = [link for links in graphs for link in links]
     room = max(drawings[0].width, _NARROWEST)
@@ -82,11 +94,15 @@ def _list_caption(subject: Subject, shown: int) -> str:
     return " ".join(sentences)
 
 
-def _consensus(subject: Subject) -> Scene:
-    links = subject.links(subject.graphs[0])
-    drawn, tabled = _divided(links, len(subject.nodes))
-    drawing = Network(subject, [drawn], tabled).scene(drawn)
-    room = max(drawing.width, _NARROWEST)
+def _consensus(subject: Subject, budget: Budget) -> tuple[Scene, Network]:
+    drawn, tabled = _divided(subject.links(subject.graphs[0]), len(subject.nodes))
+    network = Network(subject, [drawn], budget, tabled)
+    return _explained(subject, centred(network.scene(drawn), _NARROWEST), drawn, tabled), network
+
+
+def _explained(subject: Subject, drawing: Scene, drawn: Sequence[Link], tabled: Sequence[Link]) -> Scene:
+    """Put below the drawing of a consensus its key, its caption, and a table of what it leaves out."""
+    links, room = [*drawn, *tabled], drawing.width
     no_edge = sorted(subject.apart - {(link.edge.x, link.edge.y) for link in links})
     caption = _caveats(subject)
     if not tabled and len(no_edge) <= _PAIRS_IN_WORDS:
@@ -105,13 +121,12 @@ def _consensus(subject: Subject) -> Scene:
             f"The drawing leaves out {len(tabled)} edges that are not certain; the table has them. {reading}"
         )
     side = room - table.width - 30
-    room = side if side >= 270 else max(room, table.width)
+    aside = side >= 0.6 * _KEY_WIDTH
+    room = max(side, _KEY_WIDTH) if aside else max(room, table.width)
     key = legend(subject, drawn, tabled, differs=False, cells=True, room=room)
     words = below(key, lettering.paragraph(" ".join([reading, *caption]), room), gap=12)
     table = below(heading(title), table, gap=8)
-    return below(
-        drawing, beside(table, words, gap=30) if room == side else below(table, words, gap=14), gap=18
-    )
+    return below(drawing, beside(table, words, gap=30) if aside else below(table, words, gap=14), gap=18)
 
 
 def _divided(links: Sequence[Link], nodes: int) -> tuple[list[Link], list[Link]]:
@@ -131,6 +146,8 @@ def _caveats(subject: Subject) -> list[str]:
     sentences = []
     if subject.partial:
         sentences.append("This answer is partial: the search stopped early.")
+    if slack := result.settings.get("slack"):
+        sentences.append(f"Graphs within {slack:g} of the least cost count as solutions.")
     if any(finding.weight is not None for finding in result.findings):
         given_up = (
             f"{len(result.dropped)} of {len(result.findings)} findings were given up to resolve conflicts. "

@@ -8,18 +8,19 @@ from tasp.graphs.edges import Edge, Kind
 from tasp.output.picture import lettering, marks
 from tasp.output.picture.network import count, pipped, pips
 from tasp.output.picture.panel import table_cell
-from tasp.output.picture.scene import INK, Group, Scene, Shape, below, beside, straight
+from tasp.output.picture.scene import INK, Curve, Group, Scene, Shape, below, beside, straight
 from tasp.output.subject import Link, Subject
 
 _COLUMN = 330
 _SAMPLE = 46
 _MIDDLE = _SAMPLE / 2 + 8j
-_PLAIN = Link(Edge("A", "-->", "B"))
+_LINE = straight(8j, _SAMPLE + 8j)
+_PLAIN = Link(Edge("A", "<->", "B"))
 
 _MEANINGS: dict[Kind, str] = {
-    "-->": "A causes B (maybe with confounding too)",
-    "<->": "neither causes the other (a hidden cause)",
-    "o->": "B does not cause A; A may or may not cause B",
+    "-->": "A causes B, perhaps confounded too",
+    "<->": "confounded: neither causes the other",
+    "o->": "A may cause B; B does not cause A",
     "o-o": "either may cause the other, or neither",
 }
 _ADMG_MEANINGS: dict[Kind, str] = {"-->": "A causes B directly", "<->": "A and B share an unmeasured cause"}
@@ -50,32 +51,29 @@ def legend(
 def _entries(
     subject: Subject, drawn: Sequence[Link], tabled: Sequence[Link], differs: bool, cells: bool
 ) -> Iterator[tuple[Sequence[Shape], str]]:
-    def sample(link: Link, kind: Kind = "---", *, stressed: bool = False) -> list[Shape]:  # type: ignore[assignment]
-        return [
-            Group(
-                tuple(marks.stroke(straight(8j, _SAMPLE + 8j), kind, marks.pen_for(link, differs=stressed))),
-                9,
-            )
-        ]
-
     def over(shapes: Sequence[Shape]) -> Group:
         return Group(tuple(shapes), 9)
+
+    def sample(link: Link) -> list[Shape]:
+        """Just the line of an edge, without its marks."""
+        return [over([Curve(_LINE, marks.pen_for(replace(link, edge=_PLAIN.edge)))])]
 
     used = {link.edge.forwards().kind for link in (*drawn, *tabled)}
     for kind, meaning in (_ADMG_MEANINGS if subject.kind == "ADMG" else _MEANINGS).items():
         if kind in used:
             ends = (lettering.paragraph(name, 20, size=10).shapes for name in "AB")
-            yield [*sample(_PLAIN, kind), *map(Group, ends, (1j, _SAMPLE + 12 + 1j))], meaning
+            edge = marks.stroke(_LINE, kind, marks.pen_for(Link(Edge("A", kind, "B"))))
+            yield [over(edge), *map(Group, ends, (1j, _SAMPLE + 12 + 1j))], meaning
     if subject.kind == "consensus":
         for presence, meaning in (
-            ("certain", "certain: every solution has an edge here"),
-            ("possible", "possible: only some solutions have an edge"),
-            ("undecided", "undecided: an edge is neither ruled in nor out"),
+            ("certain", "certain: an edge in every solution"),
+            ("possible", "possible: an edge in some solutions"),
+            ("undecided", "undecided: neither ruled in nor out"),
         ):
             for link in [link for link in drawn if link.presence == presence][:1]:
                 yield sample(replace(link, apart=False)), meaning
     if differs:
-        yield sample(_PLAIN, stressed=True), "differs between the graphs shown"
+        yield [over([Curve(_LINE, marks.HIGHLIGHTER)]), *sample(_PLAIN)], "differs between the graphs shown"
     for link in [link for link in drawn if link.apart][:1]:
         yield [*sample(link), over(marks.slashes(_MIDDLE, 1))], "no dataset measures both variables"
     if cells:
@@ -91,11 +89,11 @@ def _entries(
     if any(link.stability is not None for link in drawn):
         yield (
             [*sample(_PLAIN), over(marks.label(_MIDDLE, "85", INK))],
-            "stability: per cent of replicates that say the same",
+            "stability: % of replicates that agree",
         )
     if tabled:
-        yield [over([count(_MIDDLE, 3)])], "further edges, not certain, in the table only"
+        yield [over([count(_MIDDLE, 3)])], "further edges, in the table only"
     if datasets := pipped(subject):
         names = ", ".join(dataset.name for dataset in datasets)
         filled = [at % 3 != 2 and (at, len(datasets)) != (1, 2) for at in range(len(datasets))]
-        yield [over(pips(_MIDDLE, filled))], f"filled if measured in, from left to right: {names}"
+        yield [over(pips(_MIDDLE, filled))], f"filled if measured in: {names}"

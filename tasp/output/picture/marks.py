@@ -9,6 +9,7 @@ from tasp.output.picture.scene import (
     MUTED,
     ORANGE,
     PAPER,
+    YELLOW,
     Box,
     Curve,
     Pen,
@@ -20,15 +21,18 @@ from tasp.output.picture.scene import (
 from tasp.output.subject import Link
 
 LABEL_SIZE = 10
+HIGHLIGHTER = Pen(YELLOW, 8)
 _ARROW = 9.5
 _CIRCLE = 7.6
 
 
-def pen_for(link: Link, *, differs: bool = False) -> Pen:
-    colour = ORANGE if link.apart else BLUE if differs else INK if link.presence == "certain" else MUTED
-    if link.presence == "certain":
-        return Pen(colour, 2.4 if differs else 1.3)
-    return Pen(colour, 1.1, (5, 3.5) if link.presence == "possible" else (1.3, 2.7))
+def pen_for(link: Link) -> Pen:
+    """A certain cause is what a reader looks for, so it gets the strongest line."""
+    if link.presence != "certain":
+        dashes = (5, 3.5) if link.presence == "possible" else (1.3, 2.7)
+        return Pen(ORANGE if link.apart else MUTED, 1.1, dashes)
+    causal = link.edge.forwards().kind == "-->"
+    return Pen(ORANGE if link.apart else BLUE if causal else INK, 2.1 if causal else 1.15)
 
 
 def stroke(route: Route, kind: Kind, pen: Pen, scale: float = 1) -> list[Shape]:
@@ -36,7 +40,7 @@ def stroke(route: Route, kind: Kind, pen: Pen, scale: float = 1) -> list[Shape]:
     shapes: list[Shape] = []
     for mark in (kind[0], kind[2]):
         if mark != "-":
-            tip, length = route[0], (_CIRCLE if mark == "o" else _ARROW) * scale
+            tip, length = route[0], (_CIRCLE if mark == "o" else _ARROW + 1.8 * (pen.width > 2)) * scale
             route = _shortened(route, length - (mark != "o") * 2 * scale)
             outwards = (route[0] - tip) / abs(route[0] - tip)
             if mark == "o":

@@ -4,11 +4,24 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from tasp.budget import Budget
 from tasp.graphs.edges import Edge
 from tasp.output.picture import lettering, marks
 from tasp.output.picture.placement import HEADING_SIZE, Band, Spring, place
 from tasp.output.picture.routing import MARK_ROOM, RADIUS, Router
-from tasp.output.picture.scene import BAND, INK, MUTED, PAPER, RULE, Box, Group, Pen, Scene, Shape, Text
+from tasp.output.picture.scene import (
+    BAND,
+    MUTED,
+    PAPER,
+    RULE,
+    Box,
+    Curve,
+    Group,
+    Pen,
+    Scene,
+    Shape,
+    Text,
+)
 from tasp.output.subject import Link, Subject
 from tasp.study.datasets import Dataset
 
@@ -43,9 +56,12 @@ class Network:
     """One layout for some graphs over the same nodes, so that an edge lies alike in each."""
 
     def __init__(
-        self, subject: Subject, graphs: Sequence[Sequence[Link]], tabled: Sequence[Link] = ()
+        self, subject: Subject, graphs: Sequence[Sequence[Link]], budget: Budget, tabled: Sequence[Link] = ()
     ) -> None:
-        """Each node tells how many of the `tabled` edges it has, lest it look isolated."""
+        """Each node tells how many of the `tabled` edges it has, lest it look isolated.
+
+        Once the budget is spent, the layout is finished in haste: still right, but less tidy.
+        """
         self._datasets = pipped(subject)
         self._tabled = Counter(name for link in tabled for name in link.edge[::2])
         self._footed = bool(self._datasets or tabled)
@@ -61,9 +77,9 @@ class Network:
             (x, later(x, y)) for a, b, _ in lanes for x, y in ((a, b), (b, a)) if later(a, b) or later(b, a)
         )
         sizes = {v: self._size(v, degree[v], max(sides[v, True], sides[v, False])) for v in subject.nodes}
-        self.placement = place(sizes, [_spring(links) for links in lanes.values()], subject.tiers)
+        self.placement = place(sizes, [_spring(links) for links in lanes.values()], subject.tiers, budget)
         router = Router(self.placement)
-        self.routes = dict(zip(lanes, router.routes([lane[:2] for lane in lanes]), strict=True))
+        self.routes = dict(zip(lanes, router.routes([lane[:2] for lane in lanes], budget), strict=True))
         self._slashes, self._labels = {}, {}
         for lane, (link, *_) in lanes.items():
             if text := marks.label_text(link):
@@ -81,28 +97,35 @@ class Network:
         lacking = max(0.0, 0.8 * MARK_ROOM * degree - width - height)
         return complex(2 * round((width + 0.4 * lacking) / 2), 2 * round((height + 0.6 * lacking) / 2))
 
+    def holds(self, links: Sequence[Link]) -> bool:
+        """Tell whether another graph can be drawn on this layout."""
+        return not self._tabled and all(lane in self.routes for lane in _lanes(links))
+
     def scene(self, links: Sequence[Link], differing: Collection[Edge] = ()) -> Scene:
         """Draw one of the graphs, with the `differing` edges stressed."""
+        glow: list[Shape] = []
         edges: list[Shape] = []
         labels: list[Shape] = []
         for lane, link in sorted(
-            zip(_lanes(links), links, strict=True), key=lambda e: e[1].presence == "certain"
+            zip(_lanes(links), links, strict=True), key=lambda e: marks.pen_for(e[1]).width
         ):
-            pen = marks.pen_for(link, differs=link.edge in differing)
+            pen = marks.pen_for(link)
+            if link.edge in differing:
+                glow.append(Curve(self.routes[lane], marks.HIGHLIGHTER))
             shapes = marks.stroke(self.routes[lane], link.edge.kind, pen)
             shapes += marks.slashes(*self._slashes[lane]) if link.apart else []
             ends = {"x": self._index[link.edge.x], "y": self._index[link.edge.y]}
             edges.append(Group(tuple(shapes), title=describe(link), data=ends | {"edge": link.presence}))
-            if lane in self._labels:
-                label = marks.label(self._labels[lane], marks.label_text(link), pen.colour)
+            if text := marks.label_text(link):
+                label = marks.label(self._labels[lane], text, pen.colour)
                 labels.append(Group(tuple(label), data=ends))
         bands = [shape for band in self.placement.bands for shape in _band(band)]
-        return Scene(self.placement.size, (*bands, *edges, *labels, *map(self._node, self._index)))
+        return Scene(self.placement.size, (*bands, *glow, *edges, *labels, *map(self._node, self._index)))
 
     def _node(self, name: str) -> Group:
         size, lines = self.placement.sizes[name], self._lines[name]
         top = -_LINE * (len(lines) - 1) / 2 - (5 if self._footed else 0)
-        shapes: list[Shape] = [Box(-size / 2, size, PAPER, Pen(INK, 1), RADIUS)]
+        shapes: list[Shape] = [Box(-size / 2, size, PAPER, Pen(MUTED, 1), RADIUS)]
         shapes += (
             Text((top + row * _LINE) * 1j, words, _NAME_SIZE, "middle") for row, words in enumerate(lines)
         )

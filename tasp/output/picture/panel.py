@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from tasp.output.picture import lettering, marks
 from tasp.output.picture.network import describe
 from tasp.output.picture.scene import (
+    BLUE,
     INK,
     MUTED,
     ORANGE,
@@ -71,8 +72,8 @@ def table_cell(size: complex, link: Link | None, *, apart: bool, mirrored: bool 
         kind = (link.edge.mirrored() if mirrored else link.edge).kind
         pen = Pen(MUTED, 0.9)
         if link.presence == "certain":
-            pen = Pen(INK, 1.5)
-            shapes.append(Box(1 + 1j, size - 2 - 2j, pen=Pen(INK, 1.1)))
+            pen = Pen(BLUE if kind in ("-->", "<--") else INK, 1.5)
+            shapes.append(Box(1 + 1j, size - 2 - 2j, pen=Pen(pen.colour, 1.1)))
         shapes += marks.stroke(straight(middle + 5, middle + 27), kind, pen, scale=0.68)
         if link.unsettled:
             shapes.append(Text(middle + 33, "?", marks.LABEL_SIZE, "middle", bold=True))

@@ -1,11 +1,11 @@
 """Where the nodes go: on a grid, each in the column of its tier, with few crossings.
 
 The search is simulated annealing. One node at a time moves to a free slot, drawn with a weight that
-falls with the cost of its edges there. Its seed and its number of steps are fixed, so it repeats.
+falls with the cost of its edges there. Its seed and its number of steps are fixed, so it repeats,
+unless a time limit cuts it short.
 """
 
 import math
-import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from tasp.budget import Budget
 from tasp.output.picture import lettering
 from tasp.study.tiers import Tiers
 
@@ -26,6 +27,8 @@ _CLEARANCE = 46 + 38j
 _PADDING = 14 + 22j
 _GUTTER = 34
 _SLOTS_TRIED = 48
+_WORK = 26_000_000
+"""Roughly the pairs of segments that a search may compare: a second's worth."""
 
 # Costs, in crossings.
 _THROUGH_NODE = 4
@@ -64,7 +67,7 @@ class Placement:
     """The headings of the tiers end here."""
 
 
-def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers) -> Placement:
+def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers, budget: Budget) -> Placement:
     """Lay out nodes of the given sizes, with the untiered ones in a strip below the tiers."""
     if not sizes:
         return Placement({}, {}, (), 0, 0)
@@ -107,7 +110,7 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers)
         shape = 2 * step / (max(size.real for size in sizes.values()) + _CLEARANCE.real)
         k = max(2, round((1.6 * cells * shape) ** 0.5))
         allot(loose, 0, k, 0, math.ceil(cells / k))
-    return _framed(_Search(sizes, springs, slots).best(), sizes, columns, loose)
+    return _framed(_Search(sizes, springs, slots, budget).best(), sizes, columns, loose)
 
 
 def _columns_for(group: Sequence[str], springs: Sequence[Spring], nodes: int) -> int:
@@ -167,9 +170,13 @@ def _framed(
 
 class _Search:
     def __init__(
-        self, sizes: Mapping[str, complex], springs: Sequence[Spring], slots: Mapping[str, Points]
+        self,
+        sizes: Mapping[str, complex],
+        springs: Sequence[Spring],
+        slots: Mapping[str, Points],
+        budget: Budget,
     ) -> None:
-        self.names = list(sizes)
+        self.names, self.budget = list(sizes), budget
         index = {name: at for at, name in enumerate(self.names)}
         self.slots = [slots[name] for name in self.names]
         self.middles = [grid.mean() for grid in self.slots]
@@ -179,45 +186,51 @@ class _Search:
         self.weight = np.array([spring.weight for spring in springs])
         self.directed = np.array([spring.directed for spring in springs], dtype=bool)
         self.at = np.zeros(len(self.names), dtype=complex)
-        self.random = random.Random(0)
+        # Unlike numpy's newer generators, this one gives the same numbers in every version.
+        self.random = np.random.RandomState(0)
 
     def best(self) -> dict[str, complex]:
         nodes, edges = len(self.names), len(self.x)
         sweep = nodes * 5000 + 3 * _SLOTS_TRIED * edges * (edges + 2 * nodes)
-        affordable = 60_000_000 // sweep
-        sweeps = max(3, min(affordable, 4 * nodes, 70))
-        runs = [self._anneal(sweeps) for _ in range(max(1, min(affordable // sweeps, nodes // 2)))]
+        affordable = _WORK // sweep
+        sweeps = max(3, min(affordable, 3 * nodes, 45))
+        runs = [self._anneal(sweeps)]
+        while len(runs) < min(affordable // sweeps, nodes // 2, 3) and not self.budget.spent:
+            runs.append(self._anneal(sweeps))
         return dict(zip(self.names, min(runs, key=lambda run: run[0])[1], strict=True))
 
     def _anneal(self, sweeps: int) -> tuple[float, list[complex]]:
-        nodes = list(range(len(self.names)))
+        nodes = range(len(self.names))
         self.at[:] = -1e6
-        for node in self.random.sample(nodes, len(nodes)):
+        for node in self.random.permutation(len(nodes)):
             self.at[node] = self._free(node)[0]
         for sweep in range(sweeps + 2):
-            heat = 2.5 * 0.04 ** (sweep / sweeps) if sweep < sweeps else 0
+            heat = 2.0 * 0.04 ** (sweep / sweeps) if sweep < sweeps and not self.budget.spent else 0
             for node in nodes:
-                free = self._free(node)
-                tried = self.random.sample(range(len(free)), min(len(free), _SLOTS_TRIED))
-                options = np.append(self.at[node], free[tried])
-                # Adding Gumbel noise and taking the least draws from the Boltzmann distribution.
-                noise = np.log([self.random.expovariate(1) + 1e-12 for _ in options])
-                self.at[node] = options[np.argmin(np.round(self._costs(node, options) + heat * noise, 6))]
-            for node in self.random.sample(nodes, len(nodes) // 4):
+                self._move(node, heat)
+            if self.budget.spent and not heat:
+                break
+            for node in self.random.permutation(len(nodes))[: len(nodes) // 4]:
                 self._try_swap(node, heat)
         return self._cost_of(nodes), [complex(point) for point in self.at]
 
+    def _move(self, node: int, heat: float) -> None:
+        options = np.append(self.at[node], self.random.permutation(self._free(node))[:_SLOTS_TRIED])
+        # Subtracting Gumbel noise and taking the least draws from the Boltzmann distribution.
+        noise = heat * self.random.gumbel(size=len(options))
+        self.at[node] = options[np.argmin(np.round(self._costs(node, options) - noise, 6))]
+
     def _try_swap(self, node: int, heat: float) -> None:
         """Two nodes of a crowded tier could not pass each other by single moves."""
-        pair = [
-            node,
-            self.random.choice([n for n, grid in enumerate(self.slots) if grid is self.slots[node]]),
-        ]
-        before = self._cost_of(pair)
+        other = self.random.choice([n for n, grid in enumerate(self.slots) if grid is self.slots[node]])
+        pair, before = [node, other], self.at.copy()
         self.at[pair] = self.at[pair[::-1]]
-        fits = all(self.at[n] in self._free(n) for n in pair)
-        if not (fits and self._cost_of(pair) < before + heat * self.random.expovariate(1)):
-            self.at[pair] = self.at[pair[::-1]]
+        if other == node or not all(self.at[n] in self._free(n) for n in pair):
+            self.at = before
+            return
+        cost, after, self.at = self._cost_of(pair), self.at, before
+        if cost < self._cost_of(pair) + heat * self.random.exponential():
+            self.at = after
 
     def _cost_of(self, nodes: Sequence[int]) -> float:
         return round(sum(float(self._costs(node, self.at[[node]])[0]) for node in nodes), 6)
@@ -233,29 +246,31 @@ class _Search:
     def _costs(self, node: int, options: Points) -> Numbers:
         """The cost of each position for `node`, taking every edge to be straight."""
         own = (self.x == node) | (self.y == node)
+        a, b = self.at[self.x[~own]], self.at[self.y[~own]]
+        in_the_way = _overlap(a, b, options[:, None], self.half[[node]]) @ self.weight[~own]
+        costs: Numbers = _THROUGH_NODE * in_the_way + _OFF_CENTRE * abs(options - self.middles[node])
+        if not own.any():
+            return costs
         ends = self.at[(self.x + self.y - node)[own]][None, :, None]
         here = options[:, None, None]
-        a, b = self.at[self.x[~own]], self.at[self.y[~own]]
-        others = np.arange(len(self.at)) != node
+        run, others = ends - here, np.arange(len(self.at)) != node
+        heading = run / abs(run)
         crossed = (_cross(b - a, here - a) * _cross(b - a, ends - a) < 0) & (
-            _cross(ends - here, a - here) * _cross(ends - here, b - here) < 0
+            _cross(run, a - here) * _cross(run, b - here) < 0
         )
-        run = (ends - here)[:, :, 0]
         # Edges that cross at a slant, or that meet a node side by side, are hard to follow.
-        along = _cosine(ends - here, b - a)
-        alongside = _narrow(along * ((ends == b) * 1 - (ends == a))) + crossed * _narrow(abs(along))
-        fanned = _narrow(_cosine(run[:, :, None], run[:, None, :])).sum(axis=2) - 1
-        rightwards = run.real * np.where(self.x[own] == node, 1, -1)
+        along = _dot(heading, (b - a) / abs(b - a))
+        alongside = _narrow(np.where(crossed, abs(along), along * ((ends == b) * 1 - (ends == a))))
+        fanned = _narrow(_dot(heading, heading.transpose(0, 2, 1))).sum(axis=2) - 1
+        rightwards = run[:, :, 0].real * np.where(self.x[own] == node, 1, -1)
         per_edge = (
             (crossed + _ALONGSIDE * alongside) @ self.weight[~own]
             + _ALONGSIDE * fanned / 2
             + _THROUGH_NODE * _overlap(here, ends, self.at[others], self.half[others]).sum(axis=2)
-            + _PER_PIXEL * abs(run)
+            + _PER_PIXEL * abs(run[:, :, 0])
             + _BACKWARDS * self.directed[own] * ((rightwards < 0) + 0.3 * (rightwards == 0))
         )
-        in_the_way = _overlap(a, b, options[:, None], self.half[[node]]) @ self.weight[~own]
-        off_centre = abs(options - self.middles[node])
-        costs: Numbers = per_edge @ self.weight[own] + _THROUGH_NODE * in_the_way + _OFF_CENTRE * off_centre
+        costs += per_edge @ self.weight[own]
         return costs
 
 
@@ -263,8 +278,7 @@ def _cross(u: Points, v: Points) -> Numbers:
     return u.real * v.imag - u.imag * v.real
 
 
-def _cosine(u: Points, v: Points) -> Numbers:
-    u, v = u / abs(u), v / abs(v)
+def _dot(u: Points, v: Points) -> Numbers:
     return u.real * v.real + u.imag * v.imag
 
 
@@ -277,8 +291,8 @@ def _narrow(cosine: Numbers) -> Numbers:
 def _overlap(start: Points, end: Points, centre: Points, half: Points) -> Numbers:
     """How far a segment cuts into a box between its ends: 1 through the middle, 0 when well clear."""
     run, offset = end - start, centre - start
-    along = run.real * offset.real + run.imag * offset.imag
+    along = _dot(run, offset)
     reach = (half.real + 12) * abs(run.imag) + (half.imag + 12) * abs(run.real) + 1e-9
-    depth = np.clip(1.6 * (1 - abs(_cross(run, offset)) / reach), 0, 1)
+    depth = np.minimum(np.maximum(1.6 * (1 - abs(_cross(run, offset)) / reach), 0), 1)
     overlap: Numbers = depth * ((along > 0) & (along < run.real**2 + run.imag**2))
     return overlap

@@ -12,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from tasp.budget import Budget
 from tasp.output.picture.placement import Numbers, Placement, Points
 from tasp.output.picture.scene import straight
 
@@ -91,13 +92,13 @@ class Router:
             self._halos[name] = window, halo
             self._ports[name] = _outline(centre, half)
 
-    def routes(self, pairs: Sequence[tuple[str, str]]) -> list[Route]:
+    def routes(self, pairs: Sequence[tuple[str, str]], budget: Budget) -> list[Route]:
         """Return a route from x to y for each pair. None of them touches a third node."""
         centres = self._placement.centres
         order = sorted(
             range(len(pairs)), key=lambda at: round(abs(centres[pairs[at][0]] - centres[pairs[at][1]]))
         )
-        passes, ports = (3, 6) if len(pairs) <= 45 else (2, 4) if len(pairs) <= 150 else (1, 3)
+        passes, ports = (2, 5) if len(pairs) <= 45 else (2, 4) if len(pairs) <= 100 else (1, 3)
         found: dict[int, Route] = {}
         fans = {name: self._fan(name, pairs) for name in centres}
         for at, (x, y) in enumerate(pairs):
@@ -106,12 +107,14 @@ class Router:
             self._taken[x][at], self._taken[y][at] = (fans[x][at], ahead), (fans[y][at], -ahead)
         for at in order * passes:
             x, y = pairs[at]
+            if at in found and budget.spent:
+                break
             if at in found:
                 self._stamp(found[at], -1)
             del self._taken[x][at], self._taken[y][at]
             self._wanted = {x: fans[x][at], y: fans[y][at]}
             self._shade((x, y), -1)
-            route = found[at] = self._arc(x, y, ports) or self._detour(x, y)
+            route = found[at] = self._arc(x, y, 2 if budget.spent else ports) or self._detour(x, y)
             self._shade((x, y), 1)
             self._stamp(route, 1)
             self._taken[x][at] = route[0], _unit(route[1] - route[0])
@@ -133,7 +136,7 @@ class Router:
         return complex(points[at]), _unit(points[at + 1] - points[at - 1])
 
     def _fan(self, name: str, pairs: Sequence[tuple[str, str]]) -> dict[int, complex]:
-        """Spread a node's edges over its outline in the order of their directions, so that they need not cross."""
+        """Spread a node's edges over its outline in the order of their directions, lest they cross."""
         centres, outline = self._placement.centres, self._ports[name][0]
         ends = {at: x if y == name else y for at, (x, y) in enumerate(pairs) if name in (x, y)}
         if not ends:

@@ -16,6 +16,7 @@ PAPER = "#ffffff"
 BLUE = "#1f6bb0"
 ORANGE = "#c2570c"
 ORANGE_TINT = "#fcebdc"
+YELLOW = "#f9dc7a"
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,11 @@ def straight(start: complex, end: complex) -> tuple[complex, ...]:
 
 def below(*parts: Scene, gap: float) -> Scene:
     return _joined(parts, 1j, gap)
+
+
+def centred(part: Scene, width: float) -> Scene:
+    margin = max(0.0, width - part.width) / 2
+    return Scene(part.size + 2 * margin, (Group(part.shapes, margin),)) if margin else part
 
 
 def beside(*parts: Scene, gap: float) -> Scene:

@@ -1,0 +1,115 @@
+"""`tasp report`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tasp.cli import options
+from tasp.cli.run import Run
+from tasp.output.text.report import show
+
+_SCENARIOS = "Scenarios"
+
+Page = Annotated[
+    Path,
+    typer.Option("--output", "-o", metavar="FILE", rich_help_panel="Output", help="The page to write."),
+]
+Title = Annotated[
+    str | None,
+    options.option("--title", metavar="TEXT", rich_help_panel="Output", help="The heading of the page."),
+]
+WhatIf = Annotated[
+    list[str] | None,
+    options.option(
+        "--whatif",
+        metavar="TIERS",
+        rich_help_panel=_SCENARIOS,
+        help="Other tiers to compare with; may be repeated. By default, the study with no tiers.",
+    ),
+]
+Move = Annotated[
+    list[str] | None,
+    options.option("--move", metavar="VARIABLE", rich_help_panel=_SCENARIOS, help="Try it in every tier."),
+]
+Sweep = Annotated[
+    bool, typer.Option("--sweep", rich_help_panel=_SCENARIOS, help="Try each single move and merge of tiers.")
+]
+CommonFindings = Annotated[
+    bool,
+    typer.Option(
+        "--common-findings", rich_help_panel=_SCENARIOS, help="Compare scenarios on one set of findings."
+    ),
+]
+ReasonsTime = Annotated[
+    float | None,
+    options.option(
+        "--reasons-time",
+        metavar="SECONDS",
+        help="Search this long for reasons. By default, hard proofs are skipped and 10 s is the most.",
+    ),
+]
+
+
+def report(
+    files: options.Files,
+    output: Page = Path("report.html"),
+    title: Title = None,
+    tiers: options.Tiers = None,
+    no_tiers: options.NoTiers = False,
+    alpha: options.Alpha = None,
+    test: options.Test = None,
+    whatif: WhatIf = None,
+    move: Move = None,
+    sweep: Sweep = False,
+    common_findings: CommonFindings = False,
+    reasons_time: ReasonsTime = None,
+    time_limit: options.TimeLimit = None,
+    engine: options.Engine = None,
+    repair: options.Repair = None,
+    slack: options.Slack = 0,
+    jobs: options.Jobs = None,
+    bootstrap: options.Bootstrap = None,
+    seed: options.Seed = 0,
+    scheduler: options.Scheduler = None,
+    checkpoint: options.Checkpoint = None,
+    json: options.Json = False,
+) -> None:
+    """Write one web page, which works offline, with the answer and the reasons for it."""
+    from tasp.output import report as reporting
+
+    with Run(json=json, time_limit=time_limit) as run:
+        reporting.check_path(output)
+        study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
+        run.check_apart(output)
+        result = reporting.report(
+            study,
+            title=title or f"Causal structure of {_name(files)}",
+            whatif=whatif or None,
+            move=move or (),
+            sweep=sweep,
+            common_findings=common_findings,
+            reasons_time=reasons_time,
+            engine=options.engine_name(engine),
+            repair=options.repair_name(repair),
+            slack=slack,
+            bootstrap=bootstrap,
+            seed=seed,
+            executor=scheduler,
+            checkpoint=checkpoint if bootstrap is None else run.checkpoint(checkpoint),
+            jobs=jobs,
+            time_limit=run.time_left,
+            progress=run.progress,
+        )
+        run.remember(engine=engine, repair=repair, slack=slack, bootstrap=bootstrap, seed=seed, title=title)
+        scenarios = [f"--whatif={text}" for text in whatif or ()] + [f"--move={name}" for name in move or ()]
+        scenarios += ["--sweep"] * sweep + ["--common-findings"] * common_findings
+        longer = [] if reasons_time is None else [f"--reasons-time={reasons_time:g}"]
+        command = run.page.command("report", "-o", output.name, *scenarios, *longer)
+        run.finish(reporting.written(replace(result, _command=command), output), show)
+
+
+def _name(files: list[Path]) -> str:
+    """Name a study after its files, or after its folder if the file is just `study.toml`."""
+    return ", ".join(file.absolute().parent.name if file.stem == "study" else file.stem for file in files)

@@ -1,0 +1,69 @@
+"""What a report says of its inputs, and of how to make it again."""
+
+import hashlib
+import platform
+from collections.abc import Iterator
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from tasp import __version__
+from tasp.output.picture.marks import percent
+from tasp.output.text.page import counted
+from tasp.study.datasets import DataSet, Dataset, StatementSet
+
+if TYPE_CHECKING:
+    from tasp.output.report.result import Report
+
+_LIBRARIES = ("clingo", "python-sat", "numpy", "scipy", "pandas")
+
+
+def extent(dataset: Dataset) -> str:
+    if isinstance(dataset, DataSet):
+        imputed = f", {len(dataset.imputations)} imputations" if len(dataset.imputations) > 1 else ""
+        return counted(len(dataset.imputations[0]), "row") + imputed
+    if isinstance(dataset, StatementSet):
+        return counted(len(dataset.statements), "statement")
+    return "published graph" if dataset.published else "oracle"
+
+
+def missing(dataset: Dataset, variable: str) -> float:
+    """Return the share of rows with no value."""
+    import numpy as np
+
+    if not isinstance(dataset, DataSet) or variable not in dataset.variables:
+        return 0.0
+    return float(np.isnan(dataset.imputations[0][:, dataset.variables.index(variable)]).mean())
+
+
+def measurement(dataset: Dataset, variable: str) -> str:
+    """Describe a variable as one dataset has it."""
+    if not isinstance(dataset, DataSet):
+        return extent(dataset)
+    return f"{dataset.types[variable]}, {extent(dataset)}, {percent(missing(dataset, variable))}% missing"
+
+
+def settings(report: "Report") -> Iterator[tuple[str, object]]:
+    study, answer = report.study, report.consensus
+    if report._command:
+        yield "Command", report._command
+    yield "Tiers", str(study.tiers) or "none"
+    yield "Knowledge", "; ".join(map(str, study.beliefs)) or "none"
+    data = [dataset for dataset in study.datasets if isinstance(dataset, DataSet)]
+    if data:
+        name = getattr(study.test, "__name__", type(study.test).__name__)
+        test = study.test if isinstance(study.test, str) else name
+        yield "Test", f"{test}; {counted(answer.tests, 'question')} asked"
+    if data or any(finding.p is not None for finding in answer.findings):
+        yield "Alpha", study.alpha
+    chosen = report._settings
+    yield "Solver", f"engine {chosen.engine}, repair {chosen.repair}, slack {chosen.slack:g}"
+    if answer.stability:
+        yield (
+            "Bootstrap",
+            f"{counted(answer.stability.replicates, 'replicate')}, seed {answer.stability.seed}",
+        )
+    for dataset in data:
+        values = b"".join(table.astype("<f8").tobytes() for table in dataset.imputations)
+        yield dataset.name, f"checksum of the values as read: {hashlib.sha256(values).hexdigest()[:16]}"
+    libraries = (f"{library} {version(library)}" for library in _LIBRARIES)
+    yield "Versions", ", ".join([f"tasp {__version__}", f"Python {platform.python_version()}", *libraries])

@@ -1,0 +1,19 @@
+"""What `report` says once the page is written."""
+
+from typing import TYPE_CHECKING
+
+from tasp.budget import Status
+from tasp.output.text.page import Page
+
+if TYPE_CHECKING:
+    from tasp.output.report.result import Report
+
+_OUTCOMES = {
+    Status.COMPLETE: "Open it in a browser.",
+    Status.PARTIAL: "The work stopped early, and the page marks what is undecided.",
+    Status.INCONSISTENT: "No graph fits the study, and the page shows the conflict.",
+}
+
+
+def show(page: Page, result: "Report") -> None:
+    page.status(result.status, f"Wrote {result.path}. {_OUTCOMES[result.status]}")
