@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
-from operator import and_
+from functools import cache, reduce
+from itertools import combinations, compress, permutations
+from operator import and_, itemgetter
 
 from tasp.budget import Budget, OutOfTime, Status
-from tasp.exact.consensus import Consensus
+from tasp.exact.consensus import Ancestry, Consensus, Pair, read_ancestors, read_pairs
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.optimum import Settings
 from tasp.exact.problem import make_problem
@@ -40,8 +41,42 @@ def shared_order(tierings: Iterable[Tiers], names: Sequence[str]) -> list[int]:
 
 
 class _Backbone(Backbone):
+    """A backbone that is settled and read many times. Most pairs read as they did before."""
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        place = {feature: at for at, feature in enumerate(self.features)}
+        self._bits_of = {
+            pair: itemgetter(*(place[feature] for feature in _about(*pair)))
+            for pair in combinations(range(self.size), 2)
+        }
+        self._reading = cache(self._read_pair)
+
     def _next_batch(self, waiting: int) -> list[int]:
         return super()._next_batch(waiting)[:_BATCH]
+
+    def read(self) -> tuple[tuple[Pair, ...], tuple[Ancestry, ...]]:
+        yes, no = (f"{bits:0{len(self.features)}b}"[::-1] for bits in (self.possible, self.impossible))
+        pairs, ancestors = [], {}
+        for (x, y), bits in self._bits_of.items():
+            pair, ancestors[x, y], ancestors[y, x] = self._reading(x, y, bits(yes), bits(no))
+            pairs.append(pair)
+        return tuple(pairs), tuple(map(ancestors.__getitem__, permutations(range(self.size), 2)))
+
+    def _read_pair(
+        self, x: int, y: int, possible: tuple[str, ...], impossible: tuple[str, ...]
+    ) -> tuple[Pair, Ancestry, Ancestry]:
+        names = self.search.problem.names[x], self.search.problem.names[y]
+        ledger = Ledger(*(set(compress(_about(0, 1), map(int, bits))) for bits in (possible, impossible)))
+        forwards, backwards = read_ancestors(names, ledger)
+        return read_pairs(names, ledger)[0], forwards, backwards
+
+
+def _about(x: int, y: int) -> list[Feature]:
+    """Return the features that make up the consensus on the pair x < y."""
+    ordered = (Trait.DIRECTED, Trait.ANCESTOR, Trait.NOT_ANCESTOR)
+    features = [Feature(trait, x, y) for trait in (Trait.ABSENT, Trait.BIDIRECTED, *ordered)]
+    return features + [Feature(trait, y, x) for trait in ordered]
 
 
 class Sweep:
@@ -60,7 +95,8 @@ class Sweep:
         self._problem = replace(problem, beliefs=(*problem.beliefs, *orders))
         self._shares = not problem.soft and settings.engine == "sat"
         self._own = later_in(study.tiers, study.variables)
-        self._backbone: Backbone | None = None
+        self._backbone: _Backbone | None = None
+        self._freed: set[int] = set()
 
     def consensus(self, tiers: Tiers, only: Iterable[Feature] | None = None) -> Consensus:
         """Return what `solve` would with these tiers and the sweep's findings.
@@ -70,33 +106,35 @@ class Sweep:
         study = self.study.with_tiers(tiers)
         if not self._shares:
             return consensus_of(study, self.settings, self.budget, self.findings)
-        later, status, ledger = later_in(tiers, study.variables), Status.PARTIAL, Ledger()
+        later, status = later_in(tiers, study.variables), Status.PARTIAL
         with suppress(OutOfTime):
-            if only is None and (loose := self._loosened(later)):
-                self._settle(loose)
+            if only is None:
+                self._prepare(later)
         with suppress(OutOfTime):
             status = Status.COMPLETE if self._settle(later, only) else Status.INCONSISTENT
         if status is Status.INCONSISTENT:
-            return describe(study, self.findings, self.settings, status, ledger)
-        if self._backbone is not None:
-            self._backbone.record(ledger)
-        ledger.impossible.update(
-            Feature(trait, x, y)
-            for trait in ((Trait.ANCESTOR, Trait.DIRECTED) if status is Status.PARTIAL else ())
-            for y, xs in enumerate(later)
-            for x in members(xs)
+            return describe(study, self.findings, self.settings, status, Ledger())
+        if self._backbone is None:
+            # The budget is spent, so this only says what needs no search.
+            return consensus_of(study, self.settings, self.budget, self.findings)
+        pairs, ancestors = self._backbone.read()
+        return replace(
+            describe(study, self.findings, self.settings, Status.INCONSISTENT, Ledger()),
+            status=status,
+            pairs=pairs,
+            ancestors=ancestors,
+            cost=0 if self._backbone.possible else None,
+            lower_bound=0,
         )
-        result = describe(study, self.findings, self.settings, status, ledger)
-        return replace(result, cost=0 if ledger.possible else None, lower_bound=0)
 
-    def _loosened(self, later: list[int]) -> list[int] | None:
-        """If one variable has moved, return the study's order without it: its proofs serve every move."""
+    def _prepare(self, later: list[int]) -> None:
+        """If one variable has moved, first settle the study with it in no tier: that serves every move."""
         changed = [(x, y) for y, own in enumerate(self._own) for x in members(own ^ later[y])]
         moved = set(changed[0]).intersection(*changed) if changed else set()
-        if not moved:
-            return None
-        node = min(moved)
-        return [0 if y == node else own & ~(1 << node) for y, own in enumerate(self._own)]
+        if moved and not moved & self._freed:
+            node = min(moved)
+            self._settle([0 if y == node else own & ~(1 << node) for y, own in enumerate(self._own)])
+            self._freed.add(node)
 
     def _settle(self, later: list[int], only: Iterable[Feature] | None = None) -> bool:
         """Settle the features under an order, or return False if no graph fits it."""
