@@ -10,8 +10,10 @@ from tasp import PAG, Discovery, Status, Study
 from tasp.budget import Budget, OutOfTime
 from tasp.graphs.bits import BitGraph, mask_of, members
 from tasp.graphs.marked import MarkedGraph
+from tasp.graphs.paths import discriminating_paths
+from tasp.graphs.rules import close_locally
 from tasp.procedural.background import Background, consistent_mag, known_marks
-from tasp.procedural.candidates import CommonGraph, closures
+from tasp.procedural.candidates import CommonGraph
 from tasp.procedural.evidence import Evidence
 from tasp.procedural.tiod import separable_in_the_past
 
@@ -188,7 +190,8 @@ def _iod(case: Case) -> Discovery | None:
 def _splits(pag: PAG, background: Background) -> bool:
     graph = pag._marks()
     graph.orient(known_marks(graph, background))
-    return len(list(closures(graph))) > 1
+    close_locally(graph)
+    return any(discriminating_paths(graph))
 
 
 def _condition_i(common: CommonGraph) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain, combinations, islice
 
 from tasp.analysis.check_differences import Witnesses, in_consensus, in_listing, in_procedure
-from tasp.analysis.check_result import Check, Comparison, Difference
+from tasp.analysis.check_result import EXPECTED, Check, Comparison, Difference
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.errors import InputError
 from tasp.exact.engine import EngineName
@@ -29,7 +29,7 @@ __all__ = ["Check", "check"]
 _ENGINES: tuple[EngineName, EngineName] = ("asp", "sat")
 _RIVALS = (_ENGINES, _ENGINES[::-1])
 _CONFLICT = (
-    "Expect differences: the test results conflict. "
+    f"{EXPECTED} the test results conflict. "
     "The engines give up the weakest of them, which a procedure cannot do."
 )
 
@@ -153,7 +153,7 @@ class _Checker:
             for x, y in combinations(dataset.variables, 2) if isinstance(dataset, DataSet) else ():
                 if (x, y, dataset.name) not in tested:
                     yield (
-                        f"Expect differences: {x} and {y} could not be tested. "
+                        f"{EXPECTED} {x} and {y} could not be tested. "
                         "A procedure keeps such an edge, while the engines leave it open."
                     )
 

@@ -9,6 +9,8 @@ from tasp.graphs.named import MAG, PAG, Graph
 from tasp.result import Result
 
 DifferenceKind: TypeAlias = Literal["missing_pag", "extra_pag", "unsound_mark", "undecided_mark", "engines"]
+EXPECTED = "Expect differences:"
+"""Opens a note on why the procedure and the engines do not answer quite the same question."""
 
 
 @dataclass(frozen=True)

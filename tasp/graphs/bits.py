@@ -82,6 +82,11 @@ class BitGraph:
     def children(self) -> tuple[int, ...]:
         return tuple(transpose(self.parents))
 
+    @property
+    def into(self) -> list[int]:
+        """For each node, the others whose edge has an arrowhead at it."""
+        return [parents | spouses for parents, spouses in zip(self.parents, self.spouses, strict=True)]
+
     @cached_property
     def neighbours(self) -> tuple[int, ...]:
         return tuple(p | c | s for p, c, s in zip(self.parents, self.children, self.spouses, strict=True))

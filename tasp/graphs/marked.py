@@ -72,10 +72,9 @@ class MarkedGraph:
                 for a in members(around & ~self.neighbours[c] & (1 << c) - 1):
                     yield a, b, c
 
-    def lacks_v_structure_of(self, graph: BitGraph) -> bool:
-        """Tell whether some unshielded triple is a collider in `graph`, but not here."""
-        for parents, spouses, shown in zip(graph.parents, graph.spouses, self.into, strict=True):
-            heads = parents | spouses
+    def lacks_v_structure_of(self, into: Sequence[int]) -> bool:
+        """Tell whether other arrowheads, given like `self.into`, make a v-structure that is not here."""
+        for heads, shown in zip(into, self.into, strict=True):
             if heads != shown and any(heads & self.apart(a) for a in members(heads & ~shown)):
                 return True
         return False

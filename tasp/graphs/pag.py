@@ -8,9 +8,8 @@ from tasp.graphs.rules import IsCollider, close
 def pag_of(mag: BitGraph) -> MarkedGraph:
     """Return the marks that all MAGs equivalent to `mag` share (Zhang 2008)."""
     pag = MarkedGraph(mag.neighbours)
-    heads = [parents | spouses for parents, spouses in zip(mag.parents, mag.spouses, strict=True)]
     pag.orient(
-        Orientation(a, b) for b, into in enumerate(heads) for a in members(into) if into & pag.apart(a)
+        Orientation(a, b) for b, into in enumerate(mag.into) for a in members(into) if into & pag.apart(a)
     )
     close(pag, colliders_of(mag))
     return pag

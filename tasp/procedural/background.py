@@ -103,7 +103,7 @@ def consistent_mag(mag: BitGraph, background: Background, budget: Budget) -> Bit
         settled = graph.settled()
         if (
             graph.conflicts
-            or pag.lacks_v_structure_of(BitGraph(tuple(graph.into), settled.spouses))
+            or pag.lacks_v_structure_of(graph.into)
             or not settled.is_ancestral()
             or background.reversed_in(settled)
         ):

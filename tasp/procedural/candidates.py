@@ -127,20 +127,24 @@ def _colliding_at(graph: MarkedGraph, centre: int, pairs: Sequence[int]) -> Iter
             yield branch
 
 
-def closures(graph: MarkedGraph) -> Iterator[MarkedGraph]:
+def closures(start: MarkedGraph, budget: Budget) -> Iterator[MarkedGraph]:
     """Lines 51-57: apply R1-R4, and follow both outcomes of each discriminating path.
 
+    A branch ends once its marks conflict, or make a v-structure that line 50 did not choose: the rules
+    took that triple for a noncollider, and another choice at line 48 reaches the class.
     R8-R10 only turn o-> into -->, as line 62 does anyway, so they can wait until after line 65.
     """
-    pending = [graph.copy()]
+    pending = [start.copy()]
     while pending:
+        budget.check()
         graph = pending.pop()
         close_locally(graph)
-        path = next(discriminating_paths(graph), None)
-        if path is None:
-            yield graph
+        if graph.conflicts or start.lacks_v_structure_of(graph.into):
             continue
-        for is_collider in (True, False):
-            branch = graph.copy()
-            branch.orient(discriminate(path, is_collider))
-            pending.append(branch)
+        if path := next(discriminating_paths(graph), None):
+            for is_collider in (True, False):
+                branch = graph.copy()
+                branch.orient(discriminate(path, is_collider))
+                pending.append(branch)
+        else:
+            yield graph

@@ -103,7 +103,7 @@ def unpooled(study: Study) -> list[Dataset]:
 
 def refuse(beliefs: Iterable[Belief], reason: str) -> None:
     """Raise an error that names the knowledge that a procedure cannot use, if there is any."""
-    named = [f"{belief} ({_key(belief)})" for belief in beliefs]
+    named = [f"{belief} (under `{_key(belief)}`)" for belief in beliefs]
     if named:
         listed = "; ".join(named[:5]) + (f"; and {len(named) - 5} more" if len(named) > 5 else "")
         raise InputError(

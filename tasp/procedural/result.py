@@ -58,7 +58,7 @@ class Discovery(Result):
             "tests": self.tests,
         }
         if self.procedure == "tfci":
-            return document | {"valid": self.valid}
+            return document | {"valid": self.valid if self.graphs else None}
         return document | {
             "visited": self.visited,
             "removable": [list(pair) for pair in self.removable],

@@ -140,12 +140,9 @@ class _Run:
             for start in with_v_structures(skeleton, optional):  # Lines 48-50.
                 self.budget.report("Trying skeletons", self.skeletons - 1, total)
                 self.visited += 1
-                for graph in closures(start):  # Lines 51-58.
-                    self.budget.check()
+                for graph in closures(start, self.budget):  # Lines 51-58.
                     mag = without_circles(graph)  # Lines 59-64.
-                    # The rules took every other unshielded triple for a noncollider. If one has become
-                    # a collider after all, another choice at line 48 reaches that class.
-                    if not (graph.conflicts or start.lacks_v_structure_of(mag)) and self._passes(mag):
+                    if not start.lacks_v_structure_of(mag.into) and self._passes(mag):
                         output += 1
                         yield graph, mag
         finally:

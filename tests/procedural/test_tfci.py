@@ -87,7 +87,7 @@ def test_hard_contradictions_are_inconsistent(study):
 @pytest.mark.parametrize(
     ("study", "simple", "message"),
     [
-        (oracle(CHAIN, knowledge=Knowledge(causes=[("A", "C")])), False, r"A causes C \(causes\)"),
+        (oracle(CHAIN, knowledge=Knowledge(causes=[("A", "C")])), False, r"A causes C \(under `causes`\)"),
         (oracle(CHAIN, knowledge=Knowledge(exogenous=["A"])), False, "A is exogenous"),
         (oracle(CHAIN, knowledge=Knowledge(forbidden=["A <-> B"])), False, "A <-> B is forbidden"),
         (oracle(CHAIN, knowledge=Knowledge(required=["A --> B"])), True, "simple tFCI.*A --> B is required"),
@@ -162,6 +162,7 @@ def test_on_data_a_required_edge_is_put_back():
 def test_out_of_time_is_partial():
     result = tasp.tfci(oracle(Y), time_limit=0)
     assert (result.status, result.graphs) == (Status.PARTIAL, ())
+    assert result.to_dict()["valid"] is None
 
 
 def test_command_line(tmp_path):

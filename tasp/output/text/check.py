@@ -1,12 +1,12 @@
 """The answer of `check`."""
 
-from tasp.analysis.check_result import Check, Difference
+from tasp.analysis.check_result import EXPECTED, Check, Difference
 from tasp.budget import Status
 from tasp.output.text.graphs import in_reading_order
 from tasp.output.text.page import Page, counted
 from tasp.output.text.study import show_study
 
-_MOST_DIFFERENCES = 20
+_MOST_DIFFERENCES = 10
 _MOST_EDGES = 30
 _TITLES = {
     "missing_pag": "Missing PAG",
@@ -33,7 +33,8 @@ def show(page: Page, result: Check) -> None:
     if result.status is Status.PARTIAL:
         page.status(result.status, f"stopped before all was compared; so far {found}")
     elif result.differences:
-        page.status(result.status, found)
+        causes = (note.removeprefix(EXPECTED) for note in result.notes if note.startswith(EXPECTED))
+        page.status(result.status, found + "".join(f" That can happen here:{cause}" for cause in causes))
     elif result.status is Status.INCONSISTENT:
         page.status(result.status, "both engines agree that no graph fits.")
     else:
