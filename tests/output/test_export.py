@@ -111,6 +111,7 @@ def test_a_name_that_a_format_cannot_hold_is_refused(tmp_path, format, name):
     ("name", "format", "message"),
     [
         ("g.jpeg", None, "Cannot tell which format"),
+        ("g.html", None, "Use report"),
         ("g", "daggity", "Did you mean 'dagitty'"),
         ("missing/g.svg", None, "Choose a folder that exists"),
         (".", "svg", "not a plain file"),

@@ -39,6 +39,8 @@ def check_target(path: str | Path, format: str | None = None, names: Sequence[st
     """
     if format is None:
         format = _SUFFIXES.get(_suffix(Path(path)).lower())
+        if format is None and Path(path).suffix.lower() in (".html", ".htm"):
+            raise InputError(f"Cannot save an answer as the page {path}. Use report, which writes one.")
         if format is None:
             raise InputError(
                 f"Cannot tell which format {path} should have. End the name in .svg, .png, .pdf, .json, "

@@ -31,6 +31,8 @@ _INK = 0.9
 _CROWDED = 900
 _ANY_BEND = 30
 _PER_DEGREE = 0.9
+_ASKEW = 16
+"""For a line that just misses being level or upright."""
 _TURNS = [
     (0, 0),
     *((s * a, -s * a) for a in (7, 13, 20, 28, 38, 50, 66) for s in (1, -1)),
@@ -210,12 +212,14 @@ class Router:
         third = (end - start) / 3
         cubics = np.stack([start, start + third * out, end - third * back, end], axis=1)
         ahead_of = third / abs(third)
+        skew = np.minimum(abs(ahead_of.real), abs(ahead_of.imag))
         costs = (
             self._passing(cubics)
             + self._leaving(x, first, ahead_of * out)
             + self._leaving(y, last, -ahead_of * back)
             + _ANY_BEND * (bend > 0)
             + _PER_DEGREE * bend
+            + _ASKEW * ((skew > 1e-6) & (skew < 0.08))
         )
         best = int(np.argmin(np.round(costs, 3)))
         return tuple(map(complex, cubics[best])) if costs[best] < _BLOCKED / 100 else None

@@ -51,8 +51,6 @@ def under_other_tiers(claim: Claim, whatif: WhatIf) -> str:
     """Say whether a conclusion of the study's own tiers holds in the scenarios that have solutions."""
     solved = [scenario for scenario in whatif.scenarios if scenario.consensus.pairs]
     failing = [s for s in solved if any(change.lost == claim for change in s.changes)]
-    if len(failing) > 1:
-        return f"lost in {len(failing)} of {len(solved)} scenarios"
     if failing:
-        return f"lost with {failing[0].label}"
+        return "lost" if len(whatif.scenarios) == 1 else f"lost in {len(failing)} of {len(solved)}"
     return "holds" if solved and claim in whatif.surviving else "not known" if solved else "none fits"

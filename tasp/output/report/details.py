@@ -15,7 +15,7 @@ from tasp.output.report.sources import measurement
 _HOLDS = {
     "always": "{x} causes {y} in every solution.",
     "sometimes": "{x} causes {y} in some solutions only.",
-    "never": "{x} causes {y} in no solution.",
+    "never": "{x} does not cause {y} in any solution.",
     "undecided": "Time ran out before it was decided whether {x} causes {y}.",
     "later": "{x} cannot cause {y}, which is in an earlier tier.",
 }
