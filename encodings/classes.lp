@@ -4,14 +4,17 @@
 % Input:  the graph.
 % Output: key(A, B, C), with A < C: A *-> B <-* C is a collider with order.
 
-% Unshielded triples have order. Each triple is listed in both directions.
-has_order(A, B, C) :- adjacent(A, B), adjacent(B, C), A < C, not adjacent(A, C).
-has_order(C, B, A) :- has_order(A, B, C).
+% An unshielded triple has order.
+key(A, B, C) :- arrow(A, B), arrow(C, B), A < C, not adjacent(A, C).
 
-% So has the last triple of a discriminating path ... Q *-> A <-* B *-* C, with A --> C.
-discriminates(A, B, C) :- collider(Q, A, B), has_order(Q, A, C), directed(A, C), B != C.
-has_order(A, B, C) :- discriminates(A, B, C), adjacent(B, C).
+% So has the last triple A, B, C of a discriminating path whose colliders all have order. The path
+% starts at a node that is not adjacent to C, and each collider on it is a parent of C.
+discriminated(A, B, C) :- collider(Q, A, B), directed(A, C), adjacent(B, C), Q != C, not adjacent(Q, C).
+discriminated(A, B, C) :- collider(Q, A, B), directed(A, C), adjacent(B, C), discriminated(Q, A, C).
 
-key(A, B, C) :- has_order(A, B, C), arrow(A, B), arrow(C, B), A < C.
+key(A, B, C) :- discriminated(A, B, C), arrow(A, B), arrow(C, B), A < C.
+key(C, B, A) :- discriminated(A, B, C), arrow(A, B), arrow(C, B), C < A.
+
+% A triple is the same from either end.
 collider(A, B, C) :- key(A, B, C).
 collider(C, B, A) :- key(A, B, C).

@@ -31,7 +31,7 @@ def restrict_to_cheapest(
     `weights` gives the cost of each literal. `attempt` solves under assumptions, and lowers
     `bounds.upper` by any model that it finds. One model must be known.
     """
-    penalties = {literal: weight for literal, weight in weights.items() if abs(literal) != solver.true}
+    penalties = {lit: weight for lit, weight in weights.items() if weight and abs(lit) != solver.true}
     lower = weights.get(solver.true, 0)
     level = max(penalties.values(), default=0)
     cores: list[tuple[list[int], int]] = []

@@ -30,6 +30,12 @@ _PIECE = 300_000
 # The bits of a set of nodes that fit into one of clingo's 32-bit sums.
 _WORD = 30
 _NO_BIDIRECTED = (BeliefKind.NOT_ADJACENT, BeliefKind.FORBIDDEN_BIDIRECTED)
+_OPPOSITE = {
+    Trait.ABSENT: Trait.PRESENT,
+    Trait.NOT_ANCESTOR: Trait.ANCESTOR,
+    Trait.KEPT: Trait.DROPPED,
+    Trait.COLLIDER: Trait.NONCOLLIDER,
+}
 
 
 class AspEngine:
@@ -46,7 +52,6 @@ class AspEngine:
             *problem.apart,
             *((x, y) for kind, x, y in problem.beliefs if kind in _NO_BIDIRECTED),
         }
-        self._triples: dict[Feature, int] = {}
         self._key: list[int] | None = None
         self._has_readout = False
 
@@ -73,29 +78,33 @@ class AspEngine:
         )
         self._bidirected = {(x, y): literal for (x, y), literal in self._bidirected.items() if x < y}
         self._dropped = self._solver.atoms("dropped", 1)
+        self._literals: dict[Feature, int] = {}
 
     def _literal(self, feature: Feature) -> int:
-        trait, x, y, false = feature.trait, feature.x, feature.y, -self._solver.true
+        """Return a literal that holds in exactly the models that have `feature`."""
+        if feature not in self._literals:
+            self._literals[feature] = self._translate(feature)
+        return self._literals[feature]
+
+    def _translate(self, feature: Feature) -> int:
+        trait, x, y, z = feature
+        false = -self._solver.true
         match trait:
-            case Trait.PRESENT | Trait.ABSENT:
-                literal = self._adjacent.get((x, y), false)
+            case Trait.PRESENT:
+                return self._adjacent.get((x, y), false)
             case Trait.DIRECTED:
-                literal = self._directed.get((x, y), false)
+                return self._directed.get((x, y), false)
             case Trait.BIDIRECTED:
-                literal = self._bidirected.get((x, y), false)
-            case Trait.ANCESTOR | Trait.NOT_ANCESTOR:
-                literal = self._ancestor.get((x, y), false)
-            case Trait.DROPPED | Trait.KEPT:
-                literal = self._dropped.get((x,), false)
-            case Trait.COLLIDER | Trait.NONCOLLIDER:
-                triple = feature._replace(trait=Trait.NONCOLLIDER)
-                if triple not in self._triples:
-                    tails = [(self._directed.get((y, end), false), 1) for end in (x, feature.z)]
-                    [self._triples[triple]] = self._solver.at_least([(1, tails)])
-                literal = self._triples[triple]
-        return (
-            -literal if trait in (Trait.ABSENT, Trait.NOT_ANCESTOR, Trait.KEPT, Trait.COLLIDER) else literal
-        )
+                return self._bidirected.get((x, y), false)
+            case Trait.ANCESTOR:
+                return self._ancestor.get((x, y), false)
+            case Trait.DROPPED:
+                return self._dropped.get((x,), false)
+            case Trait.NONCOLLIDER:
+                tails = [(self._directed.get((y, end), false), 1) for end in (x, z)]
+                return self._solver.at_least([(1, tails)])[0]
+            case _:
+                return -self._literal(feature._replace(trait=_OPPOSITE[trait]))
 
     def _check_maximal(self, pairs: Iterable[Pair]) -> None:
         """Ground maximality for these pairs."""
@@ -244,7 +253,7 @@ class AspEngine:
         self._check_maximal(self._unchecked)
         if per_class:
             if self._key is None:
-                self._solver.ground("classes", encoding("classes"))
+                self._solver.ground("classes", encoding("classes") + encoding("class_advice"))
                 skeleton = (literal for (x, y), literal in self._adjacent.items() if x < y)
                 self._key = [*skeleton, *self._solver.atoms("key", 3).values()]
             self._solver.project(self._key)

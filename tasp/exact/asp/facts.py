@@ -25,7 +25,7 @@ class Stage(NamedTuple):
 STAGES = (
     Stage(("findings", "tiers", "implied_colliders", "edges")),
     Stage(("ancestral",), by_node=True),
-    Stage(("knowledge", "implied_ancestry"), prunes=True),
+    Stage(("knowledge", "implied_ancestry", "implied_edges"), prunes=True),
     Stage(("hidden_paths",), by_node=True),
     Stage(("projection",), by_node=True),
     Stage(("projected_marks",)),

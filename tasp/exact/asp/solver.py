@@ -16,6 +16,8 @@ T = TypeVar("T")
 
 _POLL = 0.02
 _BUFFER = 128
+# The heuristic is clingo's usual one, except that it heeds `#heuristic` statements.
+_ARGUMENTS = ("--opt-mode=ignore", "--heuristic=Domain,92")
 
 
 class ClingoWarning(UserWarning):
@@ -36,7 +38,7 @@ class Solver:
         self._budget = budget
         self._remarks: list[str] = []
         remarks = self._remarks
-        self._control = clingo.Control(["--opt-mode=ignore"], logger=lambda _, text: remarks.append(text))
+        self._control = clingo.Control(_ARGUMENTS, logger=lambda _, text: remarks.append(text))
         self._options: Any = self._control.configuration.solve
         self._control.enable_cleanup = False
         self._parts: set[str] = set()
@@ -186,10 +188,13 @@ class Solver:
         with self._search(assumptions, project="project" if project else "no") as handle:
             while not (finished := handle.wait(_POLL)) and not self._budget.spent:
                 pass
+            if finished:
+                # Reading the statistics would take longer than many a count.
+                add(last.number if (last := handle.last()) else 0)
+                return
             handle.cancel()
         add(int(self._control.statistics["summary"]["models"]["enumerated"]))
-        if not finished:
-            raise OutOfTime
+        raise OutOfTime
 
     def close(self) -> None:
         self.__dict__.pop("_options", None)

@@ -8,6 +8,7 @@ a large one is split on the next question.
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from functools import lru_cache, partial
 from itertools import islice
 from math import inf
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from tasp.exact.listing.lanes import Lanes
 from tasp.exact.problem import Problem
 from tasp.graphs.bits import BitGraph
 
-# The most graphs that are listed from one cube: few at first, so that the first come promptly.
+# The most graphs that are listed from one cube, at the start and later on.
 SMALLEST_CUBE = 64
 LARGEST_CUBE = 8192
 # With more pairs than this that no finding speaks of, there is no hope of listing all at once.
@@ -40,6 +41,13 @@ class _Cube(NamedTuple):
     parent_start: int
     """How many graphs come before the parent cube."""
     first: bool
+    """Whether it is the first part of its parent."""
+
+    def guess_size(self, listed: int) -> float:
+        """Guess from the parent, or from the parts of it that have been listed."""
+        if self.first:
+            return self.parent_size / 2
+        return 2 * (listed - self.parent_start) or self.parent_size
 
 
 def in_order(graphs: Sequence[BitGraph], per_class: bool) -> list[BitGraph]:
@@ -54,33 +62,30 @@ def in_order(graphs: Sequence[BitGraph], per_class: bool) -> list[BitGraph]:
     return [graphs[position] for position in sorted(range(len(graphs)), key=keys.__getitem__)]
 
 
-def cubes(engine: Engine, problem: Problem, per_class: bool) -> Iterator[list[BitGraph]]:
-    """Yield each solution, or one per class, in unsorted lists. Each list comes wholly before the next."""
+def cubes(engine: Engine, problem: Problem, per_class: bool, wanted: int | None) -> Iterator[list[BitGraph]]:
+    """Yield each solution, or one per class, in unsorted lists. Each list comes wholly before the next.
+
+    `wanted` is how many the caller expects to take, which decides only how the work is split.
+    """
     pairs = [pair for pair in open_pairs(problem) if pair not in problem.apart]
-    later: tuple[BitGraph, list[_Question]] | None = None
+    later_questions = lru_cache(maxsize=1)(partial(_later_questions, per_class=per_class))
     unmeasured = len(set(pairs) - {(fact.x, fact.y) for fact in problem.facts})
     pending, listed = [_Cube((), None, inf if unmeasured > _FEW_PAIRS else 0, 0, True)], 0
     while pending:
         cube = pending.pop()
         if (witness := cube.witness or engine.find(cube.features)) is None:
             continue
-        depth = len(cube.features)
+        depth, size, room = len(cube.features), cube.guess_size(listed), _room(listed, wanted)
         if depth < len(pairs):
-            x, y = pairs[depth]
-            options = Feature(Trait.ABSENT, x, y), Feature(Trait.PRESENT, x, y)
-            question = _Question(options, witness.neighbours[x] >> y & 1)
+            question = _adjacency_question(witness, *pairs[depth])
+        elif depth < len(pairs) + len(later_questions(witness)):
+            question = later_questions(witness)[depth - len(pairs)]
         else:
-            if later is None or later[0] is not witness:
-                later = witness, _later_questions(witness, per_class)
-            if depth == len(pairs) + len(later[1]):
-                listed += 1
-                yield [witness]
-                continue
-            question = later[1][depth - len(pairs)]
+            listed += 1
+            yield [witness]
+            continue
 
-        # Listing a cube that proves too large is wasted work, so its size is first guessed from its kin.
-        room = min(LARGEST_CUBE, SMALLEST_CUBE + 8 * listed)
-        size = cube.parent_size / 2 if cube.first else 2 * (listed - cube.parent_start) or cube.parent_size
+        # Listing a cube that proves too large is wasted work, so only one that looks small is tried.
         if size <= room / 2:
             with closing(engine.graphs(cube.features, per_class=per_class)) as found:  # type: ignore[type-var]
                 graphs = list(islice(found, room + 1))
@@ -92,6 +97,18 @@ def cubes(engine: Engine, problem: Problem, per_class: bool) -> Iterator[list[Bi
         for position, option in reversed(list(enumerate(question.options))):
             known = witness if position == question.answer else None
             pending.append(_Cube((*cube.features, option), known, size, listed, position == 0))
+
+
+def _room(listed: int, wanted: int | None) -> int:
+    """Return the most graphs to list from the next cube: few at first, so that the first come promptly."""
+    useful = 8 * listed if wanted is None else min(8 * listed, max(0, wanted - listed))
+    return min(LARGEST_CUBE, SMALLEST_CUBE + useful)
+
+
+def _adjacency_question(graph: BitGraph, x: int, y: int) -> _Question:
+    return _Question(
+        (Feature(Trait.ABSENT, x, y), Feature(Trait.PRESENT, x, y)), graph.neighbours[x] >> y & 1
+    )
 
 
 def _later_questions(graph: BitGraph, per_class: bool) -> list[_Question]:

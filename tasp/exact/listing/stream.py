@@ -151,7 +151,7 @@ class Stream(Generic[Entry, Summary]):
         """Join small cubes into sorted batches. These grow, as large ones cost less per graph."""
         batch: list[BitGraph] = []
         self._budget.report(f"Listing {self._noun}", 0, self._limit)
-        for graphs in cubes(optimum.engine, optimum.problem, self._per_class):
+        for graphs in cubes(optimum.engine, optimum.problem, self._per_class, self._limit):
             batch += graphs
             enough = self._limit is not None and self.count + len(batch) >= self._limit
             if enough or len(batch) >= min(LARGEST_CUBE, 10 + 2 * self.count):
