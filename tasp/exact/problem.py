@@ -73,6 +73,11 @@ class Problem:
         """Return the positions of the soft facts that fail in `graph`."""
         return [index for index in self.soft if not self.facts[index].holds_in(graph)]
 
+    def in_units(self, weight: int) -> float:
+        """Turn steps of weight back into the user's numbers."""
+        cost = weight * self.unit
+        return int(cost) if cost.denominator == 1 else float(cost)
+
     def cost(self, graph: BitGraph) -> int:
         return sum(self.facts[index].weight or 0 for index in self.violated(graph))
 
@@ -126,5 +131,5 @@ def _whole_weights(findings: tuple[Finding, ...]) -> tuple[list[int | None], Fra
         while total / unit > _MOST_WEIGHT // 2:
             unit *= 10
         notes = (f"The weights have too many digits, so each was rounded to a multiple of {float(unit):g}.",)
-    whole = {weight: max(1, round(value / unit)) for weight, value in exact.items()}
+    whole = {weight: max(1, round(value / unit)) if value else 0 for weight, value in exact.items()}
     return [None if f.weight is None else whole[f.weight] for f in findings], unit, notes

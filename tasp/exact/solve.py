@@ -52,8 +52,8 @@ def consensus_of(
     others = [i for i in problem.soft if Feature(Trait.DROPPED, i) in ledger.possible and i not in dropped]
     return replace(
         result,
-        cost=None if bounds.upper is None else _in_units(bounds.upper, problem),
-        lower_bound=_in_units(bounds.lower, problem),
+        cost=None if bounds.upper is None else problem.in_units(bounds.upper),
+        lower_bound=problem.in_units(bounds.lower),
         dropped=tuple(findings.items[i] for i in dropped),
         always_dropped=tuple(
             findings.items[i] for i in dropped if Feature(Trait.KEPT, i) in ledger.impossible

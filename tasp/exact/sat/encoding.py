@@ -30,8 +30,8 @@ class Encoding:
         self.holds = [TRUE if fact.weight is None else formula.fresh() for fact in problem.facts]
         """For each fact, a literal that forces it to hold."""
         self.tight = False
-        """Set once only cheapest models are left: in them, a fact that is not forced to hold fails."""
-        self._fails: dict[int, int] = {}
+        """Set once only cheapest models are left: in them, a fact with weight fails unless forced."""
+        self._literals: dict[Feature, int] = {}
         for position, (fact, holds) in enumerate(zip(problem.facts, self.holds, strict=True)):
             budget.check()
             state_consequences(graph, self.margins.values(), fact, holds, position in problem.minimal)
@@ -47,6 +47,11 @@ class Encoding:
 
     def literal(self, feature: Feature) -> int:
         """Return a literal that can be true in exactly the graphs that have `feature`."""
+        if feature not in self._literals:
+            self._literals[feature] = self._literal(feature)
+        return self._literals[feature]
+
+    def _literal(self, feature: Feature) -> int:
         trait, x, y, z = feature
         match trait:
             case Trait.DIRECTED:
@@ -68,13 +73,11 @@ class Encoding:
             case Trait.KEPT:
                 return self.holds[x]
             case Trait.DROPPED:
-                return -self.holds[x] if self.tight else self._failing(x)
+                return -self.holds[x] if self.tight and self.problem.facts[x].weight else self._failing(x)
 
     def _failing(self, position: int) -> int:
-        if position not in self._fails:
-            fact = self.problem.facts[position]
-            fails = self._fails[position] = self.formula.fresh()
-            opposite = require_walk if fact.relation is Relation.SEPARATED else forbid_walk
-            opposite(self.formula, fails, self.margins[fact.scope].steps(fact))
-            self.formula.clause(-fails, -self.holds[position])
-        return self._fails[position]
+        fact, fails = self.problem.facts[position], self.formula.fresh()
+        opposite = require_walk if fact.relation is Relation.SEPARATED else forbid_walk
+        opposite(self.formula, fails, self.margins[fact.scope].steps(fact))
+        self.formula.clause(-fails, -self.holds[position])
+        return fails

@@ -25,7 +25,7 @@ class Repair:
     def __init__(self, search: Search, bounds: Bounds, slack: int, shrink_effort: int) -> None:
         self.search, self.bounds, self.slack, self.shrink_effort = search, bounds, slack, shrink_effort
         facts, holds = search.problem.facts, search.encoding.holds
-        self.goals = {holds[i]: facts[i].weight or 0 for i in search.problem.soft}
+        self.goals = {holds[i]: weight for i in search.problem.soft if (weight := facts[i].weight)}
         self._frontier: dict[int, _Core] = {}
         """Each core, by its last goal."""
         self._waiting: list[_Core] = []
