@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 _CAUSAL_LEARN = ("fisherz", "chisq", "gsq", "kci", "fastkci", "rcit")
 _FOR_CATEGORIES = ("chisq", "gsq")
+# KCI holds several matrices of rows by rows, and takes time cubic in the rows.
+_MOST_KCI_ROWS = 10_000
 
 
 def causal_learn_test(
@@ -40,6 +42,11 @@ class _CausalLearnTest:
         import numpy as np
         from causallearn.utils.cit import CIT
 
+        if self.name == "kci" and len(frame) > _MOST_KCI_ROWS:
+            raise InputError(
+                f"A dataset has {len(frame):,} rows, and the limit of the test 'kci' is {_MOST_KCI_ROWS:,}. "
+                "Choose 'rcit', which approximates it, or take a sample of the rows."
+            )
         blocks = [self._numbers(frame[name], is_end=name in (x, y)) for name in (x, y, *given)]
         table = np.column_stack(blocks).astype(float)
         table = table[:, (np.ptp(table, axis=0) > 0) | (np.arange(table.shape[1]) < 2)]
@@ -59,14 +66,19 @@ class _CausalLearnTest:
         import pandas as pd
 
         if not isinstance(column.dtype, pd.CategoricalDtype):
+            if self.name in _FOR_CATEGORIES and (column % 1).any():
+                raise self._unfit(column, "continuous")
             return column.to_numpy()
         if self.name in _FOR_CATEGORIES or column.cat.ordered or len(column.cat.categories) <= 2:
             return column.cat.codes.to_numpy()
         if not is_end:
             return pd.get_dummies(column.cat.remove_unused_categories(), drop_first=True).to_numpy()
         if self.name == "fisherz":
-            raise InputError(
-                f"causal-learn's 'fisherz' cannot use {column.name!r}, which is categorical. "
-                "Choose the test 'auto', or change the column's type."
-            )
+            raise self._unfit(column, "categorical")
         return column.cat.codes.to_numpy()
+
+    def _unfit(self, column: "pd.Series[Any]", kind: str) -> InputError:
+        return InputError(
+            f"causal-learn's {self.name!r} cannot use {column.name!r}, which is {kind}. "
+            "Choose the test 'auto', or change the column's type."
+        )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from tasp.budget import Budget
 from tasp.graphs.bits import mask_of, members
 from tasp.graphs.named import ADMG
-from tasp.study.datasets import Dataset, OracleSet, StatementSet
+from tasp.study.datasets import Dataset, OracleSet
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
@@ -16,16 +16,17 @@ Question: TypeAlias = tuple[int, int, int]
 """Are x < y independent given a set? Nodes are positions in the study's variables, and sets are masks."""
 
 Test: TypeAlias = Callable[[Sequence[Question]], Sequence[float | None]]
-"""Returns a p-value for each question, or None where it has no answer. An oracle gives 0 or 1."""
+"""Returns a p-value for each question, or None where it has no answer. An oracle gives 0 or 1.
+
+Where a pair has no answer for any set of one size, larger sets are taken to have none either.
+"""
 
 
 class Answers:
     """Puts each question to a test once. A p-value above `alpha` means independence."""
 
-    def __init__(self, test: Test, alpha: float, *, listed: bool = False) -> None:
+    def __init__(self, test: Test, alpha: float) -> None:
         self._test, self.alpha = test, alpha
-        self.listed = listed
-        """Whether the answers come from a list. If not, a set with no answer has no superset with one."""
         self.known: dict[Question, float | None] = {}
 
     def ask(self, questions: Sequence[Question]) -> list[float | None]:
@@ -36,19 +37,17 @@ class Answers:
 
 
 class Sources:
-    """The answers for each dataset of a study.
+    """The answers for each dataset of a study that has rows or a graph.
 
     All datasets with rows share one source, which pools them. So do all that one graph answers.
     """
 
     def __init__(self, study: Study, budget: Budget, tester: "Tester | None" = None) -> None:
         self._study, self._budget, self._tester = study, budget, tester
-        self._shared: dict[object, Answers] = {}
+        self._shared: dict[int | None, Answers] = {}
 
     def of(self, dataset: Dataset) -> Answers:
-        key: object = None
-        if isinstance(dataset, OracleSet | StatementSet):
-            key = id(dataset.graph) if isinstance(dataset, OracleSet) else dataset.name
+        key = id(dataset.graph) if isinstance(dataset, OracleSet) else None
         if key not in self._shared:
             self._shared[key] = self._open(dataset)
         return self._shared[key]
@@ -77,8 +76,6 @@ class Sources:
         study, budget = self._study, self._budget
         if isinstance(dataset, OracleSet):
             return Answers(_read_off(dataset.graph, study.variables), 0.5)
-        if isinstance(dataset, StatementSet):
-            return Answers(_looked_up(dataset, study), 0.5, listed=True)
         from tasp.independence.tester import Tester
 
         tester = self._tester = self._tester or Tester(study)
@@ -91,16 +88,3 @@ def _read_off(graph: ADMG, names: Sequence[str]) -> Test:
         float(bits.separated(at[x], at[y], mask_of(at[v] for v in members(given))))
         for x, y, given in questions
     ]
-
-
-def _looked_up(dataset: StatementSet, study: Study) -> Test:
-    at = {name: index for index, name in enumerate(study.variables)}
-    listed: dict[Question, float] = {}
-    for statement in dataset.statements:
-        x, y = sorted((at[statement.x], at[statement.y]))
-        independent = statement.independent
-        if independent is None:
-            independent = statement.p is not None and statement.p > study.alpha
-        question = (x, y, mask_of(at[name] for name in statement.given))
-        listed[question] = max(float(independent), listed.get(question, 0.0))
-    return lambda questions: [listed.get(question) for question in questions]

@@ -36,7 +36,7 @@ class BuiltinTest:
             return self._linear(questions, budget)
         outcomes, linear = Outcomes.blank(len(questions)), []
         for index, (x, y, given) in enumerate(questions):
-            if given & (table.separating.get(x, 0) | table.separating.get(y, 0)):
+            if given and given & (table.separating(x) | table.separating(y)):
                 outcomes.fault[index] = Fault.SEPARATION
             elif self.name == "fisherz" or (1 << x | 1 << y) & ~table.discrete:
                 linear.append(index)

@@ -9,7 +9,7 @@ from tasp.independence.answers import Sources
 from tasp.independence.findings import Finding, Findings, Relation, in_order, merged
 from tasp.independence.oracle import oracle_findings
 from tasp.independence.search import SkeletonSearch
-from tasp.independence.weights import LEAST_WEIGHT, weight_of
+from tasp.independence.weights import LIGHT, inseparable_weight, separated_weight, stated_weight
 from tasp.study.datasets import DataSet, OracleSet, Statement, StatementSet
 from tasp.study.study import Study
 
@@ -49,15 +49,20 @@ def shared_tester(study: Study) -> "Tester | None":
 
 def _tested(search: SkeletonSearch, dataset: DataSet, study: Study) -> Iterator[Finding]:
     """Yield a finding for each pair on which any test could be computed."""
-    names = study.variables
+    names, answers = study.variables, search.answers
+    # A function's p-values may have a floor, as a permutation test's do, so their ratios say little.
+    reduced = {
+        pair: [(*pair, given & ~(1 << v)) for v in members(given) if isinstance(study.test, str)]
+        for pair, given in search.separators.items()
+    }
+    answers.ask([question for questions in reduced.values() for question in questions])
     for (x, y), (p, given) in search.best.items():
-        weight = weight_of(p, study.alpha)
         if (x, y) in search.separators:
             relation, separator = Relation.SEPARATED, tuple(names[v] for v in members(given))
+            weight = separated_weight(p, study.alpha, answers.ask(reduced[x, y]))
         else:
             relation, separator = Relation.INSEPARABLE, ()
-            if (x, y) in search.unanswered:
-                weight = LEAST_WEIGHT
+            weight = LIGHT if (x, y) in search.unanswered else inseparable_weight(p, study.alpha)
         yield Finding(relation, names[x], names[y], separator, dataset.variables, (dataset.name,), p, weight)
 
 
@@ -65,7 +70,7 @@ def _stated(statement: Statement, dataset: StatementSet, alpha: float) -> Findin
     independent, weight = statement.independent, statement.weight
     if statement.p is not None:
         independent = statement.p > alpha if independent is None else independent
-        weight = weight_of(statement.p, alpha) if weight is None else weight
+        weight = stated_weight(statement.p, alpha) if weight is None else weight
     relation = Relation.SEPARATED if independent else Relation.CONNECTED
     x, y = sorted((statement.x, statement.y))
     given = tuple(sorted(statement.given))

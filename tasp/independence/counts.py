@@ -3,7 +3,7 @@
 from math import prod
 
 import numpy as np
-from scipy.special import xlogy
+from scipy.special import rel_entr
 
 from tasp.graphs.bits import members
 from tasp.independence.outcomes import FEWEST_ROWS, ROWS_PER_TERM, Fault, Floats, Uncomputable
@@ -11,12 +11,17 @@ from tasp.independence.table import Table
 
 # Below this mean count, G-squared rejects too often or loses most of its power.
 _ROWS_PER_CELL = 25
+_ROWS_IN_RAREST_CELL = 5
 
 
 def is_well_filled(table: Table, x: int, y: int, given: int) -> bool:
-    variables = 1 << x | 1 << y | given
-    cells = prod(len(table.levels[v]) for v in members(variables))
-    return cells * _ROWS_PER_CELL <= int(np.count_nonzero(table.complete(variables)))
+    """Tell whether an average stratum has enough rows, for its mean cell and for its rarest one."""
+    rows = int(np.count_nonzero(table.complete(1 << x | 1 << y | given)))
+    stratum = rows / prod(len(table.levels[v]) for v in members(given))
+    return (
+        stratum >= _ROWS_PER_CELL * len(table.levels[x]) * len(table.levels[y])
+        and stratum * table.rarest[x] * table.rarest[y] >= _ROWS_IN_RAREST_CELL
+    )
 
 
 def g_squared(table: Table, x: int, y: int, given: int) -> tuple[float, float, float, float]:
@@ -26,16 +31,28 @@ def g_squared(table: Table, x: int, y: int, given: int) -> tuple[float, float, f
     rows = float(by_stratum.sum())
     if min(np.count_nonzero(by_x.sum(axis=0)), np.count_nonzero(by_y.sum(axis=0))) < 2:
         raise Uncomputable(Fault.CONSTANT)
-    df = float(((np.count_nonzero(by_x, axis=1) - 1) * (np.count_nonzero(by_y, axis=1) - 1)).sum())
+    freedom = (np.count_nonzero(by_x, axis=1) - 1) * (np.count_nonzero(by_y, axis=1) - 1)
+    df = float(freedom.sum())
     if not df:
         raise Uncomputable(Fault.SEPARATION)
     if rows < ROWS_PER_TERM * df:
         raise Uncomputable(Fault.SPARSE)
-    joint, of_x, of_y, total = (xlogy(n, n).sum() for n in (counts, by_x, by_y, by_stratum))
+    expected = by_x[:, :, None] * by_y[:, None, :] / by_stratum[:, None, None]
+    each = 2 * rel_entr(counts, expected).sum(axis=(1, 2))
+    thin = ((expected > 0) & (expected < _ROWS_IN_RAREST_CELL)).any(axis=(1, 2))
+    each[thin] /= _williams(by_x[thin], by_y[thin], freedom[thin])
     sign = 0.0
     if counts.shape[1:] == (2, 2) and not given:
         sign = 1.0 if counts[0, 0, 0] * counts[0, 1, 1] >= counts[0, 0, 1] * counts[0, 1, 0] else -1.0
-    return max(0.0, 2 * float(joint + total - of_x - of_y)), df, sign, rows
+    return max(0.0, float(each.sum())), df, sign, rows
+
+
+def _williams(by_x: Floats, by_y: Floats, freedom: Floats) -> Floats:
+    """Return, for each stratum, the factor by which small counts inflate G-squared (Williams 1976)."""
+    rows = by_x.sum(axis=1)
+    x, y = (rows * (1 / np.where(margin, margin, np.inf)).sum(axis=1) - 1 for margin in (by_x, by_y))
+    factor: Floats = 1 + x * y / (6 * rows * np.maximum(freedom, 1))
+    return factor
 
 
 def _cross_table(table: Table, x: int, y: int, given: int) -> Floats:

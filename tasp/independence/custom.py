@@ -1,7 +1,10 @@
 """The user's own test: a function `(DataFrame, x, y, given) -> p`."""
 
+import inspect
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from math import isnan
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,6 +22,7 @@ from tasp.study.datasets import ColumnType
 
 class CustomTest:
     def __init__(self, function: Callable[..., float], table: Table) -> None:
+        _check_arguments(function)
         self.function, self.table = function, table
         self._columns = {v: _column(table, v) for v in table.values}
 
@@ -47,18 +51,26 @@ class CustomTest:
             answer: object = self.function(frame, names[0], names[1], names[2:])
         except (ArithmeticError, np.linalg.LinAlgError):
             answer = None
-        if answer is None or (isinstance(answer, float | np.floating) and isnan(answer)):
+        if isinstance(answer, np.ndarray) and answer.size == 1:
+            answer = answer.item()
+        if answer is None or (isinstance(answer, Real) and isnan(answer)):
             raise Uncomputable(Fault.REFUSED)
-        if (
-            isinstance(answer, bool)
-            or not isinstance(answer, int | float | np.floating)
-            or not 0 <= answer <= 1
-        ):
+        if isinstance(answer, bool) or not isinstance(answer, Real) or not 0 <= float(answer) <= 1:
             raise InputError(
                 f"The test returned {answer!r} for {names[0]!r} and {names[1]!r} given {names[2:]}. "
                 "Return a p-value from 0 to 1, or None where there is none."
             )
         return float(answer), len(frame)
+
+
+def _check_arguments(function: Callable[..., float]) -> None:
+    try:
+        with suppress(ValueError):  # Some compiled functions do not tell their signature.
+            inspect.signature(function).bind("frame", "x", "y", "given")
+    except TypeError:
+        raise InputError(
+            "The test must take four arguments, (frame, x, y, given), and return a p-value."
+        ) from None
 
 
 def _column(table: Table, v: int) -> Any:

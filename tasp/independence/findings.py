@@ -29,7 +29,7 @@ class Finding:
     p: float | None = None
     """The p-value of the test; for an inseparable pair, the largest of its tests."""
     weight: float | None = None
-    """The cost of giving it up, or None if it may not be given up."""
+    """The cost of giving it up, or None if it may not be given up. A separator in doubt weighs 0."""
 
     def __str__(self) -> str:
         given = f" given {', '.join(self.given)}" if self.given else ""

@@ -136,8 +136,7 @@ class SkeletonSearch:
                 if p is not None and ((x, y) not in best or p > best[x, y][0]):
                     best[x, y] = p, given
         self.unanswered |= failed
-        if not self.answers.listed:
-            self._exhausted |= failed - answered
+        self._exhausted |= failed - answered
         for x, y in self.edges():
             if (x, y) in best and best[x, y][0] > self.answers.alpha:
                 self.separators[x, y] = best[x, y][1]

@@ -10,6 +10,8 @@ from tasp.graphs.bits import mask_of, members
 from tasp.independence.outcomes import Floats, Integers
 from tasp.study.datasets import ColumnType, DataSet
 
+_SAMPLE = 200
+
 
 class Table:
     """A dataset, or one imputation of it. Variables go by their position in the study."""
@@ -27,6 +29,9 @@ class Table:
         self.codes: dict[int, Integers] = {
             v: np.nan_to_num(self.values[v]).astype(np.intp) for v in members(self.discrete)
         }
+
+        self.rarest = {v: _rarest(codes[self._present[v]]) for v, codes in self.codes.items()}
+        """For each discrete variable, the share of its rarest category."""
 
         terms = [np.ones(self.size)]
         self.as_given: dict[int, list[int]] = {}
@@ -46,9 +51,7 @@ class Table:
                 terms.append(self._standardised(v))
         self.design: Floats = np.array(terms)
         """Terms by rows. Term 0 is the intercept, and a missing value is 0."""
-
-        self.separating = {v: self._separating(v) for v in self.codes}
-        """For each discrete variable, the continuous ones that tell its category without fail."""
+        self._separating: dict[int, int] = {}
 
     def complete(self, variables: int) -> NDArray[np.bool_]:
         """Return the rows in which none of the variables is missing."""
@@ -64,6 +67,13 @@ class Table:
             terms += self.as_given[v]
         return terms
 
+    def separating(self, v: int) -> int:
+        """Return the continuous variables that tell the category of v without fail."""
+        if v not in self._separating:
+            continuous = self.values.keys() - self.codes.keys() if v in self.codes else ()
+            self._separating[v] = mask_of(u for u in continuous if self._separates(u, v))
+        return self._separating[v]
+
     def is_constant(self, v: int, rows: NDArray[np.bool_]) -> bool:
         values = self.values[v][rows]
         return bool((values == values[:1]).all())
@@ -76,15 +86,22 @@ class Table:
             result[present] = (values - np.median(values)) / values.std()
         return result
 
-    def _separating(self, v: int) -> int:
-        others = [u for u in self.values if u not in self.codes]
-        if not others:
-            return 0
-        groups = [np.flatnonzero(self.values[v] == code) for code in range(len(self.levels[v]))]
-        found = 0
-        for u in others:
-            parts = (self.values[u][rows[self._present[u][rows]]] for rows in groups)
-            spans = sorted((part.min(), part.max()) for part in parts if len(part))
-            if len(spans) > 1 and all(a[1] < b[0] for a, b in pairwise(spans)):
-                found |= 1 << u
-        return found
+    def _spans(self, u: int, v: int, rows: int) -> list[tuple[float, float]]:
+        """Return the range of u in each category of v, from low to high, over about so many rows."""
+        step = max(1, self.size // rows)
+        values, codes = self.values[u][::step], self.values[v][::step]
+        parts = (values[(codes == code) & self._present[u][::step]] for code in range(len(self.levels[v])))
+        return sorted((part.min(), part.max()) for part in parts if len(part))
+
+    def _separates(self, u: int, v: int) -> bool:
+        # A sample of the rows nearly always shows an overlap, and spares a pass over all of them.
+        for rows in (_SAMPLE, self.size):
+            spans = self._spans(u, v, rows)
+            if any(a[1] >= b[0] for a, b in pairwise(spans)):
+                return False
+        return len(spans) > 1
+
+
+def _rarest(codes: Integers) -> float:
+    counts = np.bincount(codes)
+    return float(counts[counts > 0].min() / len(codes)) if len(codes) else 0.0
