@@ -1,0 +1,163 @@
+"""How often each test rejects an independence that is true, alone and pooled across cohorts.
+
+Every row of the table is one situation. Each replicate draws new data in which x and y share a
+continuous, a categorical and a binary cause, and asks whether they are independent given those.
+The command exits with 1 if a test rejects too often beyond chance where its assumptions hold.
+"""
+
+import argparse
+import zlib
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.stats import binom
+
+from tasp.budget import Budget
+from tasp.independence.tester import Tester
+from tasp.study.datasets import ColumnType, DataSet
+from tasp.study.study import Study
+
+LEVELS = (0.05, 0.01)
+CATEGORIES = {"continuous": 0, "binary": 2, "categorical": 3, "ordinal": 4}
+NAMES = ("a", "b", "c", "x", "y")
+QUESTION = (3, 4, 0b111)
+IMPUTATIONS = 5
+FALSE_ALARM = 0.01
+
+
+@dataclass(frozen=True)
+class Situation:
+    test: str
+    x: str
+    y: str
+    causes: tuple[str, str, str] = ("continuous", "categorical", "binary")
+    rows: tuple[int, ...] = (500,)
+    """One size per cohort. Cohorts differ in their means, scales and shares of categories."""
+    gaps: str | None = None
+    """With "deleted", values of x and y go missing depending on a cause. With "imputed", whole rows do."""
+    curved: bool = False
+    """The first cause acts through its square as well, which no built-in test allows for."""
+
+    def __str__(self) -> str:
+        return f"`{self.test}` | {self.x}, {self.y}"
+
+
+def _draw(kind: str, mean: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Draw from a linear, a multinomial logistic or, for an ordinal, a probit model."""
+    if kind == "continuous":
+        return mean + rng.standard_normal(len(mean))
+    if kind == "ordinal":
+        return np.digitize(mean + rng.standard_normal(len(mean)), [-0.7, 0.3, 1.2]).astype(float)
+    scores = np.linspace(-0.6, 0.6, CATEGORIES[kind])
+    return (mean[:, None] * scores + rng.gumbel(size=(len(mean), len(scores)))).argmax(axis=1).astype(float)
+
+
+def _imputed(table: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Impute the last fifth of the rows by the approximate Bayesian bootstrap."""
+    known = table[: len(table) * 4 // 5]
+    return np.vstack([known, rng.choice(rng.choice(known, len(known)), len(table) - len(known))])
+
+
+def _cohort(situation: Situation, number: int, rng: np.random.Generator) -> DataSet:
+    rows, shift = situation.rows[number], (0, 0.8, -0.6)[number]
+    a, b, c = (_draw(kind, np.full(rows, shift), rng) for kind in situation.causes)
+    mean = shift + 0.6 * a + 0.5 * (b == 1) - 0.5 * c + 0.3 * (a**2 - 1) * situation.curved
+    kinds = (*situation.causes, situation.x, situation.y)
+    ends = [_draw(kind, mean, rng) * (1 if CATEGORIES[kind] else 1 + number) for kind in kinds[3:]]
+    table = np.column_stack([a, b, c, *ends])
+    if situation.gaps == "deleted":
+        table[:, 3:][rng.random((rows, 2)) < np.where(a > np.median(a), 0.35, 0.1)[:, None]] = np.nan
+    tables = [_imputed(table, rng) for _ in range(IMPUTATIONS)] if situation.gaps == "imputed" else [table]
+    types = dict(zip(NAMES, map(ColumnType, kinds), strict=True))
+    levels = {v: tuple(map(str, range(CATEGORIES[kind]))) for v, kind in types.items() if CATEGORIES[kind]}
+    return DataSet(f"cohort{number}", NAMES, types, levels, tuple(tables))
+
+
+def p_values(situation: Situation, replicates: int, seed: int) -> np.ndarray:
+    """Return one p-value per replicate, or NaN where the test could not be computed."""
+    rng = np.random.default_rng([seed, zlib.crc32(repr(situation).encode())])
+    # Reading a table takes longer than testing it, so the study is made once and its rows are exchanged.
+    study = Study(pd.DataFrame(rng.standard_normal((50, len(NAMES))), columns=NAMES), test=situation.test)
+    found = []
+    for _ in range(replicates):
+        study.datasets = tuple(_cohort(situation, number, rng) for number in range(len(situation.rows)))
+        found += Tester(study).p_values([QUESTION], Budget())
+    return np.array(found, float)
+
+
+def too_often(p: np.ndarray, level: float, false_alarm: float) -> bool:
+    """Tell whether a test that holds its level would reject so often with a chance below `false_alarm`."""
+    return bool(binom.sf(np.sum(p <= level) - 1, np.sum(~np.isnan(p)), level) < false_alarm)
+
+
+TESTS = (
+    Situation("fisherz", "continuous", "continuous", ("continuous",) * 3),
+    Situation("g2", "binary", "categorical", ("binary", "categorical", "binary"), (2000,)),
+    Situation("auto", "binary", "binary", ("binary", "categorical", "binary"), (2000,)),
+    *(
+        Situation("auto", x, y)
+        for x, y in (
+            ("continuous", "continuous"),
+            ("continuous", "binary"),
+            ("continuous", "categorical"),
+            ("continuous", "ordinal"),
+            ("binary", "binary"),
+            ("binary", "categorical"),
+            ("categorical", "categorical"),
+            ("ordinal", "ordinal"),
+        )
+    ),
+)
+BEYOND_ASSUMPTIONS = {
+    "`g2` with 300 rows in 72 cells": replace(TESTS[1], rows=(300,)),
+    "`auto` on the same table": replace(TESTS[1], test="auto", rows=(300,)),
+    "`auto`, continuous ends, a cause that acts through its square": replace(TESTS[3], curved=True),
+}
+
+
+def variants(situation: Situation) -> dict[str, Situation]:
+    (rows,) = situation.rows
+    pooled = replace(situation, rows=(rows, rows, 2 * rows))
+    return {
+        "One dataset": situation,
+        "Missing values": replace(situation, gaps="deleted"),
+        "Imputed": replace(situation, gaps="imputed"),
+        "Three shifted cohorts": pooled,
+        "Shifted, with missing values": replace(pooled, gaps="deleted"),
+    }
+
+
+def _cell(p: np.ndarray) -> str:
+    computed = p[~np.isnan(p)]
+    rates = ", ".join(f"{100 * np.mean(computed <= level):.1f}" for level in LEVELS)
+    return rates + (f" ({len(p) - len(computed)} not computed)" if len(computed) < len(p) else "")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m experiments.levels", description=__doc__)
+    parser.add_argument("--replicates", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+
+    columns, failed = list(variants(TESTS[0])), []
+    false_alarm = FALSE_ALARM / (len(TESTS) * len(columns) * len(LEVELS))
+    print("Percent rejected at the levels 5% and 1%\n")
+    print(f"| Test | Ends | {' | '.join(columns)} |\n{'|---' * (len(columns) + 2)}|")
+    for test in TESTS:
+        found = {name: p_values(s, options.replicates, options.seed) for name, s in variants(test).items()}
+        print(f"| {test} | {' | '.join(map(_cell, found.values()))} |", flush=True)
+        failed += [
+            f"{test} | {name}"
+            for name, p in found.items()
+            if any(too_often(p, level, false_alarm) for level in LEVELS)
+        ]
+    print("\n| Situation | One dataset |\n|---|---|")
+    for name, situation in BEYOND_ASSUMPTIONS.items():
+        print(f"| {name} | {_cell(p_values(situation, options.replicates, options.seed))} |")
+    if failed:
+        raise SystemExit("These reject too often:\n" + "\n".join(failed))
+
+
+if __name__ == "__main__":
+    main()
