@@ -14,7 +14,7 @@ from tasp.graphs.bits import BitGraph
 from tasp.graphs.equivalence import markov_key
 
 # The time to prove an optimum swings widely with such details, so each core tries its own.
-_STYLES = (("minisat22", 300), ("glucose4", 30), ("glucose4", 1000), ("minisat22", 30))
+_STYLES = (("minisat22", 30), ("glucose4", 300), ("glucose4", 10), ("minisat22", 1000))
 
 
 class SatEngine:

@@ -54,7 +54,7 @@ def _outcome(result: Consensus) -> str:
     solution = "A solution is a graph that fits the evidence, tiers and knowledge"
     if slack and any(finding.weight is not None for finding in result.findings):
         solution += f", within {slack:g} of the least cost"
-    elif result.cost:
+    elif result.dropped:
         solution += " as well as any can"
     if result.status is Status.COMPLETE:
         return f"every pair is settled. {solution}."
@@ -181,6 +181,8 @@ def _show_given_up(page: Page, result: Consensus) -> None:
         ),
         most=_MOST_FINDINGS,
     )
+    if any(finding.weight == 0 for finding in result.dropped):
+        page.text("Weight 0 marks an independence whose given set is in doubt, so any set may replace it.")
     if result.sometimes_dropped:
         page.text(
             f"Some solutions give up others: {counted(len(result.sometimes_dropped), 'more finding')} in all."
