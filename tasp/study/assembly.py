@@ -16,7 +16,7 @@ from tasp.study.names import brief, common_spelling, folded, listed, look_alikes
 from tasp.study.oracle import answered
 from tasp.study.published import read_published
 from tasp.study.sheets import GRIDS, format_of, read_grid
-from tasp.study.sources import Data, Published, Statements, is_frame, is_path
+from tasp.study.sources import Data, Published, Statements, is_frame, is_path, parts_of
 from tasp.study.statements import is_statements_header, read_statements, respelt
 from tasp.study.text import reading
 
@@ -120,7 +120,7 @@ def _from_path(path: Path) -> Data | Statements | Published:
 
 def _files(source: object) -> tuple[Path, ...]:
     if isinstance(source, Data):
-        return tuple(Path(part) for part in source.parts if is_path(part))
+        return tuple(Path(part) for part in parts_of(source) if is_path(part))
     if isinstance(source, Statements | Published) and isinstance(source.source, Path):
         return (source.source,)
     return ()

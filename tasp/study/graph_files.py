@@ -14,7 +14,7 @@ from tasp.study.cells import number
 from tasp.study.drawing import Drawing
 from tasp.study.grid import Grid, text_grid
 from tasp.study.limits import MOST_TEXT_BYTES
-from tasp.study.names import brief, folded, known_as, listed
+from tasp.study.names import brief, folded, known_as, listed, tidy
 from tasp.study.sources import PathLike
 from tasp.study.text import read_text
 
@@ -56,12 +56,13 @@ def holds_graph(path: Path) -> bool:
 def read_oracle(path: Path, measured: Collection[str], notes: list[str]) -> ADMG:
     """Read a DAG or ADMG, of which the datasets ask about `measured`."""
     drawing = read_drawing(path, notes)
+    measured = {known_as(name, drawing.nodes) for name in measured}
     if seen := sorted(drawing.latent.intersection(measured)):
         raise InputError(
             f"{path} marks {listed(seen)} as latent, but a dataset lists it. Change one of the two."
         )
     # Only an edge list has no way to name an isolated node.
-    if drawing.kind != "edges" and (name := min(set(measured) - drawing.nodes, default=None)):
+    if drawing.kind != "edges" and (name := min(measured - drawing.nodes, default=None)):
         raise InputError(
             f"A dataset lists {name!r}, which is no node of {path}. {suggestion(name, drawing.nodes)}"
         )
@@ -96,7 +97,7 @@ def read_drawing(path: Path, notes: list[str]) -> Drawing:
 
 def _tetrad(text: str, start: int, place: str, notes: list[str]) -> Drawing:
     drawing, section = Drawing(place), "graph nodes"
-    for at, line in enumerate(map(str.strip, text[start:].split("\n")), text.count("\n", 0, start) + 1):
+    for at, line in enumerate(map(tidy, text[start:].split("\n")), text.count("\n", 0, start) + 1):
         if not line or line.startswith(("//", "#")):
             continue
         if heading := re.fullmatch(r"(graph \w+( \w+)?|.*\btriples\b.*):", folded(line)):

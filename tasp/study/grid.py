@@ -13,7 +13,7 @@ from typing import TypeAlias
 from tasp.errors import InputError
 from tasp.study.cells import is_number
 from tasp.study.errors import NeedsOption
-from tasp.study.limits import MOST_DATA_BYTES, MOST_LINE_CHARACTERS, refuse_above
+from tasp.study.limits import MOST_DATA_BYTES, MOST_LINE_CHARACTERS, MOST_VALUES, refuse_above
 from tasp.study.names import brief, folded, tidy
 from tasp.study.text import encoding_of, read_bytes
 
@@ -68,6 +68,7 @@ def text_grid(
     )
     rows = _split(chain(start, lines), delimiter, place)
     size = content.count(b"\n") or content.count(b"\r")
+    refuse_above(MOST_VALUES, size - 1, "lines", place, "Take a sample of the rows.")
     return grid_of(rows, place, size, notes, header, delimiter)
 
 
@@ -126,7 +127,10 @@ def grid_of(
     header: int | None = None,
     delimiter: str | None = None,
 ) -> Grid:
-    """Find the header among `rows`, unless its line is given, and skip what is no row of the table."""
+    """Find the header among `rows`, unless its line is given, and skip what is no row of the table.
+
+    `size` is the number of lines, or 0 if that is not known in advance.
+    """
     filled = (row for row in rows if row[0] >= (header or 0) and "".join(row[1]).strip())
     start: list[Row] = []
     for row in islice(filled, _SAMPLE):
@@ -151,7 +155,7 @@ def grid_of(
     if below and all(len(cells) == len(names) + 1 for cells in below) and _row_names(below):
         names.insert(0, "")
     body = _body(chain(start[at + 1 :], filled), names, place, notes, ragged=delimiter is None)
-    return Grid(place, names, body, size, delimiter)
+    return Grid(place, names, body, max(0, size - line), delimiter)
 
 
 def _row_names(rows: list[list[str]]) -> bool:

@@ -15,7 +15,7 @@ from tasp.study.errors import NeedsOption
 from tasp.study.limits import MOST_IMPUTATIONS, check_values, check_variables, refuse_above
 from tasp.study.names import folded, known_as, listed, matching, tidy
 from tasp.study.sheets import cell_text
-from tasp.study.sources import Data, as_list
+from tasp.study.sources import Data, as_list, parts_of
 from tasp.study.statements import is_statements_header
 from tasp.study.tables import TEXT, RawColumn, RawTable, read_table
 
@@ -41,10 +41,10 @@ class Measurements:
 
 
 def read_measurements(name: str, data: Data, notes: list[str]) -> Measurements:
-    if not data.parts:
+    if not parts_of(data):
         raise InputError(f"Dataset {name!r} lists no file. Give one, or one for each imputation.")
     selection = _Selection(data)
-    tables = [read_table(part, data, f"Dataset {name!r}", selection.choose, notes) for part in data.parts]
+    tables = [read_table(part, data, f"Dataset {name!r}", selection.choose, notes) for part in parts_of(data)]
     table = _stacked([_named(table, notes) for table in tables])
     reader = Reader(table, data.decimal, notes)
     columns = {raw.name: selection.read(raw, reader) for raw in table.columns}
@@ -123,7 +123,7 @@ class _Selection:
 
         wanted = set(header) if data.columns is None else names.all("columns", data.columns)
         wanted -= names.all("exclude", data.exclude)
-        usual = (name for name in names.names if folded(name) in _IMPUTATION and len(data.parts) == 1)
+        usual = (name for name in names.names if folded(name) in _IMPUTATION and len(parts_of(data)) == 1)
         self.imputation = names.one("imputation", data.imputation) if data.imputation else next(usual, None)
         if self.imputation:
             wanted |= {self.imputation, *(name for name in names.names if folded(name) in _PERSON)}

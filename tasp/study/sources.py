@@ -57,11 +57,6 @@ class Data:
             if isinstance(kind, str) and folded(kind) not in kinds:
                 raise InputError(f"{column!r} cannot have the type {kind!r}. {suggestion(kind, kinds)}")
 
-    @property
-    def parts(self) -> list[Any]:
-        """The files or DataFrames."""
-        return list(self.source) if isinstance(self.source, list | tuple) else [self.source]
-
 
 @dataclass(frozen=True)
 class Statements:
@@ -82,6 +77,11 @@ class Published:
     """Variables in no edge."""
     marks: bool = True
     """Whether the marks that the independences alone do not imply become knowledge."""
+
+
+def parts_of(data: Data) -> list[Any]:
+    """Return the files or DataFrames."""
+    return list(data.source) if isinstance(data.source, list | tuple) else [data.source]
 
 
 def is_path(source: object) -> bool:

@@ -15,6 +15,7 @@ from tasp.study.assembly import classify
 from tasp.study.coding import coding_of
 from tasp.study.columns import Column
 from tasp.study.errors import NeedsOption
+from tasp.study.limits import FEWEST_ROWS
 from tasp.study.measurements import Measurements, read_measurements
 from tasp.study.names import folded, listed
 from tasp.study.published import read_published
@@ -40,6 +41,8 @@ def _entry(name: str, path: Path, notes: list[str]) -> _Entry:
         source = classify(name, path)
         if isinstance(source, Data):
             table = read_measurements(name, source, notes)
+            if table.rows < FEWEST_ROWS:
+                notes.append(f"{path} has too few rows. Tests of independence need at least {FEWEST_ROWS}.")
             kept = [column for column in table.columns if not _reason(column, table)]
             return _Entry("file", [column.name for column in kept], kept, list(_options(table, kept)))
     except NeedsOption as error:
@@ -136,7 +139,7 @@ def _options(table: Measurements, kept: list[Column]) -> Iterator[str]:
     coded = {name: kind for name, kind in coded.items() if name not in codes}
     yield f"# columns = {toml_value([column.name for column in kept[:3]])}  # use only these"
     yield f"# rename = {toml_value({first: 'new_name'})}"
-    usual = "categorical" if kept[0].categories else "continuous"
+    usual = "binary" if len(kept[0].distinct) == 2 else "categorical" if kept[0].categories else "continuous"
     yield f"# types = {toml_value(coded or {first: usual})}"
     yield "#   A type is continuous, binary, categorical, ordinal, or a list of levels from low to high."
     yield f"# missing = {toml_value(codes or [9999])}" + "  # these look like codes" * bool(codes)

@@ -138,7 +138,7 @@ def _cell(value: object) -> str:
 
 
 def _from_grid(grid: Grid, declared: Sequence[str], notes: list[str]) -> list[Statement]:
-    _check_count(grid.size - 1, grid.place)
+    _check_count(grid.size, grid.place)
     keys = _keys(grid.header)
     others = [name for name, key in zip(grid.header, keys, strict=True) if key and key not in KEYS]
     absent = [key for key in ("x", "y", *(["given"] if others else [])) if key not in keys]

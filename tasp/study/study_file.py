@@ -100,7 +100,7 @@ def _path(value: object, folder: Path, place: str) -> Path:
 
 
 def _arguments(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    version = document.get("format", FORMAT)
+    version = next((value for key, value in document.items() if folded(key) == "format"), FORMAT)
     if type(version) is not int or version < 1:
         raise InputError(f"`format` cannot be {brief(version)}. Write format = {FORMAT}, or leave it out.")
     if version > FORMAT:

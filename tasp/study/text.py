@@ -72,7 +72,8 @@ def read_text(path: Path, notes: list[str]) -> str:
     """Return the text of a study, graph or knowledge file, with plain line ends and composed accents."""
     content = read_bytes(path, MOST_TEXT_BYTES)
     text = unicodedata.normalize("NFC", content.decode(encoding_of(content, str(path), notes)))
-    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").removesuffix("\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
 def encoding_of(content: bytes, place: str, notes: list[str], declared: str | None = None) -> str:
@@ -94,7 +95,7 @@ def encoding_of(content: bytes, place: str, notes: list[str], declared: str | No
             f"{place} is not text: line {line} holds a control character. If it is an Excel, Parquet, "
             "Stata, SPSS or SAS file, unpack it and give it the ending of its format; if not, save it as CSV."
         )
-    if (at := _first_fault(content, "utf-8")) is None:
+    if content.isascii() or (at := _first_fault(content, "utf-8")) is None:
         return "utf-8"
     near = content[max(0, at - _CHUNK) : at + _CHUNK].decode(errors="replace")
     if len(re.findall("[^\x00-\x7f\ufffd]", near)) > 2 * near.count("\ufffd"):

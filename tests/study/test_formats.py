@@ -154,6 +154,14 @@ class TestExcel:
         book.save("a.xlsx")
         assert "line 250, has a value in a column without a name" in refusal(read, "a.xlsx")
 
+    @pytest.mark.filterwarnings("ignore:The xlrd engine")
+    def test_the_old_format(self):
+        folder = Path(pytest.importorskip("statsmodels").__file__).parent
+        path = folder / "tsa/statespace/tests/results/frbny_nowcast/Nowcasting/data/US/2016-06-29.xls"
+        if not path.exists():
+            pytest.skip("statsmodels comes without its sample workbook")
+        assert content(read(path)) == content(read(pd.read_excel(path)))
+
     def test_an_empty_workbook(self):
         openpyxl.Workbook().save("a.xlsx")
         assert "a.xlsx is empty" in refusal(read, "a.xlsx")

@@ -108,6 +108,7 @@ class TestOracle:
         write(text, "truth.txt")
         study = load('[datasets.d]\nvariables = ["A", "B", "C"]\n[oracle]\nfile = "truth.txt"')
         assert content(study) == content(self.study(self.EDGES))
+        assert self.study("truth.txt", "aB").datasets[0].graph.to_mag(["B", "a"]) == MAG(["a <-> B"])
         assert "marks 'U' as latent, but a dataset lists it" in refusal(self.study, "truth.txt", "AU")
         assert "lists 'Z', which is no node of truth.txt" in refusal(self.study, "truth.txt", "AZ")
 

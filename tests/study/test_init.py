@@ -42,12 +42,13 @@ def test_any_name_stays_text(load):
 
 def test_a_file_that_needs_an_option_still_gets_its_section():
     numbers(w=[*range(39), "<0.1"]).to_csv("a.csv", index=False)
-    numbers(sex=[1, 2]).to_csv("b.csv", index=False)
+    numbers(9, sex=[1, 2]).to_csv("b.csv", index=False)
     numbers(sex=["m", "f"]).to_csv("c.csv", index=False)
     outcome = tasp("init", "a.csv", "b.csv", "c.csv")
     text = Path("study.toml").read_text()
     assert (outcome.status, "'<0.1'" in outcome.err) == (0, True)
     assert "file = \"a.csv\"\n# Mend this first: a.csv, line 41: 'w' holds '<0.1'" in text
+    assert "# Note: b.csv has too few rows" in text
     assert "# Check: 'sex' has different types" in text
 
 

@@ -43,11 +43,12 @@ def test_unpacked_bytes(write):
 
 
 def test_values(write):
-    path = write(",".join(wide(500)) + "\n" + ",".join("1" * 500) + "\n" * 100_000)
-    assert "values, and the limit is 50,000,000" in refusal(read, path)
+    path = write(",".join(wide(500)) + "\n" + ",".join("1" * 500) + "\n" * 100_001)
+    assert "has 50,000,500 values, and the limit is 50,000,000" in refusal(read, path)
 
 
-def test_one_endless_line(write):
+def test_endless_lines(write):
+    assert "has 50,000,001 lines" in refusal(read, write("a,b" + "\n" * 50_000_002))
     assert "characters or more in one line" in refusal(read, write("1," * 2_600_000))
 
 
