@@ -7,7 +7,7 @@ import sys
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+from tasp.version import __version__ as __version__
 
 _HOMES = {
     "ADMG": "tasp.graphs.named",

@@ -15,7 +15,7 @@ SECTIONS = {
     section.__name__: section
     for section in (
         *(oracles.solve, oracles.reach, oracles.pags, oracles.sweep),
-        *(rows.simulated, rows.repair, rows.tfci, rows.rows),
+        *(rows.simulated, rows.larger, rows.repair, rows.tfci, rows.rows),
         *(oracles.start_up, scaling.scaling),
     )
 }

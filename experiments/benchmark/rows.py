@@ -2,9 +2,15 @@
 
 import sys
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
-from experiments.benchmark.measure import Bench, consensus_agrees, header, row
+from experiments.benchmark.measure import Bench, Run, consensus_agrees, header, row
+
+
+def _cost(run: Run) -> str:
+    lower, upper = run.answer.get("lower_bound"), run.answer.get("cost")
+    return str(upper) if lower == upper else f"{lower} to {upper}"
 
 
 def _both_engines(bench: Bench, studies: dict[str, Path], *options: str) -> Iterator[str]:
@@ -13,10 +19,7 @@ def _both_engines(bench: Bench, studies: dict[str, Path], *options: str) -> Iter
         setups = (["sat"], ["sat", "--jobs", "1"], ["asp"])
         sat, *others = (bench.tasp("solve", study, *options, "--engine", *setup) for setup in setups)
         agree = bench.expect(all(consensus_agrees(sat, other) for other in others), f"solve {name}")
-        cost = sat.answer.get("cost")
-        yield row(
-            name, cost if sat.complete else f"{sat.answer.get('lower_bound')} to {cost}", sat, *others, agree
-        )
+        yield row(name, _cost(sat), sat, *others, agree)
 
 
 def simulated(bench: Bench) -> Iterator[str]:
@@ -24,6 +27,14 @@ def simulated(bench: Bench) -> Iterator[str]:
     yield from _both_engines(
         bench, {f"seed {s}": bench.simulated("cohort", 30, s, 1000) for s in range(1, 11)}
     )
+
+
+def larger(bench: Bench) -> Iterator[str]:
+    """`solve` on larger simulated data of the same kind"""
+    yield header("Variables", "Seed", "Cost", "SAT")
+    for size, seed in product((40, 50), (1, 2, 3)):
+        run = bench.tasp("solve", bench.simulated("cohort", size, seed, 1000))
+        yield row(size, seed, _cost(run), run)
 
 
 def repair(bench: Bench) -> Iterator[str]:

@@ -8,15 +8,15 @@ from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
 
-import tasp
 from tasp.graphs.named import Graph
 from tasp.study.study import Study
+from tasp.version import __version__
 
 
 def fingerprint(*parts: object) -> str:
     """Return a digest of studies, options and seeds, and of the version of tasp. It goes by content."""
     digest = hashlib.sha256()
-    for piece in _pieces((tasp.__version__, parts)):
+    for piece in _pieces((__version__, parts)):
         digest.update(b"%d:" % len(piece))
         digest.update(piece)
     return digest.hexdigest()[:32]

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-import tasp
 from tasp.budget import Budget, OutOfTime
 from tasp.errors import InputError
+from tasp.version import __version__
 
 Work: TypeAlias = Callable[[Any, Any, Budget], Any]
 """Called with what all tasks share, one task, and its budget."""
@@ -32,12 +32,12 @@ class Attempt:
     """The work and what its tasks share: pickled, unless they cannot be."""
     task: Any
     seconds: float | None
-    version: str = tasp.__version__
+    version: str = __version__
 
     def __call__(self) -> Any:
-        if self.version != tasp.__version__:
+        if self.version != __version__:
             raise InputError(
-                f"A worker has tasp {tasp.__version__}, and this machine {self.version}. "
+                f"A worker has tasp {__version__}, and this machine {self.version}. "
                 "Install one version on all of them."
             )
         work, shared = pickle.loads(self.parcel) if isinstance(self.parcel, bytes) else self.parcel

@@ -1,6 +1,7 @@
 """The SAT engine beyond the reach of brute force, and the parts that only it has."""
 
 import random
+from contextlib import closing
 from itertools import combinations, permutations
 
 import pytest
@@ -15,7 +16,7 @@ from tasp.exact.optimum import Optimum, Settings
 from tasp.exact.problem import Fact, Problem, make_problem
 from tasp.exact.sat import team
 from tasp.exact.sat.dimacs import dimacs
-from tasp.exact.sat.prover import Premise, Prover
+from tasp.exact.sat.search import Search
 from tasp.exact.sat.separations import Separations
 from tasp.exact.sweep import Sweep
 from tasp.graphs.bits import BitGraph, mask_of, members
@@ -55,18 +56,24 @@ def edges_of(graph):
 def test_clauses_judge_each_fact_as_the_graph_does(seed):
     graph, facts = random_graph_and_facts(seed)
     problem = Problem(tuple("ABCDEFGHIJ"), (None,) * 10, (), facts, frozenset(), frozenset(), 1)
-    fixed = list(edges_of(graph))
-    with Prover(problem, Budget()) as prover:
+    with closing(Search(problem, Budget())) as search:
+
+        def allows(*features):
+            return search.solve([*map(search.encoding.literal, [*edges_of(graph), *features])]) == graph
+
         for position, fact in enumerate(facts):
-            kept = prover.test([Premise("fact", position)], fixed)
-            dropped = prover.test([], [*fixed, Feature(Trait.DROPPED, position)])
-            assert (kept == graph, dropped == graph) == (fact.holds_in(graph), not fact.holds_in(graph))
-        true = [Premise("fact", i) for i, fact in enumerate(facts) if fact.holds_in(graph)]
-        assert prover.test(true, fixed) == graph
+            assert allows(Feature(Trait.KEPT, position)) == fact.holds_in(graph)
+            assert allows(Feature(Trait.DROPPED, position)) != fact.holds_in(graph)
+        assert allows(*(Feature(Trait.KEPT, i) for i, fact in enumerate(facts) if fact.holds_in(graph)))
         for x, y in permutations(range(10), 2):
-            assert (prover.test([Premise("order", x, y)], fixed) != graph) == bool(
-                graph.ancestors[y] >> x & 1
-            )
+            assert allows(Feature(Trait.NOT_ANCESTOR, x, y)) != bool(graph.ancestors[y] >> x & 1)
+
+
+def test_maximality_alone_joins_the_pairs_of_a_complete_graph():
+    names = list("ABCDEFGHIJ")
+    study = Study({"all": names}, oracle=[(x, "-->", y) for x, y in combinations(names, 2)])
+    with closing(Search(make_problem(study, collect_findings(study, Budget())), Budget())) as search:
+        assert search.solve([search.encoding.literal(Feature(Trait.ABSENT, 0, 1))], effort=1) is None
 
 
 @pytest.mark.parametrize("seed", range(25))

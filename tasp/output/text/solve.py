@@ -57,10 +57,10 @@ def _outcome(result: Consensus) -> str:
     elif result.dropped:
         solution += " as well as any can"
     if result.status is Status.COMPLETE:
-        return f"every pair is settled. {solution}."
+        return f"every solution is accounted for. {solution}."
     if not any(_unsettled(result)):
         left = "the bootstrap" if result.stability else "the list of findings given up"
-        return f"every pair is settled, but {left} did not finish. {solution}."
+        return f"every solution is accounted for, but {left} did not finish. {solution}."
     if result.cost is None:
         return "stopped before any graph was found to fit. What follows holds if there is one."
     return f"stopped early. What is called certain is proved, and the rest is undecided. {solution}."

@@ -1,0 +1,3 @@
+"""The version of tasp."""
+
+__version__ = "0.1.0"
