@@ -47,8 +47,6 @@ class Study:
     alpha: float
     notes: tuple[str, ...]
     """What the user should know about how the input was read."""
-    source: tuple[Path, ...]
-    """What `load` or `from_files` was given; empty for a study built in Python."""
     sources: Mapping[str, tuple[Path, ...]]
     """The files of each dataset, if it has any."""
     files: tuple[Path, ...]
@@ -96,7 +94,7 @@ class Study:
         )
         self.beliefs = tuple(sorted({*beliefs, *evidence.beliefs}))
         self.notes = tuple(dict.fromkeys(notes))
-        self.source, self.sources = (), evidence.files
+        self.sources = evidence.files
         self.files = tuple(path for paths in self.sources.values() for path in paths)
         self.files += (graph,) if isinstance(graph, Path) else ()
         self.files += (Path(tetrad.place),) if tetrad else ()
@@ -109,7 +107,7 @@ class Study:
         notes: list[str] = []
         study = cls(**read_study_file(Path(path), notes) | overrides)
         study.files = (Path(path), *study.files)
-        study.source, study.notes = (Path(path),), (*notes, *study.notes)
+        study.notes = (*notes, *study.notes)
         return study
 
     @classmethod
@@ -122,12 +120,10 @@ class Study:
                     f"{path} is a study file, so it must come alone. List the data files inside it."
                 )
         try:
-            study = cls(files, **options)
+            return cls(files, **options)
         except NeedsOption as error:
             command = shlex.join(["tasp", "init", *map(str, files)])
             raise InputError(f"{error}\nSuch options go in a study file. To start one: {command}") from None
-        study.source = tuple(files)
-        return study
 
     def with_tiers(self, tiers: TiersLike) -> "Study":
         """Return the same study with other tiers, or with none."""

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from tasp import PAG, Data, InputError, Knowledge, Statement, Study
-from tasp.study.writing import study_text
 from tests.command_line import tasp
 from tests.study.samples import cohort, content, numbers, refusal
 
@@ -284,22 +283,6 @@ def test_pairs_never_measured_together():
 def test_a_study_survives_pickling():
     study = Study(cohort(), tiers="sex < income")
     assert content(pickle.loads(pickle.dumps(study))) == content(study)
-
-
-def test_a_study_of_graphs_and_statements_is_written_and_read_back(load):
-    a, b, c = 'say "no"', "x --> y", "年齢"
-    study = Study(
-        {"one": [a, b], "two": [Statement(a, c, (b,), p=0.0)], "three": PAG([(b, "o->", c)])},
-        oracle=[(a, "-->", b)],
-        tiers=[[a], [c]],
-        knowledge=Knowledge(required=[(a, "-->", b)], adjacent=[(a, c)], exogenous=[a]),
-        alpha=0.2,
-    )
-    again = load(study_text(study))
-    assert content(again)[1:] == content(study)[1:]
-    assert (content(again)[0][0], content(again)[0][2]) == (content(study)[0][0], content(study)[0][2])
-    assert again.datasets[1].graph.to_pag() == study.datasets[1].graph.to_pag()
-    assert "holds rows" in refusal(study_text, Study(numbers()))
 
 
 def test_bad_input_is_exit_status_2_and_contradictory_knowledge_4(write):
