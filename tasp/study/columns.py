@@ -181,7 +181,7 @@ class Reader:
             raise NeedsOption(
                 f"{where(stray)}, which is not a number. Correct it, or declare it missing: "
                 f'missing = ["{stray[:40]}"]. If the column holds categories, say so in `types`; '
-                "or `exclude` it."
+                f"or `exclude` it.{self._header_advice()}"
             )
         if numeric and declared is None and len(texts) <= MOST_CATEGORIES:
             self.notes.append(
@@ -189,6 +189,14 @@ class Reader:
                 "read as categories. If that text marks a missing value, declare it in `missing`."
             )
         return None
+
+    def _header_advice(self) -> str:
+        """Point to `header` if the first row has only words, as when a title was taken for the names."""
+        cells = [tidy(raw.cells[0]) for raw in self.table.columns]
+        if self.table.lines is None or not all(cells) or any(map(is_number, cells)):
+            return ""
+        line = self.table.lines[0]
+        return f" If line {line} holds the column names, set header = {line}; if it holds units, delete it."
 
     def _decimal(self, name: str, numeric: Mapping[str, str], where: _Where) -> Decimal:
         """Decide between `1.234,5` and `1,234.5` by the option, then by the column, then by the table."""

@@ -177,6 +177,7 @@ REFUSED = {
     "only a header": (HEADER, "data.csv has too few rows: 0"),
     "nine rows": (lines(HEADER, *ROWS[:9]), "data.csv has too few rows: 9"),
     "no header": (lines(*ROWS), "line 1, holds numbers where the column names should be"),
+    "title as wide as the table": ("a,b,c,d,e\n" + CLEAN, "holds the column names, set header = 2"),
     "long row": (with_cell("1,2"), "line 4, has 6 cells, but the header has 5"),
     "cut short": (CLEAN + "male,17", "line 42, has 2 cells, but the header has 5"),
     "open quote": (with_cell('"1'), "line 4: a quote is never closed"),
