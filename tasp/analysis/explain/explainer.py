@@ -8,15 +8,14 @@ from itertools import combinations
 
 from tasp.analysis.claims import Claim, ClaimLike, read_claim
 from tasp.analysis.explain.mend import Mender
-from tasp.analysis.explain.premises import Premises, Proof
+from tasp.analysis.explain.premises import AnyPremise, Either, Premise, binding, named_by
+from tasp.analysis.explain.proofs import Proof, Proofs
 from tasp.analysis.explain.result import Conflict, Explanation, Mend, Reason
-from tasp.analysis.explain.window import AnyPremise, Either, ends_of
 from tasp.analysis.explain.wording import reasons_of
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus, Option
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.optimum import Optimum, Settings
-from tasp.exact.sat.prover import Premise
 from tasp.exact.solve import consensus_of
 from tasp.graphs.bits import BitGraph, mask_of
 from tasp.graphs.named import MAG
@@ -44,7 +43,8 @@ class Explainer:
         effort: int | None = EFFORT,
     ) -> None:
         self.study, self.findings, self.settings, self.budget = study, findings, settings, budget
-        self._effort = effort
+        self.effort = effort
+        """As for `Proofs`. It may be changed between calls."""
         self._stack = ExitStack()
         self._optimum = self._stack.enter_context(Optimum(study, findings, settings, budget))
 
@@ -76,8 +76,13 @@ class Explainer:
         return self._optimum.reach()
 
     @cached_property
-    def _premises(self) -> Premises:
-        return self._stack.enter_context(closing(Premises(self._optimum.problem, self.budget, self._effort)))
+    def _opened(self) -> Proofs:
+        return self._stack.enter_context(closing(Proofs(self._optimum.problem, self.budget, self.effort)))
+
+    @property
+    def _proofs(self) -> Proofs:
+        self._opened.effort = self.effort
+        return self._opened
 
     @cached_property
     def _ledger(self) -> Ledger:
@@ -135,7 +140,7 @@ class Explainer:
             self.budget.report("Finding the reasons")
             goals = self._breaches(claim)
             around = mask_of(map(self.study.variables.index, (claim.x, claim.y)))
-            self._premises.prove(self._common_ground(goals), goals, around, proof)
+            self._proofs.prove(self._common_ground(goals), goals, around, proof)
         return replace(self._argued(Status.COMPLETE, proof), claim=claim, holds=True, possible=True)
 
     def _common_ground(self, goals: Sequence[Feature]) -> list[AnyPremise]:
@@ -145,17 +150,17 @@ class Explainer:
         A graph that slips through costs too much, so it gives up findings that no solution gives up together.
         """
         problem, engine, ledger = self._optimum.problem, self._optimum.engine, self._ledger
-        premises: list[AnyPremise] = [*self._premises.binding()]
+        prover, premises = self._proofs.tiered(binding(problem))
         premises += [Premise("fact", at) for at in problem.soft if _dropped(at) in ledger.impossible]
         tied = [at for at in problem.soft if {_dropped(at), Feature(Trait.KEPT, at)} <= ledger.possible]
         for goal in goals if tied else ():
-            while (graph := self._premises.graph(premises, goal)) is not None:
+            while (graph := prover.graph(premises, goal)) is not None:
                 lost = [at for at in tied if not problem.facts[at].holds_in(graph)]
                 for at in sorted(lost, key=lambda at: problem.facts[at].weight or 0):
                     if engine.find([_dropped(other) for other in lost if other != at]) is None:
                         lost.remove(at)
                 premises.append(Either(tuple(lost)))
-        return premises
+        return [*premises, *prover.fixed]
 
     def _refuted(self, claim: Claim, graph: BitGraph) -> Explanation:
         status, possible = Status.PARTIAL, None
@@ -192,13 +197,13 @@ class Explainer:
         stopped, all_mends = True, False
         with suppress(OutOfTime):
             self.budget.report("Finding a conflict")
-            premises, binding = self._premises, self._premises.binding()
+            problem = self._optimum.problem
+            prover, others = self._proofs.tiered(binding(problem))
             # A first conflict shows where to look for a short one.
-            proof.premises = premises.core(binding) or ()
-            first = min(binding.index(premise) for premise in proof.premises if isinstance(premise, Premise))
-            premises.prove(binding, [None], mask_of(ends_of(premises.problem, binding[first])), proof)
+            first, *_ = prover.core(others) or ()
+            self._proofs.prove(binding(problem), [None], named_by(problem, first), proof)
             self.budget.report("Finding the smallest mends")
-            for mend in Mender(self.study, self.findings.items, premises).mends():
+            for mend in Mender(self.study, self.findings.items, self._proofs).mends():
                 if len(mends) == MOST_MENDS:
                     break
                 mends.append(mend)
@@ -215,13 +220,11 @@ class Explainer:
         problem, items, dropped = self._optimum.problem, self.findings.items, set(consensus.dropped)
         proofs = {items.index(finding): Proof() for finding in consensus.dropped}
         with suppress(OutOfTime):
-            kept = self._premises.binding() + [
-                Premise("fact", at) for at in problem.soft if items[at] not in dropped
-            ]
+            kept = binding(problem) + [Premise("fact", at) for at in problem.soft if items[at] not in dropped]
             for done, (at, proof) in enumerate(proofs.items()):
                 self.budget.report("Finding the conflicts", done, len(proofs))
                 fact = problem.facts[at]
-                self._premises.prove(kept, [Feature(Trait.KEPT, at)], 1 << fact.x | 1 << fact.y, proof)
+                self._proofs.prove(kept, [Feature(Trait.KEPT, at)], 1 << fact.x | 1 << fact.y, proof)
         listed = [(finding, proofs[items.index(finding)]) for finding in consensus.dropped]
         conflicts = tuple(Conflict(finding, self._reasons(proof), proof.minimal) for finding, proof in listed)
         return replace(self._result(Status.COMPLETE, *proofs.values()), conflicts=conflicts)

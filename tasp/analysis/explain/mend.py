@@ -8,11 +8,9 @@ from collections.abc import Collection, Iterator, Sequence
 
 from pysat.examples.hitman import Hitman
 
-from tasp.analysis.explain.premises import Premises, Proof
+from tasp.analysis.explain.premises import AnyPremise, Premise, binding, named_by
+from tasp.analysis.explain.proofs import Proof, Proofs
 from tasp.analysis.explain.result import Edit, Mend
-from tasp.analysis.explain.window import AnyPremise, ends_of
-from tasp.exact.sat.prover import Premise
-from tasp.graphs.bits import mask_of
 from tasp.independence.findings import Finding
 from tasp.study.datasets import OracleSet
 from tasp.study.study import Study
@@ -22,15 +20,15 @@ from tasp.study.tiers import Tiers
 class Mender:
     """A variable's tier is one edit, and so is a published graph. The study's own oracle is never edited."""
 
-    def __init__(self, study: Study, findings: Sequence[Finding], premises: Premises) -> None:
-        self._study, self._findings, self._premises = study, findings, premises
+    def __init__(self, study: Study, findings: Sequence[Finding], proofs: Proofs) -> None:
+        self._study, self._findings, self._proofs = study, findings, proofs
         self._edits: dict[Edit, int] = {}
         self._lifted_by: dict[AnyPremise, list[set[int]]] = {
             premise: [
                 {self._edits.setdefault(edit, len(self._edits)) for edit in way}
                 for way in self._ways(premise)
             ]
-            for premise in premises.binding()
+            for premise in binding(proofs.problem)
         }
 
     def _ways(self, premise: Premise) -> list[list[Edit]]:
@@ -70,14 +68,18 @@ class Mender:
     def _left(self, chosen: Collection[int]) -> list[AnyPremise]:
         return [p for p, ways in self._lifted_by.items() if not any(way.issubset(chosen) for way in ways)]
 
+    def _core(self, premises: Sequence[AnyPremise]) -> list[AnyPremise] | None:
+        """Return premises that conflict under the orders among them, or None if some graph meets all."""
+        prover, others = self._proofs.tiered(premises)
+        return prover.core(others)
+
     def _conflict(self, chosen: set[int]) -> set[int] | None:
         """Return further edits of which any mend needs one, or None if `chosen` is enough."""
-        proof = Proof(self._premises.core(self._left(chosen)) or ())
-        if not proof.premises:
+        left = self._left(chosen)
+        if (core := self._core(left)) is None:
             return None
-        first = proof.premises[0]
-        assert isinstance(first, Premise)
-        self._premises.prove(proof.premises, [None], mask_of(ends_of(self._premises.problem, first)), proof)
+        proof, orders = Proof(left), [premise for premise in left if premise.kind == "order"]
+        self._proofs.prove([*core, *orders], [None], named_by(self._proofs.problem, core[0]), proof)
         conflict = proof.premises
         return {edit for premise in conflict for way in self._lifted_by[premise] for edit in way} - chosen
 
@@ -99,7 +101,7 @@ class Mender:
             for rank in sorted(range(len(names)), key=lambda rank: abs(rank - old[name])):
                 orders = [Premise("order", at(name), at(other)) for other in ranks if ranks[other] < rank]
                 orders += [Premise("order", at(other), at(name)) for other in ranks if ranks[other] > rank]
-                if self._premises.core([*left, *orders]) is None:
+                if self._core([*left, *orders]) is None:
                     break
             left, ranks[name] = [*left, *orders], rank
             worded.append(Edit("move", f"Move {name} from {names[old[name]]} to {names[rank]}", name))

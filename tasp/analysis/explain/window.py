@@ -1,97 +1,92 @@
-"""Testing premises on just the variables that they name.
+"""Testing premises on just the variables that matter to them.
 
 With few premises a large graph is nearly free, and a solver drowns in its paths. But marginalising a MAG
-keeps its separations, its ancestry and each of its edges (Richardson and Spirtes 2002), and adding isolated
-nodes undoes it. So premises allow a MAG over all variables exactly if they allow one over those they name,
-unless one of them denies an edge: another variable may then stand in between.
+keeps its separations, its ancestry and each of its edges (Richardson and Spirtes 2002), and a MAG stays one
+when isolated nodes are added. So premises allow a MAG over all variables exactly if they allow one over those
+they name. Orders need name none, since an isolated node meets them all. Only the absence of an edge may be
+lost in a margin, and it is kept in one that holds all the ancestors of the pair, as these separate it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+from functools import cache, partial, reduce
+from operator import or_
 
+from tasp.analysis.explain.premises import (
+    AnyPremise,
+    Either,
+    Premise,
+    denies_edge,
+    named_by,
+    needs_edges,
+    parts_of,
+)
 from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.problem import Problem
 from tasp.exact.sat.lemmas import state_lemmas
-from tasp.exact.sat.prover import Premise, Prover
+from tasp.exact.sat.search import Search, Undecided
 from tasp.graphs.bits import BitGraph, mask_of, members
 from tasp.study.knowledge import BeliefKind
 
-_DENYING = (BeliefKind.NOT_ADJACENT, BeliefKind.FORBIDDEN_DIRECTED, BeliefKind.FORBIDDEN_BIDIRECTED)
-
-
-class Either(NamedTuple):
-    """The premise that at least one of the facts at these positions holds."""
-
-    facts: tuple[int, ...]
-
-
-AnyPremise: TypeAlias = Premise | Either
-
-
-def ends_of(problem: Problem, premise: Premise) -> tuple[int, int]:
-    """Return the two nodes that a premise is about."""
-    if premise.kind == "fact":
-        return problem.facts[premise.a].x, problem.facts[premise.a].y
-    return problem.beliefs[premise.a][1:] if premise.kind == "belief" else (premise.a, premise.b)
-
-
-def nodes_of(problem: Problem, item: AnyPremise | Feature) -> int:
-    """Return the nodes that a window needs in order to test a premise or a feature."""
-    everything = (1 << problem.size) - 1
-    if isinstance(item, Either):
-        return mask_of(node for at in item.facts for node in members(nodes_of(problem, Premise("fact", at))))
-    if isinstance(item, Feature):
-        if item.trait is Trait.KEPT:
-            return nodes_of(problem, Premise("fact", item.x))
-        return everything if item.trait is Trait.ABSENT else 1 << item.x | 1 << item.y
-    if item.kind == "apart" or (item.kind == "belief" and problem.beliefs[item.a][0] in _DENYING):
-        return everything
-    return mask_of(ends_of(problem, item)) | (problem.facts[item.a].given if item.kind == "fact" else 0)
+_KEPT = 12
+_SMALL = 12
 
 
 class Window:
-    """A prover for the premises that need no nodes beyond `nodes`."""
+    """A solver over some of the nodes, which always meets `fixed` and can be asked to meet `facts`."""
 
-    def __init__(self, problem: Problem, nodes: int, budget: Budget) -> None:
+    def __init__(
+        self, problem: Problem, nodes: int, fixed: Sequence[AnyPremise], facts: Iterable[int], budget: Budget
+    ) -> None:
+        self.nodes, self._beliefs = nodes, problem.beliefs
         self._at = at = {node: place for place, node in enumerate(members(nodes))}
+        self._places = {position: place for place, position in enumerate(facts)}
 
         def seen(mask: int) -> int:
             return mask_of(at[node] for node in members(mask & nodes))
 
-        facts = {i: f for i, f in enumerate(problem.facts) if not (1 << f.x | 1 << f.y | f.given) & ~nodes}
-        beliefs = {i: (k, at[x], at[y]) for i, (k, x, y) in enumerate(problem.beliefs) if x in at and y in at}
-        self._places = {
-            "fact": {position: place for place, position in enumerate(facts)},
-            "belief": {position: place for place, position in enumerate(beliefs)},
-        }
+        # What the encoding knows from the start makes it smaller.
+        hard = {premise.a for premise in fixed if premise.kind == "fact"}
         small = replace(
             problem,
             names=tuple(problem.names[node] for node in at),
-            beliefs=tuple(beliefs.values()),
+            ranks=(None,) * len(at),
+            beliefs=tuple((BeliefKind.NOT_CAUSES, at[p.a], at[p.b]) for p in fixed if p.kind == "order"),
             facts=tuple(
-                f._replace(x=at[f.x], y=at[f.y], given=seen(f.given), scope=seen(f.scope))
-                for f in facts.values()
+                f._replace(
+                    x=at[f.x],
+                    y=at[f.y],
+                    given=seen(f.given),
+                    scope=seen(f.scope),
+                    weight=None if i in hard else 1,
+                )
+                for i, f in ((i, problem.facts[i]) for i in self._places)
             ),
+            apart=frozenset((at[p.a], at[p.b]) for p in fixed if p.kind == "apart"),
+            minimal=frozenset(),
         )
-        self._prover = Prover(small, budget)
+        self._search = Search(small, budget)
+        state_lemmas(self._search)
         self._literals: dict[AnyPremise, int] = {}
-        state_lemmas(self._prover.search)
+        for premise in fixed:
+            self._search.formula.clause(self._literal(premise))
 
     def test(
-        self, premises: Sequence[AnyPremise], goal: Feature | None, effort: int | None
+        self, premises: Iterable[AnyPremise], goal: Feature | None, effort: int | None, isolated: int = 0
     ) -> BitGraph | list[AnyPremise]:
         """Return a MAG over the window that meets the premises and the goal, or premises that allow none.
 
-        Raises `Undecided` after `effort` conflicts.
+        The nodes in `isolated` get no edges. Raises `Undecided` after `effort` conflicts.
         """
-        search = self._prover.search
-        wanted = []
+        search, wanted = self._search, []
         if goal is not None and goal.trait is Trait.KEPT:
             wanted = [self._literal(Premise("fact", goal.x))]
         elif goal is not None:
             wanted = [search.encoding.literal(Feature(goal.trait, self._at[goal.x], self._at[goal.y]))]
+        lone = {self._at[node] for node in members(isolated)}
+        wanted += [-adjacent for x, y, adjacent in search.encoding.graph.pairs if x in lone or y in lone]
         by_literal: dict[int, AnyPremise] = {}
         for premise in premises:
             by_literal.setdefault(self._literals.get(premise) or self._literal(premise), premise)
@@ -102,15 +97,117 @@ class Window:
         return [premise for literal, premise in by_literal.items() if literal in core]
 
     def _literal(self, premise: AnyPremise) -> int:
+        encoding, at = self._search.encoding, self._at
         if isinstance(premise, Either):
-            kept = (self._literal(Premise("fact", position)) for position in premise.facts)
-            literal = self._prover.search.formula.either(*kept)
-        elif premise.kind in self._places:
-            literal = self._prover.literal(Premise(premise.kind, self._places[premise.kind][premise.a]))
+            literal = encoding.formula.either(*map(self._literal, parts_of(premise)))
+        elif premise.kind == "fact":
+            literal = encoding.holds[self._places[premise.a]]
+        elif premise.kind == "belief":
+            kind, x, y = self._beliefs[premise.a]
+            literal = encoding.graph.belief(kind, at[x], at[y])
+        elif premise.kind == "order":
+            literal = -encoding.graph.ancestor[at[premise.a]][at[premise.b]]
         else:
-            literal = self._prover.literal(Premise(premise.kind, self._at[premise.a], self._at[premise.b]))
+            literal = -encoding.graph.adjacent(at[premise.a], at[premise.b])
         self._literals[premise] = literal
         return literal
 
     def close(self) -> None:
-        self._prover.search.close()
+        self._search.close()
+
+
+class Prover:
+    """Tests selections of premises on top of `fixed`, each in a window that is wide enough.
+
+    `facts` are the positions of all the facts that will be tested, fixed or aimed at; by default, any.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        fixed: Sequence[AnyPremise] = (),
+        facts: Iterable[int] | None = None,
+    ) -> None:
+        self.problem, self.fixed, self._budget = problem, fixed, budget
+        self._facts = sorted(range(len(problem.facts)) if facts is None else facts)
+        self._everything = (1 << problem.size) - 1
+        self._windows: list[Window] = []
+        self.named = cache(partial(named_by, problem))
+
+    def graph(self, premises: Sequence[AnyPremise], goal: Feature | None) -> BitGraph | None:
+        """Return a MAG over all the nodes that meets the premises and the goal, if there is one."""
+        found = self._window(self._everything).test(premises, goal, None)
+        return found if isinstance(found, BitGraph) else None
+
+    def core(
+        self, premises: Sequence[AnyPremise], goal: Feature | None = None, effort: int | None = None
+    ) -> list[AnyPremise] | None:
+        """Return some of the premises that rule out the goal, or None if all of them together do not."""
+        every = [*premises, *self.fixed]
+        nodes = self._named(every, goal)
+        if any(denies_edge(self.problem, premise) for premise in every):
+            nodes = self._everything
+        ends = (goal.x, goal.y) if goal is not None and goal.trait is Trait.ABSENT else ()
+        known = set(every)
+        for end in ends:
+            nodes |= mask_of(v for v in range(self.problem.size) if Premise("order", v, end) not in known)
+        window = self._window(nodes)
+        found = window.test(self._within(premises, window.nodes), goal, effort)
+        if isinstance(found, BitGraph):
+            return None
+        # The proof took it for granted that no ancestor of the pair lies outside the window.
+        return found + [
+            p for p in premises if p.kind == "order" and p.b in ends and not window.nodes >> p.a & 1
+        ]
+
+    def has_plain_graph(
+        self, premises: Sequence[AnyPremise], goal: Feature | None, gone: AnyPremise, effort: int
+    ) -> bool:
+        """Look for a MAG with edges only where the premises need some, or where one that is `gone` was.
+
+        That is far quicker than `core`, but False proves nothing.
+        """
+        every = [*premises, *self.fixed]
+        named = self._named(every, goal) | self.named(gone)
+        joining = [premise for premise in every if needs_edges(self.problem, premise)]
+        window = self._window(named)
+        inside = self._within(premises, window.nodes)
+        for nodes in dict.fromkeys((self._named(joining, goal) | self.named(gone), named)):
+            with suppress(Undecided):
+                if isinstance(window.test(inside, goal, effort, window.nodes & ~nodes), BitGraph):
+                    return True
+        return False
+
+    def named_by_goal(self, goal: Feature | None) -> int:
+        if goal is None:
+            return 0
+        return self.named(Premise("fact", goal.x)) if goal.trait is Trait.KEPT else 1 << goal.x | 1 << goal.y
+
+    def _named(self, premises: Iterable[AnyPremise], goal: Feature | None) -> int:
+        return reduce(or_, (self.named(p) for p in premises if p.kind != "order"), self.named_by_goal(goal))
+
+    def _within(self, premises: Iterable[AnyPremise], nodes: int) -> list[AnyPremise]:
+        return [premise for premise in premises if not self.named(premise) & ~nodes]
+
+    def _window(self, nodes: int) -> Window:
+        """Return a window that holds the nodes. One that is a little too wide beats building another."""
+        size = nodes.bit_count()
+        room = size * 4 // 3 if size <= _SMALL else size * 3 // 2
+        fitting = [w for w in self._windows if not nodes & ~w.nodes and w.nodes.bit_count() <= room]
+        if fitting:
+            return min(fitting, key=lambda window: window.nodes.bit_count())
+        if size > _SMALL and 5 * size > 4 * self.problem.size:
+            nodes = self._everything
+        facts = (at for at in self._facts if not self.named(Premise("fact", at)) & ~nodes)
+        window = Window(self.problem, nodes, self._within(self.fixed, nodes), facts, self._budget)
+        if len(self._windows) == _KEPT:
+            cheapest = min(self._windows, key=lambda window: window.nodes.bit_count())
+            self._windows.remove(cheapest)
+            cheapest.close()
+        self._windows.append(window)
+        return window
+
+    def close(self) -> None:
+        for window in self._windows:
+            window.close()

@@ -1,11 +1,13 @@
 """Premises in the user's names."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from tasp.analysis.explain.premises import AnyPremise, Either
 from tasp.analysis.explain.result import Reason
-from tasp.analysis.explain.window import AnyPremise, Either
 from tasp.independence.findings import Finding, Relation
 from tasp.study.study import Study
+from tasp.study.tiers import Tiers
 
 _KINDS = ("finding", "either", "apart", "tiers", "knowledge")
 
@@ -16,6 +18,29 @@ def reasons_of(
     """Put premises into sentences: findings first, then tiers and knowledge."""
     reasons = (_reason(premise, study, findings) for premise in premises)
     return tuple(sorted(reasons, key=lambda reason: (_KINDS.index(reason.kind), reason.text)))
+
+
+def sentences(reasons: Iterable[Reason], tiers: Tiers) -> list[str]:
+    """Return the text of each reason, but just one sentence for all that a variable comes before."""
+    texts, after = [], defaultdict(list)
+    for reason in reasons:
+        if reason.kind == "tiers":
+            after[str(reason.x)].append(reason)
+        else:
+            texts.append(reason.text)
+    for name, orders in after.items():
+        if len(orders) == 1:
+            texts.append(orders[0].text)
+            continue
+        later, parts = {reason.y for reason in orders}, []
+        for tier, group in zip(tiers.names, tiers.groups, strict=True):
+            if some := [other for other in group if other in later]:
+                parts.append(
+                    f"all of {tier}" if len(some) == len(group) > 2 else f"{', '.join(some)} ({tier})"
+                )
+        own = tiers.names[tiers.rank[name]]
+        texts.append(f"{name} ({own}) comes before {'; '.join(parts)}, so these cannot cause it")
+    return texts
 
 
 def _reason(premise: AnyPremise, study: Study, findings: Sequence[Finding]) -> Reason:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from tasp.analysis.claims import Claim
-from tasp.analysis.explain.result import Explanation, Mend, Reason
+from tasp.analysis.explain.result import Explanation, Mend
+from tasp.analysis.explain.wording import sentences
 from tasp.budget import Status
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
@@ -34,9 +35,9 @@ def show(page: Page, result: Explanation) -> None:
         page.status(result.status, "what is shown is true, but the search for it did not finish.")
 
 
-def _show_reasons(page: Page, reasons: Sequence[Reason]) -> None:
+def _show_reasons(page: Page, result: Explanation) -> None:
     for kind, title in _GROUPS.items():
-        if group := [reason.text for reason in reasons if reason.kind == kind]:
+        if group := sentences((r for r in result.reasons if r.kind == kind), result.study.tiers):
             page.text(title, style="dim")
             page.items(group, indent=4)
 
@@ -47,7 +48,7 @@ def _show_proof(page: Page, result: Explanation, claim: Claim) -> None:
     if not result.reasons:
         return
     page.heading(f"It follows from {counted(len(result.reasons), 'reason')}")
-    _show_reasons(page, result.reasons)
+    _show_reasons(page, result)
     page.gap()
     if result.minimal:
         page.text(
@@ -96,7 +97,7 @@ def _show_inconsistency(page: Page, result: Explanation) -> None:
     page.status(result.status, f"no graph fits the study{aside}.")
     if result.reasons:
         page.heading("This cannot be true" if len(result.reasons) == 1 else "These cannot all be true")
-        _show_reasons(page, result.reasons)
+        _show_reasons(page, result)
         if result.minimal and len(result.reasons) > 1:
             page.gap()
             page.text("Leave out any one, and the rest fit together. The study may hold other conflicts too.")
@@ -126,7 +127,7 @@ def _show_conflicts(page: Page, result: Explanation) -> None:
         if conflict.reasons:
             unproved = "" if conflict.minimal else " (some may not be needed)"
             page.text(f"It cannot be true along with all of these, which are kept{unproved}:")
-            page.items(map(str, conflict.reasons), indent=4)
+            page.items(sentences(conflict.reasons, result.study.tiers), indent=4)
         else:
             page.text("Stopped before its conflict was found.")
     if not result.conflicts and result.status is Status.COMPLETE:
