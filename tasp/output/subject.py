@@ -83,7 +83,7 @@ class Subject:
                 else "undecided",
                 pair,
                 (pair.x, pair.y) in self.apart,
-                self.result.stability and self.result.stability.edge(pair.x, pair.y),
+                self.result.stability.edge(pair.x, pair.y) if self.result.stability else None,
             )
             for pair in self.result.pairs
             if pair.edge

@@ -10,6 +10,7 @@ import pytest
 
 import tasp
 from tasp import InputError, Knowledge, Status, Study
+from tasp.analysis.explain.wording import sentences
 from tests import command_line
 from tests.output.samples import ODD_NAMES, cohorts, fork
 
@@ -77,7 +78,7 @@ def test_a_click_on_an_edge_shows_its_evidence_and_reasons(opened, chain):
     shown = page.text_content("#details")
     reasons = tasp.explain(cohorts(), "B --> C").reasons
     assert shown.startswith("B and C") and "Measured together in early, late" in shown
-    assert reasons and all(str(reason) in shown for reason in reasons)
+    assert reasons and all(line in shown for line in sentences(reasons, cohorts().tiers))
 
     page.hover("#details .reasons li")
     lit = page.locator("#graph .lit > title").all_text_contents()

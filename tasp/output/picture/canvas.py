@@ -113,7 +113,9 @@ def _fonts(text: str) -> tuple[list[str], set[str]]:
     """Choose installed font families that cover `text`. Also return the characters that none has."""
     # The "Last Resort" font claims every character, and draws a box for each.
     installed = {
-        font.name for font in font_manager.fontManager.ttflist if not font.name.startswith("Last Resort")
+        font.name
+        for font in font_manager.fontManager.ttflist
+        if font.weight in (400, "normal") and not font.name.startswith("Last Resort")
     }
     others = sorted(installed - set(FAMILIES), key=lambda name: ("Sans" not in name, "Mono" in name, name))
     families, missing = [], set(text)

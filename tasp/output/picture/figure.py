@@ -1,7 +1,7 @@
 """A whole figure: what is drawn, what goes into a table, and the key and caption that say so."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from tasp.budget import Budget
 from tasp.exact.consensus import Consensus
@@ -37,9 +37,9 @@ def figure(subject: Subject, most: int) -> Scene:
         drawings = [
             below(heading(f"{subject.kind} {at}"), scene, gap=4) for at, scene in enumerate(drawings, 1)
         ]
-    body = centred(grid(drawings), key.width)
-    caption = lettering.paragraph(_list_caption(subject, len(drawings)), max(body.width, _NARROWEST))
-    return framed(below(body, key, caption, gap=14), subject.title or subject.kind)
+    body = centred(grid(drawings), _NARROWEST)
+    caption = lettering.paragraph(_list_caption(subject, len(drawings)), body.width)
+    return framed(below(body, key(body.width), caption, gap=14), subject.title or subject.kind)
 
 
 def separate_figures(consensus: Subject, listed: Subject | None, budget: Budget) -> list[Scene]:
@@ -48,28 +48,32 @@ def separate_figures(consensus: Subject, listed: Subject | None, budget: Budget)
     figures = [framed(first, _CONSENSUS)]
     if listed is not None:
         drawings, key = _sheet(listed, len(listed.graphs), budget, network)
-        for at, scene in enumerate(drawings, 1):
-            figures.append(framed(below(centred(scene, key.width), key, gap=14), f"{listed.kind} {at}"))
+        for at, scene in enumerate((centred(drawing, _NARROWEST) for drawing in drawings), 1):
+            figures.append(framed(below(scene, key(scene.width), gap=14), f"{listed.kind} {at}"))
     return figures
 
 
 def _sheet(
     subject: Subject, most: int, budget: Budget, network: Network | None = None
-) -> tuple[list[Scene], Scene]:
-    """Return the drawings of the first graphs on one layout, and their key."""
+) -> tuple[list[Scene], Callable[[float], Scene]]:
+    """Return the drawings of the first graphs on one layout, and their key for any width."""
     graphs = [subject.links(graph) for graph in subject.graphs[:most]]
     edges = [{link.edge for link in links} for links in graphs]
-    differing = set.union(*edges) - set.intersection(*edges)
+    shared = set.intersection(*edges)
+    # Where most edges differ, marking them would tell nothing.
+    differing = set.union(*edges) - shared if 2 * len(shared) >= max(map(len, edges)) else set()
     if network is None or not all(map(network.holds, graphs)):
         network = Network(subject, graphs, budget)
     drawings = [network.scene(links, differing) for links in graphs]
     drawn = [link for links in graphs for link in links]
-    room = max(drawings[0].width, _NARROWEST)
-    return drawings, legend(subject, drawn, (), differs=bool(differing), cells=False, room=room)
+    return drawings, lambda room: legend(subject, drawn, (), differs=bool(differing), cells=False, room=room)
 
 
 def grid(scenes: Sequence[Scene]) -> Scene:
-    across = max(1, min(int(_SHEET_WIDTH // (scenes[0].width + 1)), math.ceil(len(scenes) ** 0.5)))
+    """Arrange scenes in rows, on a sheet that is rather wide than tall."""
+    shape = (scenes[0].height + 1) / (scenes[0].width + 1)
+    most = max(1, min(int(_SHEET_WIDTH // (scenes[0].width + 1)), math.ceil((len(scenes) * shape) ** 0.5)))
+    across = math.ceil(len(scenes) / math.ceil(len(scenes) / most))
     return below(*(beside(*scenes[at : at + across], gap=36) for at in range(0, len(scenes), across)), gap=22)
 
 
@@ -126,7 +130,8 @@ def _explained(subject: Subject, drawing: Scene, drawn: Sequence[Link], tabled: 
     key = legend(subject, drawn, tabled, differs=False, cells=True, room=room)
     words = below(key, lettering.paragraph(" ".join([reading, *caption]), room), gap=12)
     table = below(heading(title), table, gap=8)
-    return below(drawing, beside(table, words, gap=30) if aside else below(table, words, gap=14), gap=18)
+    base = beside(table, words, gap=30) if aside else below(table, words, gap=14)
+    return below(centred(drawing, base.width), base, gap=18)
 
 
 def _divided(links: Sequence[Link], nodes: int) -> tuple[list[Link], list[Link]]:

@@ -11,7 +11,7 @@ from tasp.output.picture.panel import table_cell
 from tasp.output.picture.scene import INK, Curve, Group, Scene, Shape, below, beside, straight
 from tasp.output.subject import Link, Subject
 
-_COLUMN = 330
+_COLUMN = 275
 _SAMPLE = 46
 _MIDDLE = _SAMPLE / 2 + 8j
 _LINE = straight(8j, _SAMPLE + 8j)
@@ -36,12 +36,12 @@ def legend(
     room: float,
 ) -> Scene:
     """Lay out the key in as many columns as fit in `room`. `cells` tells if the figure has a table."""
-    count = max(1, int(room // _COLUMN))
-    width = min(room / count, 1.5 * _COLUMN) - 14
+    count = max(1, min(int(room // _COLUMN), 2 + (room > 1000)))
+    width = min(room / count, 1.7 * _COLUMN) - 14
     entries = [
         Scene(complex(width, max(words.height, 16)), (*sample, Group(words.shapes, _SAMPLE + 26)))
         for sample, text in _entries(subject, drawn, tabled, differs, cells)
-        for words in [lettering.paragraph(text, 1.08 * (width - _SAMPLE - 26), colour=INK)]
+        for words in [lettering.paragraph(text, 1.14 * (width - _SAMPLE - 26), colour=INK)]
     ]
     per_column = max(1, math.ceil(len(entries) / count))
     columns = (below(*entries[at : at + per_column], gap=5) for at in range(0, len(entries), per_column))

@@ -32,7 +32,7 @@ def pen_for(link: Link) -> Pen:
         dashes = (5, 3.5) if link.presence == "possible" else (1.3, 2.7)
         return Pen(ORANGE if link.apart else MUTED, 1.1, dashes)
     causal = link.edge.forwards().kind == "-->"
-    return Pen(ORANGE if link.apart else BLUE if causal else INK, 2.1 if causal else 1.15)
+    return Pen(BLUE, 2.1) if causal else Pen(INK, 1.15)
 
 
 def stroke(route: Route, kind: Kind, pen: Pen, scale: float = 1) -> list[Shape]:

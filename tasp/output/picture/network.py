@@ -155,7 +155,8 @@ def _lanes(links: Sequence[Link]) -> list[tuple[str, str, int]]:
 def _spring(links: Sequence[Link]) -> Spring:
     x, kind, y = links[0].edge.forwards()
     directed = kind in ("-->", "o->") and len({link.edge for link in links}) == 1
-    return Spring(x, y, 1 if links[0].presence == "certain" else 0.7, directed)
+    labelled = links[0].apart or bool(marks.label_text(links[0]))
+    return Spring(x, y, 1 if links[0].presence == "certain" else 0.7, directed, labelled)
 
 
 def _band(band: Band) -> list[Shape]:

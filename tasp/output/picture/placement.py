@@ -1,13 +1,14 @@
 """Where the nodes go: on a grid, each in the column of its tier, with few crossings.
 
 The search is simulated annealing. One node at a time moves to a free slot, drawn with a weight that
-falls with the cost of its edges there. Its seed and its number of steps are fixed, so it repeats,
-unless a time limit cuts it short.
+falls with the cost of its edges there. The best of a few short runs is then refined. The seed and
+the number of steps are fixed, so the search repeats, unless a time limit cuts it short.
 """
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain, takewhile
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -25,16 +26,19 @@ NO_TIER = "no tier"
 _CLEARANCE = 46 + 38j
 """The least room between two nodes, either across or down: enough for two marks and a line."""
 _PADDING = 14 + 22j
+_LABEL_ROOM = 54
 _GUTTER = 34
 _SLOTS_TRIED = 48
-_WORK = 26_000_000
-"""Roughly the pairs of segments that a search may compare: a second's worth."""
+_STARTS = 6
+_WORK = 22_000_000
+"""Roughly the pairs of segments that a search may compare: about a second's worth."""
 
 # Costs, in crossings.
 _THROUGH_NODE = 4
 _ALONGSIDE = 1.5
 _PER_PIXEL = 0.0032
 _BACKWARDS = 1.2
+_CRAMPED = 2
 _OFF_CENTRE = 0.0016
 
 
@@ -45,6 +49,8 @@ class Spring(NamedTuple):
     y: str
     weight: float
     directed: bool
+    labelled: bool
+    """It needs room for a sign between its marks."""
 
 
 @dataclass(frozen=True)
@@ -116,7 +122,7 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers,
 def _columns_for(group: Sequence[str], springs: Sequence[Spring], nodes: int) -> int:
     """A tier with edges inside it needs room across, or they would all lie on one line."""
     inside = sum(spring.x in group and spring.y in group for spring in springs)
-    if len(group) <= 2 or (not inside and len(group) <= 8):
+    if len(group) <= 2 or (inside <= 1 and len(group) <= 8):
         return 1
     if len(group) <= 4 or inside < len(group):
         return max(2, round((len(group) / 3) ** 0.5))
@@ -185,6 +191,7 @@ class _Search:
         self.y = np.array([index[spring.y] for spring in springs], dtype=int)
         self.weight = np.array([spring.weight for spring in springs])
         self.directed = np.array([spring.directed for spring in springs], dtype=bool)
+        self.labelled = np.array([spring.labelled for spring in springs], dtype=bool)
         self.at = np.zeros(len(self.names), dtype=complex)
         # Unlike numpy's newer generators, this one gives the same numbers in every version.
         self.random = np.random.RandomState(0)
@@ -192,27 +199,29 @@ class _Search:
     def best(self) -> dict[str, complex]:
         nodes, edges = len(self.names), len(self.x)
         sweep = nodes * 5000 + 3 * _SLOTS_TRIED * edges * (edges + 2 * nodes)
-        affordable = _WORK // sweep
-        sweeps = max(3, min(affordable, 3 * nodes, 45))
-        runs = [self._anneal(sweeps)]
-        while len(runs) < min(affordable // sweeps, nodes // 2, 3) and not self.budget.spent:
-            runs.append(self._anneal(sweeps))
-        return dict(zip(self.names, min(runs, key=lambda run: run[0])[1], strict=True))
+        sweeps = min(_WORK // sweep, 12 * nodes)
+        starts: list[tuple[float, Points]] = []
+        while not starts or (len(starts) < min(_STARTS, sweeps // 8) and not self.budget.spent):
+            self._scatter()
+            self._anneal(np.geomspace(1.5, 0.3, max(2, sweeps // 8)))
+            starts.append((self._cost_of(range(nodes)), self.at.copy()))
+        self.at = min(starts, key=lambda start: start[0])[1]
+        self._anneal(np.geomspace(0.5, 0.08, sweeps // 3))
+        return {name: complex(point) for name, point in zip(self.names, self.at, strict=True)}
 
-    def _anneal(self, sweeps: int) -> tuple[float, list[complex]]:
-        nodes = range(len(self.names))
+    def _scatter(self) -> None:
         self.at[:] = -1e6
-        for node in self.random.permutation(len(nodes)):
+        for node in self.random.permutation(len(self.at)):
             self.at[node] = self._free(node)[0]
-        for sweep in range(sweeps + 2):
-            heat = 2.0 * 0.04 ** (sweep / sweeps) if sweep < sweeps and not self.budget.spent else 0
-            for node in nodes:
-                self._move(node, heat)
-            if self.budget.spent and not heat:
-                break
-            for node in self.random.permutation(len(nodes))[: len(nodes) // 4]:
+
+    def _anneal(self, heats: Numbers) -> None:
+        """Sweep over the nodes at each heat while there is time, and then once more with no heat."""
+        nodes = len(self.at)
+        for heat in chain(takewhile(lambda _: not self.budget.spent, heats), [0]):
+            for node in self.random.permutation(nodes)[: 1 + nodes // 10]:
                 self._try_swap(node, heat)
-        return self._cost_of(nodes), [complex(point) for point in self.at]
+            for node in range(nodes):
+                self._move(node, heat)
 
     def _move(self, node: int, heat: float) -> None:
         options = np.append(self.at[node], self.random.permutation(self._free(node))[:_SLOTS_TRIED])
@@ -251,7 +260,8 @@ class _Search:
         costs: Numbers = _THROUGH_NODE * in_the_way + _OFF_CENTRE * abs(options - self.middles[node])
         if not own.any():
             return costs
-        ends = self.at[(self.x + self.y - node)[own]][None, :, None]
+        neighbours = (self.x + self.y - node)[own]
+        ends, boxes = self.at[neighbours][None, :, None], self.half[neighbours] + self.half[node]
         here = options[:, None, None]
         run, others = ends - here, np.arange(len(self.at)) != node
         heading = run / abs(run)
@@ -263,11 +273,13 @@ class _Search:
         alongside = _narrow(np.where(crossed, abs(along), along * ((ends == b) * 1 - (ends == a))))
         fanned = _narrow(_dot(heading, heading.transpose(0, 2, 1))).sum(axis=2) - 1
         rightwards = run[:, :, 0].real * np.where(self.x[own] == node, 1, -1)
+        gap = np.maximum(abs(run[:, :, 0].real) - boxes.real, abs(run[:, :, 0].imag) - boxes.imag)
         per_edge = (
             (crossed + _ALONGSIDE * alongside) @ self.weight[~own]
             + _ALONGSIDE * fanned / 2
             + _THROUGH_NODE * _overlap(here, ends, self.at[others], self.half[others]).sum(axis=2)
             + _PER_PIXEL * abs(run[:, :, 0])
+            + _CRAMPED * self.labelled[own] * (gap < _LABEL_ROOM)
             + _BACKWARDS * self.directed[own] * ((rightwards < 0) + 0.3 * (rightwards == 0))
         )
         costs += per_edge @ self.weight[own]

@@ -65,7 +65,7 @@ def report(
     was asked for is.
     """
     settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
-    budget = Budget(time_limit, progress, jobs)
+    budget = _before_writing(Budget(time_limit, progress, jobs), study)
     if path is not None:
         check_path(path)
     if reasons_time is not None and not reasons_time >= 0:
@@ -89,18 +89,20 @@ def report(
                 executor=executor,
                 checkpoint=checkpoint,
             )
-        scenarios = plan and whatif_of(
-            study,
-            plan,
-            settings,
-            _share(budget, 0.7) if asked else _share(budget, 0.25, _UNASKED_SECONDS),
-            common_findings=common_findings,
-            executor=executor if asked else None,
-        )
+        scenarios = None
+        if plan is not None and (asked or solved.status is not Status.PARTIAL):
+            scenarios = whatif_of(
+                study,
+                plan,
+                settings,
+                _share(budget, 0.7) if asked else _share(budget, 0.25, _UNASKED_SECONDS),
+                common_findings=common_findings,
+                executor=executor if asked else None,
+            )
         pags = _first_pags(solved, settings, _share(budget, 0.25, _UNASKED_SECONDS))
         figures = _figures(answer, pags, _share(budget, 0.6))
         if reasons_time is None:
-            reasons = find_reasons(solved, settings, _share(budget, 0.8, _UNASKED_SECONDS), EFFORTS[:2])
+            reasons = find_reasons(solved, settings, _share(budget, 0.8, _UNASKED_SECONDS), EFFORTS[:3])
         else:
             reasons = find_reasons(solved, settings, _share(budget, 0.8, reasons_time), EFFORTS)
 
@@ -121,6 +123,13 @@ def report(
         _settings=settings,
     )
     return result if path is None else written(result, path)
+
+
+def _before_writing(whole: Budget, study: Study) -> Budget:
+    """Keep back some time to write the page, which cannot be cut short and grows with the pairs."""
+    if (left := whole.remaining) is None:
+        return whole
+    return Allowance(whole, left - min(left / 4, 1 + len(study.variables) ** 2 / 4000))
 
 
 def _share(whole: Budget, part: float, most: float | None = None) -> Budget:
@@ -144,8 +153,8 @@ def _figures(answer: Consensus, pags: PagList | None, budget: Budget) -> tuple[s
     from tasp.output.picture.svg import to_svg
 
     budget.report("Drawing")
-    subject = subject_of(answer)
-    return tuple(map(to_svg, separate_figures(subject, pags and subject_of(pags), budget))) if subject else ()
+    subject, listed = subject_of(answer), None if pags is None else subject_of(pags)
+    return () if subject is None else tuple(map(to_svg, separate_figures(subject, listed, budget)))
 
 
 def check_path(path: str | Path) -> None:

@@ -2,15 +2,19 @@
 
 import shlex
 from collections import defaultdict
-from typing import Any
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Reason
+from tasp.analysis.explain.wording import sentences
 from tasp.exact.consensus import Consensus, Pair
 from tasp.independence.findings import Finding
 from tasp.output.picture.marks import percent
 from tasp.output.report.reasons import Reasons, conclusions
 from tasp.output.report.sources import measurement
+from tasp.study.tiers import Tiers
 
 _HOLDS = {
     "always": "{x} causes {y} in every solution.",
@@ -19,7 +23,13 @@ _HOLDS = {
     "undecided": "Time ran out before it was decided whether {x} causes {y}.",
     "later": "{x} cannot cause {y}, which is in an earlier tier.",
 }
-_KINDS = {"finding": "finding", "either": "findings", "apart": "repair", "tiers": "tiers"}
+_KINDS = {"either": "findings", "apart": "repair"}
+
+
+class _Line(NamedTuple):
+    kind: str
+    words: tuple[str, str]
+    about: tuple[str, ...]
 
 
 def cause(answer: Consensus, x: str, y: str) -> tuple[str, float | None]:
@@ -49,7 +59,8 @@ def statement_and_source(finding: Finding) -> tuple[str, str]:
 def details(answer: Consensus, reasons: Reasons) -> dict[str, Any]:
     """Variables, findings and reasons are listed once, and referred to by position."""
     index = {name: at for at, name in enumerate(answer.variables)}
-    listed: dict[Reason, int] = {}
+    listed: dict[_Line, int] = {}
+    by, tiers = given_up(answer), answer.study.tiers
     evidence = defaultdict(list)
     for at, finding in enumerate(answer.findings):
         evidence[finding.x, finding.y].append(at)
@@ -58,7 +69,7 @@ def details(answer: Consensus, reasons: Reasons) -> dict[str, Any]:
         why = reasons.claims.get(claim)
         return {
             "claim": str(claim),
-            "because": why and [listed.setdefault(reason, len(listed)) for reason in why.reasons],
+            "because": why and [listed.setdefault(line, len(listed)) for line in _lines(why.reasons, tiers)],
         } | ({} if why and why.minimal else {"argument": shlex.quote(str(claim))})
 
     pairs = {
@@ -70,7 +81,6 @@ def details(answer: Consensus, reasons: Reasons) -> dict[str, Any]:
         }
         for pair in answer.pairs
     }
-    by, tiers = given_up(answer), answer.study.tiers
     return {
         "variables": answer.variables,
         "tiers": [tiers.names[tiers.rank[name]] if name in tiers.rank else None for name in answer.variables],
@@ -81,18 +91,24 @@ def details(answer: Consensus, reasons: Reasons) -> dict[str, Any]:
         "findings": [[*statement_and_source(f), by.get(f)] for f in answer.findings],
         "always": [[index[a.x], index[a.y]] for a in answer.ancestors if a.holds == "always"],
         "pairs": pairs,
-        "reasons": [_reason(reason, index) for reason in listed],
+        "reasons": [[kind, words, [index[name] for name in about]] for kind, words, about in listed],
     }
 
 
-def _reason(reason: Reason, index: dict[str, int]) -> dict[str, Any]:
-    words = statement_and_source(reason.findings[0]) if reason.kind == "finding" else (reason.text, "")
-    about = [index[name] for name in (reason.x, reason.y) if name is not None]
-    return {"kind": _KINDS.get(reason.kind, reason.kind), "words": words, "about": about}
+def _lines(reasons: Sequence[Reason], tiers: Tiers) -> Iterator[_Line]:
+    """Yield a line for each reason, but just one for all that a variable comes before."""
+    for _, group in groupby(reasons, key=lambda reason: reason.x if reason.kind == "tiers" else reason):
+        first, *_ = joined = list(group)
+        (text,) = sentences(joined, tiers)
+        yield _Line(
+            _KINDS.get(first.kind, first.kind),
+            statement_and_source(first.findings[0]) if first.kind == "finding" else (text, ""),
+            tuple(name for reason in joined for name in (reason.x, reason.y) if name is not None),
+        )
 
 
 def _edge(answer: Consensus, pair: Pair, index: dict[str, int]) -> dict[str, Any]:
-    share = _stable(answer.stability and answer.stability.edge(pair.x, pair.y))
+    share = _stable(answer.stability.edge(pair.x, pair.y) if answer.stability else None)
     claim = Claim.of_edges(pair.x, pair.y, pair.options)
     if claim is not None and claim.negated:
         return {"state": "no edge", "verdict": f"No solution has an edge here.{share}", "options": []}

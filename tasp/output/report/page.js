@@ -46,7 +46,7 @@ function evidence(id) {
 
 // Pointing at a reason lights up its variables in the graph.
 function reason(id) {
-  const { kind, words, about } = study.reasons[id];
+  const [kind, words, about] = study.reasons[id];
   const item = element("li", [element("span", kind, `kind ${kind}`), element("span", sentence(...words))]);
   item.addEventListener("mouseenter", () => light(about));
   item.addEventListener("mouseleave", () => light([]));
@@ -57,15 +57,18 @@ function light(variables) {
   for (const node of all("#graph [data-node]")) node.classList.toggle("lit", variables.includes(Number(node.dataset.node)));
 }
 
-function reasons({ claim, because, argument }, at) {
+// The reasons that name the pair itself come first.
+function reasons({ claim, because, argument }, pair, open) {
+  const nearness = (id) => pair.filter((x) => study.reasons[id][2].includes(x)).length;
+  const nearest = [...(because ?? [])].sort((a, b) => nearness(b) - nearness(a));
   const fold = element("details", element("summary", `Why ${claim}`));
-  fold.open = at === 0;
+  fold.open = open;
   const remark = !because
     ? "The reasons were not worked out for this page."
     : argument
       ? "These are enough, but some may not be needed."
       : "Together these force it, and none can be left out.";
-  fold.append(muted(remark), element("ul", (because ?? []).map(reason), "reasons"));
+  fold.append(muted(remark), element("ul", nearest.map(reason), "reasons"));
   if (argument) fold.append(muted(["To search further: ", element("code", `tasp explain STUDY ${argument}`)]));
   return fold;
 }
@@ -85,7 +88,7 @@ function pairDetails(x, y) {
         : "No dataset measures both, so all that is known of them follows from other pairs.",
     ),
     list(pair.findings.map(evidence), "findings"),
-    ...(pair.reasons.length ? [element("h3", "Reasons"), ...pair.reasons.map(reasons)] : []),
+    ...(pair.reasons.length ? [element("h3", "Reasons"), ...pair.reasons.map((why, at) => reasons(why, [x, y], at === 0))] : []),
   ];
 }
 
@@ -183,6 +186,8 @@ function setUpPanel() {
   const figure = new XMLSerializer().serializeToString(document.querySelector("#graph svg"));
   document.getElementById("download").href = URL.createObjectURL(new Blob([figure], { type: "image/svg+xml" }));
 
+  // A figure shrinks to fit only while its names stay legible, and then scrolls.
+  for (const svg of all(".drawing svg")) svg.style.minWidth = `${0.55 * svg.getAttribute("width")}px`;
   for (const edge of all(".drawing [data-edge]")) {
     const hit = edge.querySelector("path").cloneNode();
     hit.classList.add("hit");

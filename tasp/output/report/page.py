@@ -1,6 +1,7 @@
 """Filling in the templates of the report."""
 
 from collections.abc import Sequence
+from functools import partial
 from importlib.resources import files
 from typing import Any, NamedTuple, get_args
 from urllib.parse import quote
@@ -9,6 +10,7 @@ import jinja2
 
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Explanation
+from tasp.analysis.explain.wording import sentences
 from tasp.budget import Status
 from tasp.exact.stability import READING, STABLE
 from tasp.graphs.edges import Edge, Kind
@@ -54,6 +56,7 @@ def render(report: Report) -> str:
     groups = [*zip(study.tiers.names, study.tiers.groups, strict=True)]
     groups.append((NO_TIER, tuple(v for v in study.variables if v not in study.tiers.rank)))
     return _template().render(
+        sentences=partial(sentences, tiers=study.tiers),
         css=(folder / "page.css").read_text(encoding="utf-8") + "".join(map(_glyph_rule, get_args(Kind))),
         js=(folder / "page.js").read_text(encoding="utf-8"),
         report=report,
@@ -124,7 +127,12 @@ def _solutions(report: Report) -> dict[str, Any]:
             ),
             ("open pairs", len(answer.pairs) - len(edges) - absent, "may have an edge", "consensus"),
             ("absent edges", absent, "in no solution", "consensus"),
-            ("findings given up", len(answer.dropped), f"of {len(answer.findings):,}", "dropped"),
+            (
+                "findings given up",
+                None if answer.cost is None else len(answer.dropped),
+                f"of {len(answer.findings):,}",
+                "dropped",
+            ),
         ],
         "signs": _SIGNS,
         "signs_used": {holds for holds, _ in matrix.values()},
@@ -150,7 +158,7 @@ def _certain_edges(report: Report) -> list[_CertainEdge]:
         rows.append(
             _CertainEdge(
                 (edge.mirrored() if tiers.later(edge.x, edge.y) else edge).forwards(),
-                answer.stability and answer.stability.edge(edge.x, edge.y),
+                answer.stability.edge(edge.x, edge.y) if answer.stability else None,
                 report._reasons.claims.get(claim),
                 under_other_tiers(claim, report.whatif) if report.whatif else "",
             )

@@ -1,6 +1,6 @@
 """The reasons for the conclusions of a report: the quick and the telling first, while there is time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from tasp.analysis.claims import Claim
@@ -11,8 +11,9 @@ from tasp.exact.consensus import Consensus
 from tasp.exact.optimum import Settings
 from tasp.independence.findings import Finding, Findings
 
-EFFORTS = (300, 3_000, 30_000, None)
-"""For each round, the solver's conflicts after which a proof is put off to the next."""
+EFFORTS = (0, 300, 3_000, 30_000, None)
+"""For each round, the solver's conflicts after which a proof is put off. 0 takes any first proof."""
+_ORDER = ("-->", "causes", "o->", "adjacent", "<->")
 _KEPT_FOR_DENIALS = 0.25
 
 
@@ -50,36 +51,35 @@ def find_reasons(
 ) -> Reasons:
     """Explain each conclusion and each finding given up, in one round for each of `efforts`."""
     claims = [claim for pair in answer.pairs for claim in conclusions(answer, pair.x, pair.y)]
-    found = Reasons(dict.fromkeys(sorted(claims, key=lambda c: (c.negated, c.link == "causes"))))
-    for effort in efforts:
-        if budget.spent or answer.status is Status.PARTIAL or _finished(found, answer):
-            break
-        with Explainer(answer.study, Findings(answer.findings), settings, budget, effort) as explainer:
-            if answer.status is Status.INCONSISTENT:
-                _keep_inconsistency(found, explainer.conflicts())
-            else:
-                _round(found, answer, explainer, budget)
+    found = Reasons(dict.fromkeys(sorted(claims, key=lambda c: (c.negated, _ORDER.index(c.link)))))
+    if budget.spent or answer.status is Status.PARTIAL:
+        return found
+    with Explainer(answer.study, Findings(answer.findings), settings, budget) as explainer:
+        if answer.status is Status.INCONSISTENT:
+            return Reasons({}, inconsistency=explainer.conflicts())
+        for effort in efforts:
+            explainer.effort = effort
+            _round(found, answer, explainer)
     return found
 
 
-def _round(found: Reasons, answer: Consensus, explainer: Explainer, budget: Budget) -> None:
+def _round(found: Reasons, answer: Consensus, explainer: Explainer) -> None:
     """Edges and causes come first, but leave some time for the denials, which are many and mostly easy."""
-    waiting = [claim for claim, why in found.claims.items() if not (why and why.minimal)]
-    reserve = _KEPT_FOR_DENIALS * (budget.remaining or 0)
+    budget = explainer.budget
+    waiting = [claim for claim, why in found.claims.items() if not _settled(why)]
+    reserve = _KEPT_FOR_DENIALS * (budget.remaining or 0) if explainer.effort else 0
     put_off = []
 
     def explain(claim: Claim) -> None:
-        if not budget.spent:
-            explanation, known = explainer.explain(claim), found.claims[claim]
-            if _better(explanation, known):
-                found.claims[claim] = explanation
+        if not budget.spent and _better(explanation := explainer.explain(claim), found.claims[claim]):
+            found.claims[claim] = explanation
 
     for claim in waiting:
-        if claim.negated or (budget.remaining is not None and budget.remaining < reserve):
+        if claim.negated or (budget.remaining or 0) < reserve:
             put_off.append(claim)
         else:
             explain(claim)
-    if not _all_minimal(found.conflicts, answer.dropped):
+    if not budget.spent and not all(_settled(found.conflicts.get(finding)) for finding in answer.dropped):
         for conflict in explainer.conflicts(answer).conflicts:
             if _better(conflict, found.conflicts.get(conflict.finding)):
                 found.conflicts[conflict.finding] = conflict
@@ -87,23 +87,10 @@ def _round(found: Reasons, answer: Consensus, explainer: Explainer, budget: Budg
         explain(claim)
 
 
+def _settled(why: Explanation | Conflict | None) -> bool:
+    return why is not None and why.minimal
+
+
 def _better(new: Explanation | Conflict, old: Explanation | Conflict | None) -> bool:
-    if old is not None and old.minimal:
-        return False
-    return new.minimal or (bool(new.reasons) and (old is None or len(new.reasons) < len(old.reasons)))
-
-
-def _keep_inconsistency(found: Reasons, new: Explanation) -> None:
-    if _better(new, found.inconsistency):
-        found.inconsistency = new
-
-
-def _all_minimal(conflicts: Mapping[Finding, Conflict], dropped: Sequence[Finding]) -> bool:
-    return all(finding in conflicts and conflicts[finding].minimal for finding in dropped)
-
-
-def _finished(found: Reasons, answer: Consensus) -> bool:
-    if answer.status is Status.INCONSISTENT:
-        return found.inconsistency is not None and found.inconsistency.minimal
-    explained = all(why and why.minimal for why in found.claims.values())
-    return explained and _all_minimal(found.conflicts, answer.dropped)
+    shorter = bool(new.reasons) and (old is None or len(new.reasons) < len(old.reasons))
+    return not _settled(old) and (new.minimal or shorter)

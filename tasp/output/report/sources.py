@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from tasp import __version__
 from tasp.output.picture.marks import percent
 from tasp.output.text.page import counted
 from tasp.study.datasets import DataSet, Dataset, StatementSet
+from tasp.version import __version__
 
 if TYPE_CHECKING:
     from tasp.output.report.result import Report
