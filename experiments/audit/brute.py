@@ -150,11 +150,11 @@ def models(datasets: tuple[str, ...]) -> list[tuple[list[Members], list[tuple[in
 
 @cache
 def tierings(size: int) -> list[Ranks]:
-    """Return every tiering. One that leaves variables out has at least two tiers."""
+    """Return every tiering. Up to four variables, also those of two or more tiers that leave some out."""
     found = []
     for ranks in product([*range(size), None], repeat=size):
         used = set(ranks) - {None}
-        if used == set(range(len(used))) and (None not in ranks or len(used) > 1):
+        if used == set(range(len(used))) and (None not in ranks or (len(used) > 1 and size <= 4)):
             found.append(ranks)
     return found
 

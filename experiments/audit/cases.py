@@ -37,7 +37,8 @@ class Case(NamedTuple):
 
     @property
     def mag(self) -> BitGraph:
-        return ADMG(self.edges, self.variables).to_mag()._bits
+        bits: BitGraph = ADMG(self.edges, self.variables).to_mag()._bits
+        return bits
 
     @property
     def background(self) -> Background:

@@ -68,7 +68,10 @@ def _verdicts(case: Case, exact: Answer | None) -> Verdicts:
     if len(case.datasets) > 1:
         # tIOD goes first, so that the solver never lists a study that is too large.
         corrected = _tiod(case.study(), as_printed=False)
-        yield from _of_tiod(case, corrected, solved(case) if exact is None else exact)
+        exact = solved(case) if exact is None else exact
+        yield from _of_tiod(case, corrected, exact)
+        if exact and not case.untiered:
+            yield from _of_printed_tiod(case, _tiod(corrected.study, as_printed=True), exact)
         return
     exact = solved(case) if exact is None else exact
     yield from _of_class(case, bool(exact))
@@ -124,16 +127,16 @@ def _of_tiod(case: Case, corrected: Discovery, exact: Answer) -> Verdicts:
         return
     yield "full-tiod-sound", all(_is_sound(full.get(pag), refined) for pag, refined in exact.items())
     yield "full-tiod-complete", full == exact
-    if case.untiered:
-        return
+    if not case.untiered:
+        yield "line-72", not any(_splits(pag, case.background) for pag in exact)
 
-    printed = _tiod(corrected.study, as_printed=True)
+
+def _of_printed_tiod(case: Case, printed: Discovery, exact: Answer) -> Verdicts:
     full = dict(zip(printed.simple_graphs, printed.graphs, strict=True))
     yield "printed-tiod-sound", full.keys() <= exact.keys()
     yield "printed-tiod-complete", full.keys() >= exact.keys()
     yield "printed-full-tiod-sound", all(_is_sound(full.get(pag), refined) for pag, refined in exact.items())
-    yield "line-72", not any(_splits(pag, case.background) for pag in exact)
-    if len(case.datasets) > 1 and len(case.tiers) > 1 and (plain := _iod(case._replace(tiers=()))):
+    if len(case.tiers) > 1 and (plain := _iod(case._replace(tiers=()))):
         yield from _of_efficiency(printed, plain, case.background)
 
 

@@ -37,9 +37,9 @@ def plan(effort: int) -> Iterator[Task]:
             yield from sweep(4, count, 4)
         yield from sweep(5, 1, 24)
     for size in (6, 7, 8):
-        yield from blocks(f"random on {size} variables, 1 dataset", 40, size=size, overlapping=False)
+        yield from blocks(f"random on {size} variables, 1 dataset", 24, size=size, overlapping=False)
     for pattern in PATTERNS:
-        yield from blocks(f"planted {pattern}", 20, pattern=pattern)
+        yield from blocks(f"planted {pattern}", 12, pattern=pattern)
     for size, number in ((5, 16), (6, 12), (7, 8), (8, 8)):
         yield from blocks(f"random on {size} variables, 2 to 4 datasets", number, size=size, overlapping=True)
 

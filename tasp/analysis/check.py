@@ -79,6 +79,7 @@ class _Checker:
         self.findings = collect_findings(study, self.budget)
         self.notes += self.findings.notes
         status = self._compare_consensus(study)
+        self.findings = _trusted(self.findings)
         bare = copy.copy(study)
         bare.beliefs = ()
         if self._compare_procedure(bare) and study.beliefs:
@@ -164,6 +165,12 @@ class _Checker:
         if stream.cost:
             self.notes.append(_CONFLICT)
         return classes
+
+
+def _trusted(findings: Findings) -> Findings:
+    """Give a weight to the separators in doubt. `solve` is free to drop them, but a procedure is not."""
+    items = (replace(item, weight=1.0) if item.weight == 0 else item for item in findings.items)
+    return replace(findings, items=tuple(items))
 
 
 def _finished(status: Status) -> None:

@@ -10,6 +10,7 @@ from tasp import Knowledge, Statement, Status, Study
 from tasp.exact import optimum
 from tasp.graphs import rules
 from tasp.graphs.marked import Orientation
+from tasp.independence.collect import collect_findings
 from tests import command_line
 from tests.conftest import shared_cases
 from tests.procedural.test_tiod import STAR, listed
@@ -113,11 +114,12 @@ def test_any_study_can_be_checked(seed):
     assert len(result.compared) > 1 or "was not compared" in result.notes[-1]
 
 
+def chain_rows():
+    return pd.DataFrame(np.random.default_rng(0).normal(size=(500, 3)).cumsum(axis=1), columns=list("ABC"))
+
+
 def test_on_data_the_procedure_is_compared_even_if_findings_conflict():
-    rng = np.random.default_rng(0)
-    a = rng.normal(size=500)
-    b = a + rng.normal(size=500)
-    frame = pd.DataFrame({"A": a, "B": b, "C": b + rng.normal(size=500)})
+    frame = chain_rows()
     result = tasp.check(Study({"rows": frame}, tiers="A < B,C"), jobs=1)
     assert result.agree and result.compared[-1].subject == "full tFCI and both engines"
     result = tasp.check(Study({"rows": frame}, tiers="A,C < B"), jobs=1)
@@ -125,6 +127,19 @@ def test_on_data_the_procedure_is_compared_even_if_findings_conflict():
     result = tasp.check(Study(listed(EXAMPLE_2, flip=("B", "C", ()), weight=1)), jobs=1)
     assert kinds(result) == {"missing_pag"} and "results conflict" in result.notes[-1]
     assert all(difference.witness.to_pag() == difference.pag for difference in result.differences)
+
+
+def test_a_separator_in_doubt_binds_the_engines_as_it_does_the_procedure(monkeypatch):
+    def doubting(study, budget):
+        found = collect_findings(study, budget)
+        items = (replace(item, weight=0.0) if item.relation == "separated" else item for item in found.items)
+        return replace(found, items=tuple(items))
+
+    monkeypatch.setattr("tasp.analysis.check.collect_findings", doubting)
+    study = Study({"rows": chain_rows()})
+    assert tasp.check(study, jobs=1).agree
+    monkeypatch.setattr("tasp.analysis.check._trusted", lambda findings: findings)
+    assert kinds(tasp.check(study, jobs=1)) == {"missing_pag"}
 
 
 def test_a_pair_that_cannot_be_tested_is_named_as_the_cause():
