@@ -67,7 +67,8 @@ def restrict_to_cheapest(
     relax()
     affordable = [(literal, weight) for literal, weight in penalties.items() if weight <= slack]
     too_dear = [literal for literal, weight in penalties.items() if weight > slack]
-    solver.forbid(too_dear + solver.at_least([(slack + 1, affordable)] if affordable else []))
+    too_dear += solver.at_least([(slack + 1, affordable)] if affordable else [])
+    solver.forbid(*([literal] for literal in too_dear))
 
 
 def _shrink(solver: Solver, core: list[int]) -> list[int]:

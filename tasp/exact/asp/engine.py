@@ -18,6 +18,7 @@ from tasp.exact.asp.solver import Outcome, Solver
 from tasp.exact.engine import Bounds, Feature, Ledger, Trait, consensus_features
 from tasp.exact.problem import Problem
 from tasp.graphs.bits import BitGraph
+from tasp.graphs.equivalence import markov_key
 from tasp.study.knowledge import BeliefKind
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ Pair = tuple[int, int]
 
 # Grounding cannot be cancelled, so it goes in pieces of at most about this many rules.
 _PIECE = 300_000
+_LARGEST_KEY = 200_000
 # The bits of a set of nodes that fit into one of clingo's 32-bit sums.
 _WORD = 30
 _NO_BIDIRECTED = (BeliefKind.NOT_ADJACENT, BeliefKind.FORBIDDEN_BIDIRECTED)
@@ -128,7 +130,7 @@ class AspEngine:
     def _attempt(
         self, assumptions: Sequence[int], absent: Collection[Pair] = ()
     ) -> tuple[Outcome, BitGraph | None]:
-        """Look for a MAG under assumptions, among which are that the pairs in `absent` have no edge."""
+        """Look for a MAG under assumptions. Completing a model adds no edge between the `absent` pairs."""
         found: list[BitGraph] = []
         while True:
             outcome = self._solver.solve(assumptions, lambda model: found.append(self._graph(model)))
@@ -209,6 +211,8 @@ class AspEngine:
         return self._attempt(literals, {(f.x, f.y) for f in features if f.trait is Trait.ABSENT})[1]
 
     def graphs(self, features: Iterable[Feature] = (), *, per_class: bool = False) -> Iterator[BitGraph]:
+        if per_class and not self._key_fits():
+            return self._classes_one_by_one(features)
         self._prepare_listing(per_class)
         size = self._problem.size
 
@@ -231,6 +235,10 @@ class AspEngine:
 
     def count(self, tally: Tally, *, per_class: bool = False) -> None:
         """Pass to `tally` numbers that add up to the number of graphs or classes."""
+        if per_class and not self._key_fits():
+            for _ in self._classes_one_by_one(()):
+                tally(1)
+            return
 
         def counter(engine: AspEngine) -> CubeCounter:
             engine._prepare_listing(per_class)
@@ -248,6 +256,32 @@ class AspEngine:
         ]
         free.sort(key=lambda pair: (findings[pair], pair))
         count_cubes(free, counter(self), another, tally, self._budget)
+
+    def _key_fits(self) -> bool:
+        """Tell whether classes.lp is small enough. Being one recursion, it cannot go in pieces."""
+        degrees = Counter(x for x, _ in self._adjacent)
+        return sum(degree**3 for degree in degrees.values()) <= _LARGEST_KEY
+
+    def _classes_one_by_one(self, features: Iterable[Feature]) -> Iterator[BitGraph]:
+        """Find a MAG, rule out its class, and search again."""
+        listing = self._solver.switch()
+        assumptions = [listing, *map(self._literal, features)]
+        try:
+            # No model may stand for its completion here, or ruling out the MAG would leave the model.
+            while (mag := self._attempt(assumptions, absent=self._unchecked)[1]) is not None:
+                self._solver.forbid([listing, *map(self._literal, self._class_of(mag))])
+                yield mag
+        finally:
+            self._solver.forbid([listing])
+
+    def _class_of(self, mag: BitGraph) -> Iterator[Feature]:
+        """Yield features that only this MAG's class has: its skeleton and its triples with order."""
+        key = markov_key(mag)
+        for x, y in self._adjacent:
+            if x < y:
+                yield Feature(Trait.PRESENT if mag.neighbours[x] >> y & 1 else Trait.ABSENT, x, y)
+        yield from (Feature(Trait.COLLIDER, *triple) for triple in key.colliders)
+        yield from (Feature(Trait.NONCOLLIDER, *triple) for triple in key.noncolliders)
 
     def _prepare_listing(self, per_class: bool) -> None:
         self._check_maximal(self._unchecked)

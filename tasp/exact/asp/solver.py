@@ -6,6 +6,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
 import clingo
@@ -16,6 +17,7 @@ T = TypeVar("T")
 
 _POLL = 0.02
 _BUFFER = 128
+_FACTS_AT_ONCE = 20_000
 # The heuristic is clingo's usual one, except that it heeds `#heuristic` statements.
 _ARGUMENTS = ("--opt-mode=ignore", "--heuristic=Domain,92")
 
@@ -49,8 +51,10 @@ class Solver:
 
     def state(self, facts: Iterable[str]) -> None:
         """Add facts."""
-        self._steps += 1
-        self.ground(f"facts_{self._steps}", "\n".join(facts))
+        remaining = iter(facts)
+        while text := "\n".join(islice(remaining, _FACTS_AT_ONCE)):
+            self._steps += 1
+            self.ground(f"facts_{self._steps}", text)
 
     def ground(self, name: str, text: str, first: int = 0, last: int = 0) -> None:
         """Ground the part `name` of the program, which `text` defines, for the range `first..last`."""
@@ -87,10 +91,18 @@ class Solver:
                 backend.add_weight_rule(atoms[-1:], bound, terms)
         return atoms
 
-    def forbid(self, literals: Iterable[int]) -> None:
+    def switch(self) -> int:
+        """Return a new atom that may be true or false."""
         with self._control.backend() as backend:
-            for literal in literals:
-                backend.add_rule([], [literal])
+            atom = backend.add_atom()
+            backend.add_rule([atom], choice=True)
+        return atom
+
+    def forbid(self, *bodies: Sequence[int]) -> None:
+        """Remove the models that have all the literals of one of the `bodies`."""
+        with self._control.backend() as backend:
+            for body in bodies:
+                backend.add_rule([], body)
 
     def project(self, literals: Iterable[int]) -> None:
         """Choose the atoms that projected enumeration tells apart, and whose consequences are found."""

@@ -13,7 +13,6 @@ from tasp.exact.listing.marks import Possible, possible_marks
 from tasp.exact.listing.order import LARGEST_CUBE, cubes, in_order
 from tasp.exact.listing.results import Listing, MagList, MarkovClass, PagList
 from tasp.exact.optimum import Optimum, Settings
-from tasp.exact.solve import _in_units
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.edges import Edge, Kind
 from tasp.graphs.named import MAG, PAG
@@ -119,7 +118,7 @@ class Stream(Generic[Entry, Summary]):
                 optimum = stack.enter_context(Optimum(self.study, findings, self._settings, self._budget))
                 with suppress(OutOfTime):
                     if optimum.reach():
-                        held, self.cost = optimum, _in_units(optimum.bounds.lower, optimum.problem)
+                        held, self.cost = optimum, optimum.problem.in_units(optimum.bounds.lower)
                     else:
                         self.status = Status.INCONSISTENT
                 self.notes += findings.notes + optimum.problem.notes
