@@ -69,7 +69,7 @@ def test_weighted_findings_such_as_data_give(seed, engine):
         for x, y in combinations(scope, 2):
             relation = rng.choice([Relation.SEPARATED, Relation.INSEPARABLE, Relation.INSEPARABLE])
             given = [v for v in scope if v not in (x, y) and relation == "separated" and rng.random() < 0.5]
-            items.append(Finding(relation, x, y, tuple(given), scope, ("rows",), weight=rng.randint(1, 4)))
+            items.append(Finding(relation, x, y, tuple(given), scope, ("rows",), weight=rng.randint(0, 4)))
     settings = Settings(engine, ("default", "all")[seed % 2], slack=seed % 3)
     findings = Findings(in_order(items))
     expected = reference.answer(study, repair=settings.repair, slack=settings.slack, findings=items)

@@ -56,7 +56,7 @@ def test_the_models_are_the_solutions(seed):
 def test_the_implied_constraints_remove_no_graph(seed):
     study = cohorts(6, seed, stages=6)
     plain = text = tasp.compile(study).text
-    for name in ("implied_colliders", "implied_ancestry"):
+    for name in ("implied_colliders", "implied_ancestry", "implied_edges"):
         assert encoding(name).rstrip() in plain
         plain = plain.replace(encoding(name).rstrip(), "")
     assert models(plain, study.variables) == models(text, study.variables) != []

@@ -38,20 +38,18 @@ def test_solved_cases(case, load, engine):
 
 
 @pytest.mark.parametrize("case", shared_cases("exact.jsonl"))
-def test_solved_cases_without_tiers(case, load):
+def test_solved_cases_without_tiers(case, load, engine):
     study = load(case["study"]).with_tiers(None)
-    assert tasp.mags(study, count=True).count == case["mags_without_tiers"]
-    assert tasp.pags(study, count=True).count == case["pags_without_tiers"]
+    assert tasp.mags(study, count=True, engine=engine).count == case["mags_without_tiers"]
+    assert tasp.pags(study, count=True, engine=engine).count == case["pags_without_tiers"]
 
 
 @pytest.mark.parametrize("case", shared_cases("networks.jsonl"))
-def test_one_dataset_gives_the_pag_of_its_oracle(case, load):
+def test_one_dataset_gives_the_pag_of_its_oracle(case, load, engine):
     study = load(case["study"])
-    result = tasp.pags(study)
+    result = tasp.pags(study, engine=engine)
     [(pag, refined)] = result.pags
     assert result.status == "complete"
     assert pag == refined == study.datasets[0].graph.to_mag(study.variables).to_pag()
     if case.get("pag"):
         assert edges(pag) == edges(case["pag"])
-    if len(study.variables) < 30:
-        assert tasp.pags(study, engine="sat") == result

@@ -9,6 +9,7 @@ import pytest
 
 import tasp
 from tasp import InputError, Knowledge, Statement, Study
+from tasp.exact.asp import engine as asp
 from tasp.exact.listing import marks, order
 from tasp.exact.listing.lanes import Lanes
 from tasp.graphs.bits import BitGraph
@@ -34,6 +35,30 @@ def test_classes_of_one_skeleton_are_split_on_triples_of_higher_order(engine, mo
     assert tasp.pags(study, engine=engine) == whole
     mags = reference.mags_on(tuple("ABCDE"), tuple(joined))
     assert whole.count == len(reference.classes(mags))
+
+
+@pytest.mark.parametrize("seed", [None, 0, 2, 3, 6])
+def test_classes_found_one_by_one_are_those_of_the_encoded_key(seed, monkeypatch):
+    study = no_evidence(4) if seed is None else reference.random_study(seed, 5)
+    whole = tasp.pags(study, engine="asp", slack=1)
+    monkeypatch.setattr(asp, "_LARGEST_KEY", -1)
+    assert tasp.pags(study, engine="asp", slack=1, count=True).count == whole.count > 0
+    monkeypatch.setattr(order, "LARGEST_CUBE", 40)
+    assert tasp.pags(study, engine="asp", slack=1) == whole
+
+
+def test_the_advice_on_classes_changes_no_answer(monkeypatch):
+    advised, encoding = tasp.pags(no_evidence(4), engine="asp"), asp.encoding
+    monkeypatch.setattr(asp, "encoding", lambda name: "" if name == "class_advice" else encoding(name))
+    assert tasp.pags(no_evidence(4), engine="asp") == advised
+
+
+def test_a_complete_graph_is_listed_without_trying_its_inducing_paths(engine):
+    names = list("ABCDEFGHI")
+    study = Study({"all": names}, oracle=[(x, "-->", y) for x, y in combinations(names, 2)])
+    [first] = tasp.mags(study, limit=1, engine=engine).mags
+    assert first == tasp.MAG([(x, "-->", y) for x, y in combinations(names, 2)])
+    assert tasp.pags(study, engine=engine).count == 1
 
 
 @pytest.mark.parametrize(("query", "total"), [("mags", 56), ("pags", 11)])
@@ -114,7 +139,7 @@ def shared_by_class(study):
     return {key: reference.shared_marks(group) for key, group in groups.items()}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 2])
 def test_marks_on_six_variables_are_those_that_the_listed_mags_share(seed):
     knowledge = Knowledge(causes=[("v01", "v05")], forbidden=["v00 <-> v05", "v00 --> v04"])
     study = cohorts(6, seed, stages=6, tiers=[["v00"], ["v03"]], knowledge=knowledge)

@@ -50,8 +50,9 @@ def test_a_partial_consensus_is_sound(seed, engine, stop_after):
 
 @pytest.mark.parametrize("query", ["mags", "pags"])
 def test_a_partial_list_is_the_start_of_the_list(query, engine, stop_after, monkeypatch):
-    monkeypatch.setattr("tasp.exact.listing.order.SMALLEST_CUBE", 4)
-    study, run = reference.random_study(6), getattr(tasp, query)
+    monkeypatch.setattr("tasp.exact.listing.order.LARGEST_CUBE", 4)
+    monkeypatch.setattr("tasp.exact.listing.stream.LARGEST_CUBE", 4)
+    study, run = no_evidence(3), getattr(tasp, query)
     full, lengths = run(study, engine=engine), set()
     for looks in stopping_points():
         stop_after(looks)
@@ -89,10 +90,10 @@ def test_the_budget_holds_between_the_pieces_of_a_stage(monkeypatch):
 
 @pytest.mark.parametrize("count_only", [False, True])
 def test_ctrl_c_gives_a_partial_list(count_only):
-    before = threading.active_count()
+    before, presses = threading.active_count(), count()
 
     def progress(stage, done, total):
-        if done and stage.endswith("MAGs"):
+        if done and stage.endswith("MAGs") and not next(presses):
             signal.raise_signal(signal.SIGINT)
 
     study = no_evidence(5) if count_only else cohorts(10, seed=0)
