@@ -24,8 +24,8 @@ Arguments = Annotated[
     ),
 ]
 
-_FILE_NAME = re.compile(r"[^<>]*\.[A-Za-z]\w*")
-_WORDED_LINK = re.compile(r"\s(causes?|adjacent)\s", re.IGNORECASE)
+_FILE_NAME = re.compile(r"[^<>←→↔]*\.[A-Za-z]\w*")
+_WORDED_LINK = re.compile(r"\s(\w*causes?|\w*adjacent|none|o-o)\s", re.IGNORECASE)
 
 
 def explain(

@@ -63,7 +63,8 @@ class Explainer:
         with suppress(OutOfTime):
             if not self._consistent:
                 return self._inconsistency()
-            if not self._optimum.bounds.upper:
+            best = self._optimum.bounds.best
+            if best is not None and not self._optimum.problem.violated(best):
                 return self._result(Status.COMPLETE)
             consensus = consensus or consensus_of(self.study, self.settings, self.budget, self.findings)
             if consensus.status is Status.COMPLETE:

@@ -44,7 +44,8 @@ def _show_reasons(page: Page, result: Explanation) -> None:
 
 def _show_proof(page: Page, result: Explanation, claim: Claim) -> None:
     page.heading(result.summary)
-    page.text(f"That is, {claim.meaning}.")
+    if claim.link != "causes":
+        page.text(f"That is, {claim.meaning}.")
     if not result.reasons:
         return
     page.heading(f"It follows from {counted(len(result.reasons), 'reason')}")
@@ -123,7 +124,8 @@ def _show_mends(page: Page, mends: Sequence[Mend], all_mends: bool) -> None:
 def _show_conflicts(page: Page, result: Explanation) -> None:
     page.heading(result.summary)
     for number, conflict in enumerate(result.conflicts, 1):
-        page.heading(f"{number}. Given up, at weight {conflict.finding.weight:,.10g}: {conflict.finding}")
+        page.heading(f"{number}. Given up, at weight {conflict.finding.weight:,.10g}")
+        page.text(str(conflict.finding))
         if conflict.reasons:
             unproved = "" if conflict.minimal else " (some may not be needed)"
             page.text(f"It cannot be true along with all of these, which are kept{unproved}:")

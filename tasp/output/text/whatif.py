@@ -101,9 +101,9 @@ def _show_table(page: Page, result: WhatIf, rows: Sequence[Scenario], title: str
     key = f"settled: of {pairs}, those with one possibility left. PAGs: Markov classes that remain"
     if any(_pags(scenario) == "-" for scenario in rows):
         key += "; - is not counted (see --count)"
-    page.text(
-        f"{key}. The last columns count conclusions, leaving out what the tiers just state.", style="dim"
-    )
+    if len(rows) > 1:
+        key += ". The last three count conclusions, apart from what the tiers just state"
+    page.text(f"{key}.", style="dim")
 
 
 def _row(result: WhatIf, scenario: Scenario) -> list[str]:
@@ -199,9 +199,11 @@ def _show_assumptions(page: Page, result: WhatIf) -> None:
     rows = []
     for assumption in weighty[:_MOST_ASSUMPTIONS]:
         claims = sorted(assumption.at_stake, key=lambda claim: (claim.negated, claim.link == "causes"))
-        rows.append((assumption.text, f"{len(claims):,}", str(claims[0])))
+        tried = [result.scenarios[at] for at in assumption.scenarios]
+        fitting = f"{sum(scenario.cost is not None for scenario in tried)} of {len(tried)}"
+        rows.append((assumption.text, fitting, f"{len(claims):,}", str(claims[0])))
     if rows:
-        page.table(rows, header=("", "at stake", "such as"), align="<><")
+        page.table(rows, header=("", "changes that fit", "at stake", "such as"), align="<>><")
     if rest := weighty[_MOST_ASSUMPTIONS:]:
         page.text(
             f"and {len(rest):,} more with at most {len(rest[0].at_stake):,} each, {_ELSEWHERE}", style="dim"
@@ -213,7 +215,7 @@ def _show_assumptions(page: Page, result: WhatIf) -> None:
         and all(result.scenarios[at].status is not Status.PARTIAL for at in assumption.scenarios)
     ]
     if idle and result.baseline.status is Status.COMPLETE:
-        page.flow(idle, label="Nothing rests on:", most=_MOST_NAMES)
+        page.flow(idle, label="Nothing rests on these:", most=_MOST_NAMES)
 
 
 def _show_effects(page: Page, pairs: Iterable[tuple[str, str]], verb: str) -> None:
@@ -248,9 +250,7 @@ def _show_surviving(page: Page, result: WhatIf) -> None:
     for claim in result.surviving:
         claims[kind(claim)].append(claim)
     edges = [Edge(c.x, "o-o" if c.link == "adjacent" else c.link, c.y) for c in claims[False, False]]
-    page.heading("What holds in every scenario that fits, and under the study's own tiers")
-    if not result.baseline.consensus.pairs:
-        page.text("(The study's own tiers do not fit, and are left out.)", style="dim")
+    page.heading("What holds under all the tiers that fit")
     show_edges(page, edges)
     _show_effects(page, ((claim.x, claim.y) for claim in claims[True, False]), "causes")
     absent, ruled_out = counted(len(claims[False, True]), "pair"), counted(len(claims[True, True]), "cause")
