@@ -47,7 +47,7 @@ ReasonsTime = Annotated[
     options.option(
         "--reasons-time",
         metavar="SECONDS",
-        help="Search this long for reasons. By default, hard proofs are skipped and 10 s is the most.",
+        help="Search this long for reasons. By default, hard proofs are skipped and 8 s is the most.",
     ),
 ]
 

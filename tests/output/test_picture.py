@@ -11,6 +11,7 @@ import tasp
 from tasp import PAG, Status, Study
 from tasp.output.picture import notebook_svg
 from tasp.output.picture.marks import percent
+from tasp.output.picture.scene import YELLOW
 from tests.output.samples import EVERY_KIND, ODD_NAMES, cohorts, fork
 
 
@@ -131,3 +132,28 @@ def test_ipython_draws_a_bare_graph_just_as_another_process_does():
         env=os.environ | {"PYTHONHASHSEED": "5"},
     )
     assert run.stdout == notebook_svg(EVERY_KIND), run.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "arguments"),
+    [
+        ("mags", ()),
+        ("pags", ()),
+        ("tiod", ()),
+        ("whatif", ([""],)),
+        ("explain", ("B --> C",)),
+        ("report", ()),
+    ],
+)
+def test_every_kind_of_result_draws_and_converts(command, arguments):
+    result = getattr(tasp, command)(fork(), *arguments)
+    assert set(edges(ElementTree.fromstring(result._repr_svg_()), "node")) == {"A", "B", "C"}
+    assert len(result.to_frame()) > 0
+
+
+def test_a_list_marks_the_edges_that_differ_unless_most_do():
+    def marked(study):
+        return len(parsed(tasp.pags(study)).findall(f".//*[@stroke='{YELLOW}']"))
+
+    assert marked(fork(knowledge=tasp.Knowledge(required=["A --> B", "A --> C"]))) > 0
+    assert marked(fork().with_tiers(None)) == 0

@@ -82,7 +82,7 @@ def test_a_click_on_an_edge_shows_its_evidence_and_reasons(opened, chain):
 
     page.hover("#details .reasons li")
     lit = page.locator("#graph .lit > title").all_text_contents()
-    assert lit == sorted([reasons[0].x, reasons[0].y])
+    assert lit == ["B", "C"]
 
     cell(page, 0, 3).click()
     assert "No dataset measures both" in page.inner_text("#details")

@@ -28,6 +28,7 @@ _CLEARANCE = 46 + 38j
 _PADDING = 14 + 22j
 _LABEL_ROOM = 54
 _GUTTER = 34
+_PAGE_WIDTH = 1000
 _SLOTS_TRIED = 48
 _STARTS = 6
 _WORK = 22_000_000
@@ -96,7 +97,7 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers,
         return widest + (2 * across - 2) * pitch
 
     if columns:
-        across = [_columns_for(group, springs, len(sizes)) for _, group in columns]
+        across = _columns([group for _, group in columns], springs, sizes)
         fullest = max(math.ceil(len(group) / k) for (_, group), k in zip(columns, across, strict=True))
         down = max(fullest + 1, round(1.3 * fullest), min(round(1.45 * len(springs) ** 0.5), len(sizes)))
         left = 0.0
@@ -119,9 +120,23 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers,
     return _framed(_Search(sizes, springs, slots, budget).best(), sizes, columns, loose)
 
 
-def _columns_for(group: Sequence[str], springs: Sequence[Spring], nodes: int) -> int:
+def _columns(
+    groups: Sequence[Sequence[str]], springs: Sequence[Spring], sizes: Mapping[str, complex]
+) -> list[int]:
+    """Return the columns of each tier. To fit a page, small tiers with few edges inside give some up."""
+    inside = [sum(spring.x in group and spring.y in group for spring in springs) for group in groups]
+    across = [_columns_for(group, edges, len(sizes)) for group, edges in zip(groups, inside, strict=True)]
+    pitches = [max(sizes[v].real for v in group) + _CLEARANCE.real for group in groups]
+    while np.dot(across, pitches) > _PAGE_WIDTH:
+        spare = [at for at, k in enumerate(across) if max(len(groups[at]), 1.5 * inside[at]) <= 9 * (k - 1)]
+        if not spare:
+            break
+        across[min(spare, key=lambda at: inside[at] / (across[at] - 1))] -= 1
+    return across
+
+
+def _columns_for(group: Sequence[str], inside: int, nodes: int) -> int:
     """A tier with edges inside it needs room across, or they would all lie on one line."""
-    inside = sum(spring.x in group and spring.y in group for spring in springs)
     if len(group) <= 2 or (inside <= 1 and len(group) <= 8):
         return 1
     if len(group) <= 4 or inside < len(group):

@@ -28,8 +28,10 @@ from tasp.study.tiers import TiersLike
 
 __all__ = ["Report", "report"]
 
-_UNASKED_SECONDS = 10.0
+_UNASKED_SECONDS = 8.0
 """The most that each of the default scenario, the PAGs and the reasons may take."""
+_COUNTABLE = 15
+"""With more variables, there are seldom few enough PAGs to count them in passing."""
 
 
 def report(
@@ -57,7 +59,7 @@ def report(
 
     The scenarios are the tiers in `whatif`, and those that `move` and `sweep` give in `tasp.whatif`.
     By default there is one, the study with no tiers; `whatif=()` asks for none. The search for reasons
-    goes on for up to `reasons_time` seconds; by default it skips hard proofs and stops after 10.
+    goes on for up to `reasons_time` seconds; by default it skips hard proofs and stops after 8.
     The other options are those of `solve`.
 
     The consensus comes first, and the other sections share what it leaves of `time_limit`. The page says
@@ -97,6 +99,7 @@ def report(
                 settings,
                 _share(budget, 0.7) if asked else _share(budget, 0.25, _UNASKED_SECONDS),
                 common_findings=common_findings,
+                count=None if asked or len(study.variables) <= _COUNTABLE else 0,
                 executor=executor if asked else None,
             )
         pags = _first_pags(solved, settings, _share(budget, 0.25, _UNASKED_SECONDS))

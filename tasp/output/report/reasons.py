@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
+from statistics import mean
 
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain import Explainer, Explanation
@@ -14,7 +16,8 @@ from tasp.independence.findings import Finding, Findings
 EFFORTS = (0, 300, 3_000, 30_000, None)
 """For each round, the solver's conflicts after which a proof is put off. 0 takes any first proof."""
 _ORDER = ("-->", "causes", "o->", "adjacent", "<->")
-_KEPT_FOR_DENIALS = 0.25
+_DENIALS_WAIT = 5
+"""An absence or a non-cause takes its turn as if it had this many times its reasons."""
 
 
 @dataclass
@@ -64,27 +67,25 @@ def find_reasons(
 
 
 def _round(found: Reasons, answer: Consensus, explainer: Explainer) -> None:
-    """Edges and causes come first, but leave some time for the denials, which are many and mostly easy."""
-    budget = explainer.budget
-    waiting = [claim for claim, why in found.claims.items() if not _settled(why)]
-    reserve = _KEPT_FOR_DENIALS * (budget.remaining or 0) if explainer.effort else 0
-    put_off = []
-
-    def explain(claim: Claim) -> None:
-        if not budget.spent and _better(explanation := explainer.explain(claim), found.claims[claim]):
+    """Short sets of reasons come first, since they shrink quickly and a hard one can take all the time."""
+    claims = {claim: why for claim, why in found.claims.items() if not _settled(why)}
+    conflicts = [why for why in map(found.conflicts.get, answer.dropped) if not _settled(why)]
+    turns: dict[Claim | None, float] = {
+        claim: _length(why) * (_DENIALS_WAIT if claim.negated else 1) for claim, why in claims.items()
+    }
+    if conflicts:
+        turns[None] = mean(map(_length, conflicts))
+    for claim in takewhile(lambda _: not explainer.budget.spent, sorted(turns, key=turns.__getitem__)):
+        if claim is None:
+            for conflict in explainer.conflicts(answer).conflicts:
+                if _better(conflict, found.conflicts.get(conflict.finding)):
+                    found.conflicts[conflict.finding] = conflict
+        elif _better(explanation := explainer.explain(claim), found.claims[claim]):
             found.claims[claim] = explanation
 
-    for claim in waiting:
-        if claim.negated or (budget.remaining or 0) < reserve:
-            put_off.append(claim)
-        else:
-            explain(claim)
-    if not budget.spent and not all(_settled(found.conflicts.get(finding)) for finding in answer.dropped):
-        for conflict in explainer.conflicts(answer).conflicts:
-            if _better(conflict, found.conflicts.get(conflict.finding)):
-                found.conflicts[conflict.finding] = conflict
-    for claim in sorted(put_off, key=lambda claim: not claim.negated):
-        explain(claim)
+
+def _length(why: Explanation | Conflict | None) -> int:
+    return 1 if why is None else len(why.reasons)
 
 
 def _settled(why: Explanation | Conflict | None) -> bool:
