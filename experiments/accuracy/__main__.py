@@ -27,7 +27,7 @@ OTHERS = (
     Design(20, 500),
     Design(20, 10_000),
 )
-FIRST_REPORTED_SEED = 10_001
+FIRST_REPORTED_SEED = 20_001
 # tIOD nearly always uses up its time, so it gets few studies.
 MOST_SEEDS_FOR_TIOD = 5
 

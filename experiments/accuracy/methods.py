@@ -125,9 +125,12 @@ COMPARED: dict[str, Method] = {
 }
 CANDIDATES: dict[str, Method] = {
     "The defaults": solve,
-    "Contrast 1,000": partial(solve, contrast=1e3),
-    "Contrast 100,000": partial(solve, contrast=1e5),
-    "No separator in doubt": partial(solve, contrast=0),
+    "Faint below a factor of 1e4": partial(solve, contrast=1e4),
+    "Faint below a factor of 1e8": partial(solve, contrast=1e8),
+    "No separator is faint": partial(solve, contrast=0),
+    "No separator is in doubt": partial(
+        solve, weigh=lambda f: f.weight or weights.separated_weight(f.p, 0.01)
+    ),
     "The weights of statements": partial(solve, weigh=lambda f: weights.stated_weight(f.p, 0.01)),
     "Equal weights": partial(solve, weigh=lambda _: 1.0),
     "Alpha 0.001": partial(solve, alpha=0.001),

@@ -1,15 +1,16 @@
 """From a study to its findings, whichever kinds of evidence it holds."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from tasp.budget import Budget
 from tasp.graphs.bits import members
+from tasp.independence import weights
 from tasp.independence.answers import Sources
 from tasp.independence.findings import Finding, Findings, Relation, in_order, merged
 from tasp.independence.oracle import oracle_findings
-from tasp.independence.search import SkeletonSearch
-from tasp.independence.weights import LIGHT, inseparable_weight, separated_weight, stated_weight
+from tasp.independence.search import Pair, SkeletonSearch
 from tasp.study.datasets import DataSet, OracleSet, Statement, StatementSet
 from tasp.study.study import Study
 
@@ -49,28 +50,42 @@ def shared_tester(study: Study) -> "Tester | None":
 
 def _tested(search: SkeletonSearch, dataset: DataSet, study: Study) -> Iterator[Finding]:
     """Yield a finding for each pair on which any test could be computed."""
-    names, answers = study.variables, search.answers
-    # A function's p-values may have a floor, as a permutation test's do, so their ratios say little.
-    reduced = {
-        pair: [(*pair, given & ~(1 << v)) for v in members(given) if isinstance(study.test, str)]
-        for pair, given in search.separators.items()
-    }
-    answers.ask([question for questions in reduced.values() for question in questions])
+    names, alpha = study.variables, study.alpha
+    # A function's p-values may have a floor, as a permutation test's do, so they cannot be compared.
+    in_doubt = _in_doubt(search) if isinstance(study.test, str) else set()
     for (x, y), (p, given) in search.best.items():
         if (x, y) in search.separators:
             relation, separator = Relation.SEPARATED, tuple(names[v] for v in members(given))
-            weight = separated_weight(p, study.alpha, answers.ask(reduced[x, y]))
+            weight = 0.0 if (x, y) in in_doubt else weights.separated_weight(p, alpha)
         else:
             relation, separator = Relation.INSEPARABLE, ()
-            weight = LIGHT if (x, y) in search.unanswered else inseparable_weight(p, study.alpha)
+            weight = weights.LIGHT if (x, y) in search.unanswered else weights.inseparable_weight(p, alpha)
         yield Finding(relation, names[x], names[y], separator, dataset.variables, (dataset.name,), p, weight)
+
+
+def _in_doubt(search: SkeletonSearch) -> set[Pair]:
+    """Return the pairs whose separator does not stand out from the sets that differ from it by one node."""
+    answers, neighbours, past = search.answers, search.neighbours, search.past
+    smaller, larger = {}, {}
+    for (x, y), given in search.separators.items():
+        # A node that comes after both ends is a collider by the tiers, whatever the separator.
+        between = neighbours[x] & neighbours[y] & (past[x] | past[y]) & ~given
+        smaller[x, y] = [(x, y, given ^ 1 << v) for v in members(given)]
+        larger[x, y] = [(x, y, given | 1 << v) for v in members(between)]
+    answers.ask(list(chain(*smaller.values(), *larger.values())))  # One batch is faster than many.
+    return {
+        pair
+        for pair in search.separators
+        if weights.is_faint(search.best[pair][0], answers.ask(smaller[pair]))
+        or weights.is_ambiguous(answers.alpha, answers.ask(larger[pair]))
+    }
 
 
 def _stated(statement: Statement, dataset: StatementSet, alpha: float) -> Finding:
     independent, weight = statement.independent, statement.weight
     if statement.p is not None:
         independent = statement.p > alpha if independent is None else independent
-        weight = stated_weight(statement.p, alpha) if weight is None else weight
+        weight = weights.stated_weight(statement.p, alpha) if weight is None else weight
     relation = Relation.SEPARATED if independent else Relation.CONNECTED
     x, y = sorted((statement.x, statement.y))
     given = tuple(sorted(statement.given))

@@ -10,7 +10,7 @@ from math import log, sqrt
 LIGHT = 4.0
 """The weight of a finding from rows whose p-value is near alpha."""
 
-CLEAR_CONTRAST = 1e4
+CLEAR_CONTRAST = 1e6
 """By how many times each member of a separator must raise the p-value for the set to be trusted."""
 
 
@@ -24,12 +24,19 @@ def inseparable_weight(p: float, alpha: float) -> float:
     return LIGHT * (1 << sum(p <= alpha / factor for factor in (1e1, 1e3, 1e6)))
 
 
-def separated_weight(p: float, alpha: float, without_a_member: Iterable[float | None] = ()) -> float:
-    """Weigh a separator, given also the p-values of the sets that lack one of its members.
+def separated_weight(p: float, alpha: float) -> float:
+    return LIGHT if p <= sqrt(alpha) else 1.5 * LIGHT
+
+
+def is_faint(p: float, without_a_member: Iterable[float | None]) -> bool:
+    """Tell whether some member of a separator does little for its p-value.
 
     Every member of a minimal separator is a cause of x or y. Where a member only nudges a faint
-    dependence over alpha, that conclusion is often false, so the set costs nothing to give up.
+    dependence over alpha, that conclusion is often false.
     """
-    if any(other is not None and p < CLEAR_CONTRAST * other for other in without_a_member):
-        return 0.0
-    return LIGHT if p <= sqrt(alpha) else 1.5 * LIGHT
+    return any(other is not None and p < CLEAR_CONTRAST * other for other in without_a_member)
+
+
+def is_ambiguous(alpha: float, with_a_collider: Iterable[float | None]) -> bool:
+    """Tell whether a common neighbour that a separator lacks, and so makes a collider, could be in it too."""
+    return any(other is not None and other > alpha for other in with_a_collider)

@@ -45,14 +45,21 @@ def test_a_categorical_and_a_continuous_end_match_the_f_test(given):
 
 @pytest.mark.parametrize("given", [(), ("drinks",), ("drinks", "job")])
 def test_g_squared_is_the_sum_over_strata(given):
-    rows = ROWS[["smokes", "region", "drinks", "job"]]
+    rows = people(2000)[["smokes", "region", "drinks", "job"]]
     strata = [part for _, part in rows.groupby(list(given))] if given else [rows]
     tests = [
         stats.chi2_contingency(pd.crosstab(s.smokes, s.region), correction=False, lambda_="log-likelihood")
         for s in strata
     ]
     expected = stats.chi2.sf(sum(t.statistic for t in tests), sum(t.dof for t in tests))
-    assert p_value(rows, "smokes", "region", given, test="g2") == pytest.approx(expected)
+    assert p_value(rows, "smokes", "region", given, test="g2") == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+def test_a_thin_table_gets_williams_correction():
+    rows = pd.DataFrame({"x": [0] * 10 + [1] * 20, "y": [0] * 5 + [1] * 5 + [0] * 3 + [1] * 17})
+    plain = stats.chi2_contingency([[5, 5], [3, 17]], correction=False, lambda_="log-likelihood").statistic
+    factor = 1 + (30 / 10 + 30 / 20 - 1) * (30 / 8 + 30 / 22 - 1) / (6 * 30)
+    assert p_value(rows, "x", "y", test="g2") == pytest.approx(stats.chi2.sf(plain / factor, 1))
 
 
 def test_auto_takes_g_squared_only_for_a_well_filled_table():

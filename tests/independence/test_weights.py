@@ -4,16 +4,20 @@ import pytest
 
 import tasp
 from tasp import Study
-from tasp.independence.weights import inseparable_weight, separated_weight, stated_weight
+from tasp.independence.weights import inseparable_weight, is_faint, separated_weight, stated_weight
 from tests.independence.questions import findings
 
 TIERS = "a < b < c"
 
 
-def chain(first_link):
-    """Rows of a --> b --> c whose correlations are exactly those of the model."""
+def noise():
+    """Three columns with no correlation at all, so that the rows have exactly those of their model."""
     drawn = np.random.default_rng(0).standard_normal((1000, 3))
-    a, for_b, for_c = np.linalg.qr(drawn - drawn.mean(axis=0))[0].T
+    return np.linalg.qr(drawn - drawn.mean(axis=0))[0].T
+
+
+def chain(first_link):
+    a, for_b, for_c = noise()
     b = first_link * a + for_b
     return pd.DataFrame({"a": a, "b": b, "c": b + for_c})
 
@@ -25,8 +29,8 @@ def test_stronger_evidence_weighs_more():
 
 
 def test_one_member_that_does_little_puts_a_separator_in_doubt():
-    assert separated_weight(0.5, 0.01, [1e-9, 1e-5, None]) == 6
-    assert separated_weight(0.5, 0.01, [1e-9, 1e-4]) == 0
+    assert not is_faint(0.5, [1e-9, 1e-7, None])
+    assert is_faint(0.5, [1e-9, 1e-6])
 
 
 @pytest.mark.parametrize("engine", ["asp", "sat"])
@@ -36,6 +40,17 @@ def test_a_cause_needs_a_clear_separator(engine, first_link, weight, holds):
     (separated,) = (finding for finding in result.findings if finding.relation == "separated")
     assert (separated.given, separated.weight) == (("b",), weight)
     assert (result.cost, result.dropped, result.pair("a", "c").possible) == (0, (), ("none",))
+    assert result.causes("b", "c") == holds
+
+
+@pytest.mark.parametrize(
+    ("effect", "tiers", "weight", "holds"),
+    [(0.5, None, 6, "never"), (0.2, None, 0, "sometimes"), (0.2, "a, c < b", 6, "never")],
+)
+def test_a_collider_must_make_its_causes_dependent(effect, tiers, weight, holds):
+    a, for_b, c = noise()
+    result = tasp.solve(Study(pd.DataFrame({"a": a, "b": effect * (a + c) + for_b, "c": c}), tiers=tiers))
+    assert [f.weight for f in result.findings if f.relation == "separated"] == [weight]
     assert result.causes("b", "c") == holds
 
 
