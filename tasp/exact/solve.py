@@ -79,11 +79,6 @@ def describe(
     )
 
 
-def _in_units(weight: int, problem: Problem) -> float:
-    cost = weight * problem.unit
-    return int(cost) if cost.denominator == 1 else float(cost)
-
-
 def _evident(problem: Problem) -> Ledger:
     """Return what the tiers and the separated pairs rule out with no search."""
     ruled_out = set()
