@@ -9,9 +9,14 @@ import pytest
 import tasp
 from tasp import Knowledge, Statement, Study
 from tasp.analysis.claims import Claim
+from tasp.analysis.explain import mend
+from tasp.analysis.explain.premises import binding
+from tasp.analysis.explain.window import Prover
 from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.problem import make_problem
+from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings, in_order
 from tasp.study.knowledge import Belief, BeliefKind
 from tests import reference
@@ -175,6 +180,39 @@ def follows(claim, reasons, study):
     with Optimum(bare, Findings(findings), Settings("sat"), Budget()) as optimum:
         assert optimum.reach()
         return not any(optimum.engine.find([edges[edge]]) for edge in claim.opposite().edges)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_windows_and_twins_change_no_verdict(seed):
+    """Few premises leave most variables free, which is where the shortcuts apply."""
+    study, rng = cohorts(7, seed, stages=4), random.Random(seed)
+    problem = make_problem(study, collect_findings(study, Budget()))
+    orders, facts = ([p for p in binding(problem) if p.kind == kind] for kind in ("order", "fact"))
+    prover, whole, verdicts = Prover(problem, Budget()), Prover(problem, Budget()), set()
+    for _ in range(60):
+        premises = rng.sample(facts, rng.randint(1, 4))
+        premises += [p for p in orders if rng.random() < rng.choice((0.2, 1, 1, 1, 1))]
+        fact = problem.facts[premises[0].a]
+        goal = Feature(rng.choice([Trait.ABSENT, Trait.ABSENT, Trait.ANCESTOR]), fact.x, fact.y)
+        core = prover.core(premises, goal)
+        assert (core is None) == (whole.graph(premises, goal) is not None)
+        assert core is None or (set(core) <= set(premises) and whole.graph(core, goal) is None)
+        verdicts.add(core is None)
+    assert verdicts == {True, False}
+
+
+def test_a_search_for_mends_that_is_given_up_says_so(monkeypatch):
+    monkeypatch.setattr(mend, "_MOST_WORK", 0)
+    study = Study({"all": list("ABCD")}, tiers="D < C", **COLLIDER)
+    result = tasp.explain(study)
+    assert (result.status, result.minimal, result.mends, result.all_mends) == (
+        "inconsistent",
+        True,
+        (),
+        False,
+    )
+    assert "smallest mends" in result.notes[-1]
+    assert tasp.explain(study, time_limit=100).all_mends
 
 
 def test_both_engines_give_the_same_explanation():

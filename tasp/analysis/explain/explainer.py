@@ -16,6 +16,7 @@ from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus, Option
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.sat.search import Undecided
 from tasp.exact.solve import consensus_of
 from tasp.graphs.bits import BitGraph, mask_of
 from tasp.graphs.named import MAG
@@ -28,7 +29,7 @@ EFFORT = 30_000
 _NOT_MINIMAL = "The reasons given are enough, but not proved minimal: some of them may not be needed."
 _NO_REASONS = "Stopped before the reasons were found."
 _TOO_HARD = "The proofs are hard. With a time limit, the search goes on until then."
-_FEWER_MENDS = "Stopped before all the smallest mends were found."
+_FEWER_MENDS = "Stopped before all the smallest mends were found. A longer time limit lets the search go on."
 
 
 class Explainer:
@@ -196,7 +197,7 @@ class Explainer:
         proof = Proof()
         mends: list[Mend] = []
         stopped, all_mends = True, False
-        with suppress(OutOfTime):
+        with suppress(OutOfTime, Undecided):
             self.budget.report("Finding a conflict")
             problem = self._optimum.problem
             prover, others = self._proofs.tiered(binding(problem))

@@ -11,10 +11,14 @@ from pysat.examples.hitman import Hitman
 from tasp.analysis.explain.premises import AnyPremise, Premise, binding, named_by
 from tasp.analysis.explain.proofs import Proof, Proofs
 from tasp.analysis.explain.result import Edit, Mend
+from tasp.exact.sat.search import Undecided
 from tasp.independence.findings import Finding
 from tasp.study.datasets import OracleSet
 from tasp.study.study import Study
 from tasp.study.tiers import Tiers
+
+_MOST_WORK = 2000
+"""Conflicts times variables."""
 
 
 class Mender:
@@ -50,14 +54,20 @@ class Mender:
         return [[Edit("dataset", f"Leave out the published graph {d.name}", d.name) for d in graphs]]
 
     def mends(self) -> Iterator[Mend]:
-        """Yield every smallest set of edits that leaves some graph."""
-        fewest = len(self._edits)
+        """Yield every smallest set of edits that leaves some graph.
+
+        Unless the effort of the proofs has no bound, raises `Undecided` after too many conflicts.
+        """
+        fewest, learnt = len(self._edits), 0
         with Hitman(htype="sorted") as hitman:
             while (chosen := hitman.get()) is not None and len(chosen) <= fewest:
                 tried, mended = set(chosen), True
                 while (conflict := self._conflict(tried)) is not None:
                     if not conflict:
                         return
+                    learnt += 1
+                    if self._proofs.effort is not None and learnt * len(self._study.variables) > _MOST_WORK:
+                        raise Undecided
                     hitman.hit(sorted(conflict))
                     tried, mended = tried | conflict, False
                 if mended:

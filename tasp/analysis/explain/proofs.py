@@ -23,6 +23,8 @@ from tasp.independence.findings import Relation
 _QUICK, _PATIENT = 300, 3000
 _PATIENCE = 8
 """The undecided tests after which a round of bounded effort ends."""
+_LARGE = 30
+"""Studies with fewer variables get more effort and more patience."""
 _NEIGHBOURHOODS = (2, 3, 4, 5, 6, 8, 10, 12)
 
 Goals = Sequence[Feature | None]
@@ -85,20 +87,23 @@ class Proofs:
         cores: list[list[AnyPremise]],
         orders: list[AnyPremise],
     ) -> None:
-        goals, most = shrinking.goals, self.effort
-        patience = None if most is None else _PATIENCE
+        goals, most, patience = shrinking.goals, self.effort, None
+        if most is not None:
+            # A step of the solver costs about the square of the number of variables.
+            scale = min(max(1, _LARGE**2 // self.problem.size**2), 8) if most > _PATIENT else 1
+            most, patience = most * scale, _PATIENCE * scale
         others = shrinking.run(self._tiered, others, cores, _QUICK, patience)
         with closing(self._holding(others, others, goals)) as prover:
             cores = [_core(prover, orders, goal, most) for goal in goals]
             kept = shrinking.run(prover, orders, cores, _QUICK, patience) + others
         # Hard tests have waited until now, since they often get easy or needless as others go.
-        for effort, patience in ((_PATIENT, _PATIENCE), (most, 1)):
+        for effort, misses in ((_PATIENT, patience), (most, 1)):
             needed = [premise for premise in kept if premise in shrinking.needed]
             doubtful = [premise for premise in kept if premise not in shrinking.needed]
-            if not doubtful or (most is not None and (most < _PATIENT or len(doubtful) > 2 * _PATIENCE)):
+            if not doubtful or (most and patience and (most < _PATIENT or len(doubtful) > 2 * patience)):
                 break
             with closing(self._holding(needed, kept, goals)) as prover:
-                kept = needed + shrinking.run(prover, doubtful, [doubtful] * len(goals), effort, patience)
+                kept = needed + shrinking.run(prover, doubtful, [doubtful] * len(goals), effort, misses)
         shrinking.proof.minimal = shrinking.needed.issuperset(kept)
 
     def _holding(self, fixed: list[AnyPremise], premises: list[AnyPremise], goals: Goals) -> Prover:

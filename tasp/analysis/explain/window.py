@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial, reduce
+from itertools import combinations
 from operator import or_
 
 from tasp.analysis.explain.premises import (
@@ -28,6 +29,7 @@ from tasp.exact.problem import Problem
 from tasp.exact.sat.lemmas import state_lemmas
 from tasp.exact.sat.search import Search, Undecided
 from tasp.graphs.bits import BitGraph, mask_of, members
+from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind
 
 _KEPT = 12
@@ -153,13 +155,41 @@ class Prover:
         for end in ends:
             nodes |= mask_of(v for v in range(self.problem.size) if Premise("order", v, end) not in known)
         window = self._window(nodes)
-        found = window.test(self._within(premises, window.nodes), goal, effort)
+        inside = self._within(premises, window.nodes)
+        twins = self._twins(self._within(every, window.nodes), goal, window.nodes & ~self._named(every, goal))
+        # Any graph can be relabelled so that twins are in causal order, which spares trying every order.
+        sorting = [Premise("order", b, a) for a, b in combinations(twins, 2) if twins[a] == twins[b]]
+        found = window.test([*inside, *sorting], goal, effort)
         if isinstance(found, BitGraph):
             return None
+        if not set(found).isdisjoint(sorting):
+            # Twins must stay alike in the core, so an order that it uses is kept for all of them.
+            def role(p: AnyPremise) -> object:
+                return (twins.get(p.a, p.a), twins.get(p.b, p.b)) if p.kind == "order" else p
+
+            used = {role(premise) for premise in found if premise not in sorting}
+            found = [premise for premise in inside if role(premise) in used]
         # The proof took it for granted that no ancestor of the pair lies outside the window.
         return found + [
             p for p in premises if p.kind == "order" and p.b in ends and not window.nodes >> p.a & 1
         ]
+
+    def _twins(self, premises: Sequence[AnyPremise], goal: Feature | None, free: int) -> dict[int, int]:
+        """Map each of the `free` nodes to the first that has the same orders and is in the same datasets."""
+        parts = [part for premise in premises for part in parts_of(premise)]
+        facts = [part.a for part in parts if part.kind == "fact"]
+        facts += [goal.x] if goal is not None and goal.trait is Trait.KEPT else []
+        scopes = {f.scope for at in facts if (f := self.problem.facts[at]).relation is Relation.INSEPARABLE}
+        earlier, later = [0] * self.problem.size, [0] * self.problem.size
+        for kind, a, b in parts:
+            if kind == "order":
+                earlier[a] |= 1 << b
+                later[b] |= 1 << a
+        first: dict[object, int] = {}
+        return {
+            v: first.setdefault((earlier[v], later[v], *(scope >> v & 1 for scope in scopes)), v)
+            for v in members(free)
+        }
 
     def has_plain_graph(
         self, premises: Sequence[AnyPremise], goal: Feature | None, gone: AnyPremise, effort: int
