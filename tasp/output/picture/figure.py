@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from tasp.budget import Budget
 from tasp.exact.consensus import Consensus
@@ -26,12 +27,7 @@ def figure(subject: Subject, most: int) -> Scene:
     if subject.kind == "consensus":
         return framed(_consensus(subject, budget)[0], _CONSENSUS)
     if subject.kind == "scenarios":
-        shown = subject.parts[:most]
-        body = grid([below(heading(part.title), _consensus(part, budget)[0], gap=6) for part in shown])
-        first = f"Shown: the first {most} of {len(subject.parts)} scenarios. " * (most < len(subject.parts))
-        return framed(
-            below(body, lettering.paragraph(first + subject.title, body.width), gap=14), "Scenarios"
-        )
+        return framed(_scenarios(subject, most, budget), "Scenarios")
     drawings, key = _sheet(subject, most, budget)
     if len(drawings) > 1:
         drawings = [
@@ -53,6 +49,22 @@ def separate_figures(consensus: Subject, listed: Subject | None, budget: Budget)
     return figures
 
 
+def _scenarios(subject: Subject, most: int, budget: Budget) -> Scene:
+    """Draw the consensus of each scenario, with one key and no tables."""
+    drawings, all_drawn, all_left_out = [], [], []
+    for part in subject.parts[:most]:
+        drawn, left_out = _divided(part.links(part.graphs[0]), len(part.nodes))
+        drawing = Network(part, [drawn], budget, left_out).scene(drawn)
+        title = heading(part.title + " (partial)" * part.partial, max(drawing.width, 200))
+        drawings.append(below(title, drawing, gap=4))
+        all_drawn += drawn
+        all_left_out += left_out
+    body = centred(grid(drawings), _NARROWEST)
+    key = legend(subject.parts[0], all_drawn, all_left_out, differs=False, room=body.width)
+    first = f"Shown: the first {most} of {len(subject.parts)} scenarios. " * (most < len(subject.parts))
+    return below(body, key, lettering.paragraph(first + subject.title, body.width), gap=14)
+
+
 def _sheet(
     subject: Subject, most: int, budget: Budget, network: Network | None = None
 ) -> tuple[list[Scene], Callable[[float], Scene]]:
@@ -66,15 +78,18 @@ def _sheet(
         network = Network(subject, graphs, budget)
     drawings = [network.scene(links, differing) for links in graphs]
     drawn = [link for links in graphs for link in links]
-    return drawings, lambda room: legend(subject, drawn, (), differs=bool(differing), cells=False, room=room)
+    return drawings, lambda room: legend(subject, drawn, (), differs=bool(differing), room=room)
 
 
 def grid(scenes: Sequence[Scene]) -> Scene:
     """Arrange scenes in rows, on a sheet that is rather wide than tall."""
-    shape = (scenes[0].height + 1) / (scenes[0].width + 1)
-    most = max(1, min(int(_SHEET_WIDTH // (scenes[0].width + 1)), math.ceil((len(scenes) * shape) ** 0.5)))
+    cell = complex(max(scene.width for scene in scenes) + 1, max(scene.height for scene in scenes))
+    most = max(
+        1, min(int(_SHEET_WIDTH // cell.real), math.ceil((len(scenes) * cell.imag / cell.real) ** 0.5))
+    )
     across = math.ceil(len(scenes) / math.ceil(len(scenes) / most))
-    return below(*(beside(*scenes[at : at + across], gap=36) for at in range(0, len(scenes), across)), gap=22)
+    cells = [replace(scene, size=complex(cell.real, scene.height)) for scene in scenes]
+    return below(*(beside(*cells[at : at + across], gap=36) for at in range(0, len(cells), across)), gap=22)
 
 
 def heading(text: str, room: float = _NARROWEST) -> Scene:
@@ -113,7 +128,7 @@ def _explained(subject: Subject, drawing: Scene, drawn: Sequence[Link], tabled: 
         if no_edge:
             pairs = "; ".join(f"{x} and {y}" for x, y in no_edge)
             caption.append(f"Never measured together, yet joined in no solution: {pairs}.")
-        key = legend(subject, drawn, (), differs=False, cells=False, room=room)
+        key = legend(subject, drawn, (), differs=False, room=room)
         return below(drawing, key, lettering.paragraph(" ".join(caption), room), gap=14)
 
     pairs_shown = {(link.edge.x, link.edge.y) for link in tabled} | subject.apart
@@ -124,12 +139,13 @@ def _explained(subject: Subject, drawing: Scene, drawn: Sequence[Link], tabled: 
         reading = (
             f"The drawing leaves out {len(tabled)} edges that are not certain; the table has them. {reading}"
         )
+    cells = {shape.data["cell"] for shape in table.shapes if isinstance(shape, Group)}
+    table = below(heading(title), table, gap=8)
     side = room - table.width - 30
     aside = side >= 0.6 * _KEY_WIDTH
     room = max(side, _KEY_WIDTH) if aside else max(room, table.width)
-    key = legend(subject, drawn, tabled, differs=False, cells=True, room=room)
+    key = legend(subject, drawn, tabled, differs=False, cells=cells, room=room)
     words = below(key, lettering.paragraph(" ".join([reading, *caption]), room), gap=12)
-    table = below(heading(title), table, gap=8)
     base = beside(table, words, gap=30) if aside else below(table, words, gap=14)
     return below(centred(drawing, base.width), base, gap=18)
 

@@ -1,7 +1,7 @@
 """The key to a picture. It explains the signs that the picture uses, and no others."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from tasp.graphs.edges import Edge, Kind
@@ -32,10 +32,10 @@ def legend(
     tabled: Sequence[Link],
     *,
     differs: bool,
-    cells: bool,
     room: float,
+    cells: Collection[str] = (),
 ) -> Scene:
-    """Lay out the key in as many columns as fit in `room`. `cells` tells if the figure has a table."""
+    """Lay out the key in as many columns as fit in `room`. `cells` are the kinds of cell in its table."""
     count = max(1, min(int(room // _COLUMN), 2 + (room > 1000)))
     width = min(room / count, 1.7 * _COLUMN) - 14
     entries = [
@@ -49,7 +49,7 @@ def legend(
 
 
 def _entries(
-    subject: Subject, drawn: Sequence[Link], tabled: Sequence[Link], differs: bool, cells: bool
+    subject: Subject, drawn: Sequence[Link], tabled: Sequence[Link], differs: bool, cells: Collection[str]
 ) -> Iterator[tuple[Sequence[Shape], str]]:
     def over(shapes: Sequence[Shape]) -> Group:
         return Group(tuple(shapes), 9)
@@ -76,11 +76,11 @@ def _entries(
         yield [over([Curve(_LINE, marks.HIGHLIGHTER)]), *sample(_PLAIN)], "differs between the graphs shown"
     for link in [link for link in drawn if link.apart][:1]:
         yield [*sample(link), over(marks.slashes(_MIDDLE, 1))], "no dataset measures both variables"
-    if cells:
-        for link, meaning in (
-            (_PLAIN, "a certain edge"),
-            (replace(_PLAIN, presence="possible"), "not a certain edge"),
-        ):
+    for link, meaning, kinds in (
+        (_PLAIN, "a certain edge", {"certain"}),
+        (replace(_PLAIN, presence="possible"), "not a certain edge", {"possible", "undecided"}),
+    ):
+        if not kinds.isdisjoint(cells):
             yield [Group(table_cell(32 + 17j, link, apart=False), 16)], f"in the table: {meaning}"
     if cells and subject.apart:
         yield [Group(table_cell(32 + 17j, None, apart=True), 16)], "in the table: no dataset measures both"
@@ -92,7 +92,10 @@ def _entries(
             "stability: % of replicates that agree",
         )
     if tabled:
-        yield [over([count(_MIDDLE, 3)])], "further edges, in the table only"
+        yield (
+            [over([count(_MIDDLE, 3)])],
+            "further edges, " + ("in the table only" if cells else "not certain, not drawn"),
+        )
     if datasets := pipped(subject):
         names = ", ".join(dataset.name for dataset in datasets)
         filled = [at % 3 != 2 and (at, len(datasets)) != (1, 2) for at in range(len(datasets))]

@@ -29,7 +29,7 @@ _CELL = 3
 _BLOCKED = 1e6
 _INK = 0.9
 _CROWDED = 900
-_ANY_BEND = 30
+_ANY_BEND = 55
 _PER_DEGREE = 0.9
 _ASKEW = 16
 """For a line that just misses being level or upright."""
@@ -41,8 +41,6 @@ _TURNS = [
         for a, b in ((22, 6), (6, 22), (42, 14), (14, 42), (66, 24), (24, 66))
         for s in (1, -1)
     ),
-    (20, 20),
-    (-20, -20),
 ]
 """The angles, in degrees from the straight line, at which an edge may leave and arrive."""
 

@@ -67,7 +67,9 @@ function reasons({ claim, because, argument }, pair, open) {
     ? "The reasons were not worked out for this page."
     : argument
       ? "These are enough, but some may not be needed."
-      : "Together these force it, and none can be left out.";
+      : because.length > 1
+        ? "Together these force it, and none can be left out."
+        : "This forces it.";
   fold.append(muted(remark), element("ul", nearest.map(reason), "reasons"));
   if (argument) fold.append(muted(["To search further: ", element("code", `tasp explain STUDY ${argument}`)]));
   return fold;
