@@ -28,7 +28,8 @@ _BATCH = 8
 
 def later_in(tiers: Tiers, names: Sequence[str]) -> list[int]:
     """Return, for each variable, the set of those in later tiers."""
-    after, later = 0, {}
+    after = 0
+    later: dict[str, int] = {}
     for group in reversed(tiers.groups):
         later |= dict.fromkeys(group, after)
         after |= mask_of(map(names.index, group))

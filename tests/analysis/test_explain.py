@@ -9,7 +9,6 @@ import pytest
 import tasp
 from tasp import Knowledge, Statement, Study
 from tasp.analysis.claims import Claim
-from tasp.analysis.explain import mend
 from tasp.analysis.explain.premises import binding
 from tasp.analysis.explain.window import Prover
 from tasp.budget import Budget
@@ -202,7 +201,7 @@ def test_windows_and_twins_change_no_verdict(seed):
 
 
 def test_a_search_for_mends_that_is_given_up_says_so(monkeypatch):
-    monkeypatch.setattr(mend, "_MOST_WORK", 0)
+    monkeypatch.setattr("tasp.analysis.explain.mend._MOST_WORK", 0)
     study = Study({"all": list("ABCD")}, tiers="D < C", **COLLIDER)
     result = tasp.explain(study)
     assert (result.status, result.minimal, result.mends, result.all_mends) == (

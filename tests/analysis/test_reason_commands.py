@@ -98,6 +98,15 @@ def test_exit_statuses(line, status):
     assert run(f"{line} --json").json["status"] == {0: "complete", 3: "partial", 4: "inconsistent"}[status]
 
 
+def test_a_sweep_on_a_dask_cluster_gives_the_same_document():
+    distributed = pytest.importorskip("distributed")
+    options = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        remote = run(f"whatif study.toml --sweep --json --scheduler {cluster.scheduler_address}")
+    assert remote.out == run("whatif study.toml --sweep --json").out
+    assert (remote.status, remote.err.count("lost")) == (0, 0)
+
+
 def test_the_manual_shows_what_explain_prints():
     manual = (Path(__file__).parents[2] / "docs" / "explain.md").read_text(encoding="utf-8")
     shown = re.search(r"```text\n(.*?)```", manual, re.DOTALL)[1]

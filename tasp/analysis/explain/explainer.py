@@ -202,8 +202,9 @@ class Explainer:
             problem = self._optimum.problem
             prover, others = self._proofs.tiered(binding(problem))
             # A first conflict shows where to look for a short one.
-            first, *_ = prover.core(others) or ()
-            self._proofs.prove(binding(problem), [None], named_by(problem, first), proof)
+            conflict = prover.core(others)
+            assert conflict, "tiers alone never conflict"
+            self._proofs.prove(binding(problem), [None], named_by(problem, conflict[0]), proof)
             self.budget.report("Finding the smallest mends")
             for mend in Mender(self.study, self.findings.items, self._proofs).mends():
                 if len(mends) == MOST_MENDS:

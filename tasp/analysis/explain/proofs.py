@@ -56,7 +56,8 @@ class Proofs:
 
     def tiered(self, premises: Iterable[AnyPremise]) -> tuple[Prover, list[AnyPremise]]:
         """Return a prover that holds the orders among the premises, and the other premises."""
-        orders, others = [], []
+        orders: list[AnyPremise] = []
+        others: list[AnyPremise] = []
         for premise in premises:
             (orders if premise.kind == "order" else others).append(premise)
         if set(orders) != set(self._tiered.fixed):
@@ -90,7 +91,7 @@ class Proofs:
         goals, most, patience = shrinking.goals, self.effort, None
         if most is not None:
             # A step of the solver costs about the square of the number of variables.
-            scale = min(max(1, _LARGE**2 // self.problem.size**2), 8) if most > _PATIENT else 1
+            scale = min(max(1, _LARGE**2 // self.problem.size**2), 4) if most > _PATIENT else 1
             most, patience = most * scale, _PATIENCE * scale
         others = shrinking.run(self._tiered, others, cores, _QUICK, patience)
         with closing(self._holding(others, others, goals)) as prover:

@@ -11,7 +11,6 @@ from tasp.analysis.whatif.plan import NO_TIERS
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
 from tasp.exact.consensus import Pair
-from tasp.graphs.edges import Edge
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page, counted
 from tasp.output.text.study import show_study
@@ -249,7 +248,7 @@ def _show_surviving(page: Page, result: WhatIf) -> None:
     claims = defaultdict(list)
     for claim in result.surviving:
         claims[kind(claim)].append(claim)
-    edges = [Edge(c.x, "o-o" if c.link == "adjacent" else c.link, c.y) for c in claims[False, False]]
+    edges = [edge for c in claims[False, False] if (edge := Pair(c.x, c.y, c.edges).edge)]
     page.heading("What holds under all the tiers that fit")
     show_edges(page, edges)
     _show_effects(page, ((claim.x, claim.y) for claim in claims[True, False]), "causes")
