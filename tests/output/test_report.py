@@ -249,6 +249,16 @@ def test_findings_given_up():
     assert "The least cost is 2." in section and "What contradicts it" in section
 
 
+def test_findings_that_only_other_solutions_give_up_are_set_apart(opened):
+    tied = [tasp.Statement("A", "B", independent=verdict, weight=3) for verdict in (True, False)]
+    report = tasp.report(Study({"one": tied[:1], "two": tied[1:]}), repair="all", jobs=1)
+    page = opened(report)
+    (first,), (other,) = report.consensus.dropped, report.consensus.sometimes_dropped
+    assert page.locator("#dropped button:visible").all_inner_texts() == [str(first)]
+    page.get_by_text("1 finding that only other solutions give up").click()
+    assert page.locator("#dropped button:visible").all_inner_texts() == [str(first), str(other)]
+
+
 def test_stability_is_in_the_picture_the_matrix_and_the_panel(opened):
     a, b, noise = np.random.default_rng(0).normal(size=(3, 400))
     study = Study({"rows": pd.DataFrame({"A": a, "B": b, "C": a + 0.17 * b + noise})}, tiers="A, B < C")
