@@ -94,7 +94,7 @@ class Solver:
     def switch(self) -> int:
         """Return a new atom that may be true or false."""
         with self._control.backend() as backend:
-            atom = backend.add_atom()
+            atom: int = backend.add_atom()
             backend.add_rule([atom], choice=True)
         return atom
 
