@@ -222,6 +222,7 @@ def test_a_partial_answer_is_sound(checks, monkeypatch):
     part = tasp.whatif(study, sweep=True, count=0, jobs=1)
     assert part.status == "partial"
     assert set(part.forced) <= set(whole.forced)
+    assert (part.all_forced, whole.all_forced) == (False, True)
     for some, every in zip((part.baseline, *part.scenarios), (whole.baseline, *whole.scenarios), strict=True):
         assert some.status in ("partial", every.status)
         for p, q in zip(some.consensus.pairs, every.consensus.pairs, strict=False):

@@ -75,6 +75,7 @@ def whatif_of(
         comparable=findings is not None or all(a.findings == answers[0].findings for a in answers),
         surviving=tuple(shared_conclusions(answers)),
         assumptions=_ranked(plan, baseline, scenarios),
+        all_forced=untiered.status is not Status.PARTIAL,
         forced=tuple((a.x, a.y) for a in untiered.ancestors if a.holds == "always"),
         implied=tuple(
             sorted(

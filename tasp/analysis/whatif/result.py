@@ -112,6 +112,8 @@ class WhatIf(Result):
     """The pairs (x, y) where x is proved to cause y even with no tiers."""
     implied: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     """The pairs (x, y) in the order of the study's tiers where y cannot cause x even with no tiers."""
+    all_forced: bool = True
+    """False if the solve with no tiers was cut short, so that `forced` and `implied` may lack pairs."""
 
     @property
     def basis(self) -> str:
@@ -136,6 +138,7 @@ class WhatIf(Result):
             "assumptions": [assumption.to_dict() for assumption in self.assumptions],
             "forced": [list(pair) for pair in self.forced],
             "implied": [list(pair) for pair in self.implied],
+            "all_forced": self.all_forced,
         }
 
     def _rows(self) -> list[dict[str, Any]]:

@@ -199,8 +199,9 @@ def _show_assumptions(page: Page, result: WhatIf) -> None:
     for assumption in weighty[:_MOST_ASSUMPTIONS]:
         claims = sorted(assumption.at_stake, key=lambda claim: (claim.negated, claim.link == "causes"))
         tried = [result.scenarios[at] for at in assumption.scenarios]
-        fitting = f"{sum(scenario.cost is not None for scenario in tried)} of {len(tried)}"
-        rows.append((assumption.text, fitting, f"{len(claims):,}", str(claims[0])))
+        more = "+" * any(scenario.status is Status.PARTIAL for scenario in tried)
+        fitting = f"{sum(scenario.cost is not None for scenario in tried)}{more} of {len(tried)}"
+        rows.append((assumption.text, fitting, f"{len(claims):,}{more}", str(claims[0])))
     if rows:
         page.table(rows, header=("", "changes that fit", "at stake", "such as"), align="<>><")
     if rest := weighty[_MOST_ASSUMPTIONS:]:
@@ -228,7 +229,11 @@ def _show_effects(page: Page, pairs: Iterable[tuple[str, str]], verb: str) -> No
 def _show_forced(page: Page, result: WhatIf) -> None:
     own = result.study
     evidence = "the evidence and knowledge force" if own.beliefs else "the evidence forces"
-    page.heading(f"With no tiers, {evidence} {counted(len(result.forced), 'ordering')}")
+    least = "" if result.all_forced else "at least "
+    if least and not (result.forced or result.implied):
+        page.heading(f"Stopped before it was known what {evidence} with no tiers")
+        return
+    page.heading(f"With no tiers, {evidence} {least}{counted(len(result.forced), 'ordering')}")
     _show_effects(page, result.forced, "causes")
     if result.forced:
         page.text("So none of these effects can be in an earlier tier than its cause.")
@@ -237,7 +242,7 @@ def _show_forced(page: Page, result: WhatIf) -> None:
     if stated := sum(own.tiers.later(x, y) for x, y in permutations(own.variables, 2)):
         page.text(
             f"The study's tiers rule out {counted(stated, 'cause')} from later to earlier. "
-            f"Of these, {len(result.implied):,} would be ruled out anyway."
+            f"Of these, {least}{len(result.implied):,} would be ruled out anyway."
         )
 
 
