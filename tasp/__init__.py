@@ -3,58 +3,84 @@
 The names in `__all__` are the public interface; see docs/python.md. Submodules are internal.
 """
 
-import sys
-from importlib import import_module
-from typing import Any
-
+from tasp.analysis.check import check
+from tasp.analysis.check_result import Check, Difference
+from tasp.analysis.explain import explain
+from tasp.analysis.explain.result import Explanation, Reason
+from tasp.analysis.solve import solve
+from tasp.analysis.whatif import whatif
+from tasp.analysis.whatif.result import Scenario, WhatIf
+from tasp.budget import Status
+from tasp.errors import InputError
+from tasp.exact.consensus import Ancestry, Consensus, Pair
+from tasp.exact.listing import MagList, MarkovClass, PagList, iter_mags, iter_pags, mags, pags
+from tasp.exact.program import Program, compile
+from tasp.exact.stability import Stability
+from tasp.graphs.edges import Edge, GraphError
+from tasp.graphs.named import ADMG, MAG, PAG
+from tasp.independence.adapters import causal_learn_test
+from tasp.independence.findings import Finding
+from tasp.output.export import save
+from tasp.output.notebook import teach_ipython as _teach_ipython
+from tasp.output.report import Report, report
+from tasp.procedural.result import Discovery
+from tasp.procedural.tfci import tfci
+from tasp.procedural.tiod import tiod
+from tasp.study.datasets import Statement
+from tasp.study.graph_files import read_graph
+from tasp.study.knowledge import Knowledge
+from tasp.study.sources import Data
+from tasp.study.starter import init
+from tasp.study.study import Study
+from tasp.study.tiers import Tiers
 from tasp.version import __version__ as __version__
 
-_HOMES = {
-    "ADMG": "tasp.graphs.named",
-    "Check": "tasp.analysis.check",
-    "Consensus": "tasp.exact.consensus",
-    "Data": "tasp.study.sources",
-    "Discovery": "tasp.procedural.result",
-    "Edge": "tasp.graphs.edges",
-    "Explanation": "tasp.analysis.explain",
-    "Finding": "tasp.independence.findings",
-    "GraphError": "tasp.graphs.edges",
-    "InputError": "tasp.errors",
-    "Knowledge": "tasp.study.knowledge",
-    "MAG": "tasp.graphs.named",
-    "MagList": "tasp.exact.listing",
-    "PAG": "tasp.graphs.named",
-    "PagList": "tasp.exact.listing",
-    "Report": "tasp.output.report",
-    "Statement": "tasp.study.datasets",
-    "Status": "tasp.budget",
-    "Study": "tasp.study.study",
-    "WhatIf": "tasp.analysis.whatif",
-    "causal_learn_test": "tasp.independence.adapters",
-    "check": "tasp.analysis.check",
-    "compile": "tasp.exact.program",
-    "explain": "tasp.analysis.explain",
-    "init": "tasp.study.starter",
-    "iter_mags": "tasp.exact.listing",
-    "iter_pags": "tasp.exact.listing",
-    "mags": "tasp.exact.listing",
-    "pags": "tasp.exact.listing",
-    "read_graph": "tasp.study.graph_files",
-    "report": "tasp.output.report",
-    "save": "tasp.output.export",
-    "solve": "tasp.analysis.solve",
-    "tfci": "tasp.procedural.tfci",
-    "tiod": "tasp.procedural.tiod",
-    "whatif": "tasp.analysis.whatif",
-}
-__all__ = list(_HOMES)
+__all__ = [
+    "ADMG",
+    "MAG",
+    "PAG",
+    "Ancestry",
+    "Check",
+    "Consensus",
+    "Data",
+    "Difference",
+    "Discovery",
+    "Edge",
+    "Explanation",
+    "Finding",
+    "GraphError",
+    "InputError",
+    "Knowledge",
+    "MagList",
+    "MarkovClass",
+    "PagList",
+    "Pair",
+    "Program",
+    "Reason",
+    "Report",
+    "Scenario",
+    "Stability",
+    "Statement",
+    "Status",
+    "Study",
+    "Tiers",
+    "WhatIf",
+    "causal_learn_test",
+    "check",
+    "compile",
+    "explain",
+    "init",
+    "iter_mags",
+    "iter_pags",
+    "mags",
+    "pags",
+    "read_graph",
+    "report",
+    "save",
+    "solve",
+    "tfci",
+    "tiod",
+    "whatif",
+]
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'tasp' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
-
-
-if "IPython" in sys.modules:
-    import_module("tasp.output.notebook").teach_ipython()
+_teach_ipython()

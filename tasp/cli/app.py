@@ -6,17 +6,26 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from tasp import __version__
+from tasp.cli.check import check
+from tasp.cli.compile import compile
+from tasp.cli.example import example
 from tasp.cli.exits import ExitStatus
+from tasp.cli.explain import explain
+from tasp.cli.init import init
+from tasp.cli.listing import mags, pags
 from tasp.cli.messages import complain
+from tasp.cli.report import report
+from tasp.cli.solve import solve
+from tasp.cli.tfci import tfci
+from tasp.cli.tiod import tiod
+from tasp.cli.whatif import whatif
 from tasp.errors import InputError
 from tasp.graphs.edges import GraphError
+from tasp.version import __version__
 
 app = typer.Typer(
     help="Exact causal discovery from overlapping datasets with tiered background knowledge.",
@@ -86,12 +95,9 @@ def _discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-for _name in "example init solve explain whatif report pags mags tfci tiod check compile".split():  # noqa: SIM905
-    _module = "tasp.cli.listing" if _name in ("mags", "pags") else f"tasp.cli.{_name}"
-    if find_spec(_module):
-        try:
-            _command = getattr(import_module(_module), _name)
-        except ImportError:
-            traceback.print_exc()
-            continue
-        app.command(_name, short_help=(_command.__doc__ or "").split("\n\n")[0])(_guarded(_command))
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(example, init, solve, explain, whatif, report),
+    *(pags, mags, tfci, tiod, check, compile),
+)
+for _command in _COMMANDS:
+    app.command(_command.__name__, short_help=_command.__doc__)(_guarded(_command))

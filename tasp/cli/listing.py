@@ -59,7 +59,7 @@ def _command(name: Literal["mags", "pags"], summary: str) -> Callable[..., None]
                 run.finish(collect(study, count=count, **settings), show_count)  # type: ignore[arg-type]
             _stream(run, name, study, settings)
 
-    command.__doc__ = summary
+    command.__name__, command.__doc__ = name, summary
     return command
 
 
