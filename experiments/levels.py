@@ -109,7 +109,7 @@ TESTS = (
         )
     ),
 )
-BEYOND_ASSUMPTIONS = {
+HARD_CASES = {
     "`g2` with 300 rows in 72 cells": replace(TESTS[1], rows=(300,)),
     "`auto` on the same table": replace(TESTS[1], test="auto", rows=(300,)),
     "`auto`, continuous ends, a cause that acts through its square": replace(TESTS[3], curved=True),
@@ -153,7 +153,7 @@ def main() -> None:
             if any(too_often(p, level, false_alarm) for level in LEVELS)
         ]
     print("\n| Situation | One dataset |\n|---|---|")
-    for name, situation in BEYOND_ASSUMPTIONS.items():
+    for name, situation in HARD_CASES.items():
         print(f"| {name} | {_cell(p_values(situation, options.replicates, options.seed))} |")
     if failed:
         raise SystemExit("These reject too often:\n" + "\n".join(failed))
