@@ -61,7 +61,8 @@ def _score(source: Design | Path, task: tuple[int, str], _: Budget) -> dict[str,
     seed, name = task
     sample = _sample(source, seed)
     answer = (COMPARED | CANDIDATES)[name](sample)
-    return {"status": answer.status.value, "counts": claims.score(answer.claims, sample.truth, sample.study)}
+    made, truth = (claims.about(answer.pairs, chosen) for chosen in (answer.claims, sample.truth))
+    return {"status": answer.status.value, "counts": claims.score(made, truth, sample.study)}
 
 
 def run(trial: Trial, jobs: int | None, cache: Path | None) -> dict[str, list[Any]]:

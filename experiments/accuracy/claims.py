@@ -1,6 +1,6 @@
 """The definite claims of a result, and how many of them are true."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import combinations, permutations
 from typing import TypeAlias
 
@@ -49,6 +49,11 @@ def of_datasets(graphs: Iterable[PAG]) -> set[Claim]:
     claims = {claim for graph in graphs for claim in of_graph(graph)}
     denials = {"adjacent": "not adjacent", "causes": "does not cause", "does not cause": "causes"}
     return {(kind, x, y) for kind, x, y in claims if (denials.get(kind), x, y) not in claims}
+
+
+def about(pairs: Collection[tuple[str, str]] | None, claims: set[Claim]) -> set[Claim]:
+    """Keep the claims about these pairs, in either order; with None, all of them."""
+    return {(kind, x, y) for kind, x, y in claims if pairs is None or (x, y) in pairs or (y, x) in pairs}
 
 
 def score(claims: set[Claim], truth: set[Claim], study: Study) -> list[list[int]]:

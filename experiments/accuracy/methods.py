@@ -31,6 +31,8 @@ SECONDS_FOR_TIOD = 1
 class Answer(NamedTuple):
     claims: set[claims.Claim]
     status: Status = Status.COMPLETE
+    pairs: tuple[tuple[str, str], ...] | None = None
+    """The sorted pairs on which it is scored, if not all."""
 
 
 class ProcessorBudget(Budget):
@@ -62,6 +64,10 @@ def solve(
     findings = replace(findings, items=tuple(replace(f, weight=weigh(f)) for f in findings.items))
     result = consensus_of(study, Settings(DEFAULT_ENGINE, repair, slack), budget, findings)
     return Answer(claims.of_consensus(result), result.status)
+
+
+def solve_never_together(sample: Sample) -> Answer:
+    return solve(sample)._replace(pairs=sample.study.never_together())
 
 
 def tiod(sample: Sample) -> Answer:
@@ -122,6 +128,7 @@ COMPARED: dict[str, Method] = {
     "FCI per dataset, tiers": partial(fci_per_dataset, tiered=True),
     "FCI per dataset, no tiers": partial(fci_per_dataset, tiered=False),
     "tIOD": tiod,
+    "`solve`, only pairs never measured together": solve_never_together,
 }
 CANDIDATES: dict[str, Method] = {
     "The defaults": solve,

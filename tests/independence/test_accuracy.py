@@ -25,6 +25,11 @@ def test_datasets_that_contradict_each_other_claim_no_cause():
     }
 
 
+def test_claims_can_be_scored_on_some_pairs_only():
+    found = claims.about([("a", "c")], claims.of_graph(MAG(["c --> b", "b --> a"])))
+    assert found == {("not adjacent", "a", "c"), ("causes", "c", "a"), ("does not cause", "a", "c")}
+
+
 def test_what_the_tiers_give_for_free_is_not_scored():
     study = Study({"d": ["a", "b"]}, oracle=["a --> b"], tiers="a < b")
     made, truth = (claims.of_graph(MAG([edge])) for edge in ("a <-> b", "a --> b"))
