@@ -18,7 +18,7 @@ _SPLIT_PAIRS = 5
 # Each thread holds a ground program of its own.
 _MOST_THREADS = 8
 # A count that ends within this many seconds needs no help.
-_PATIENCE = 0.1
+_PATIENCE = 0.02
 
 
 def count_cubes(
