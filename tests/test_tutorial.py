@@ -32,6 +32,9 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
     assert "sex (birth) comes before height" in argument
     assert "sex and weight_1971 are independent given height" in argument
     assert "A solution in which it fails" in printed["explain", "quit_smoking causes weight_gain"]
+    assert "sex and weight_gain are independent" in printed["explain", "quit_smoking <-> weight_gain"]
+    assert re.search(r"quit_smoking <-> weight_gain [89]\d% \d%", printed["solve", "100"])
+    assert re.search(r"height causes weight_1971 \([89]\d%\)", printed["solve", "100"])
     assert "Given up" in printed["explain", "nhefs/study.toml"]
     assert "quit_smoking first" in Path("report.html").read_text(encoding="utf-8")
     assert "<svg" in Path("graph.svg").read_text(encoding="utf-8")

@@ -1,0 +1,92 @@
+"""The docs describe the product as it is."""
+
+import inspect
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+import tasp
+from tasp.cli.app import app
+from tests import command_line
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*/*.md")])
+
+
+def read(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", read(page), flags=re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+def test_the_readme_leads_to_every_page():
+    assert {f"docs/{page.name}" for page in ROOT.glob("docs/*.md")} <= {
+        *re.findall(r"docs/[\w-]+\.md", read("README.md"))
+    }
+
+
+def test_the_readme_commands_run(tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    commands = re.findall(r"(?:^|bin/)tasp (.*examples/.*)", "".join(blocks(read("README.md"), "sh")), re.M)
+    assert commands[0] == "solve examples/nhefs/study.toml"
+    for command in commands:
+        assert command_line.tasp(*shlex.split(command, comments=True)).status == 0
+
+
+def test_every_command_and_flag_is_listed():
+    page = read("docs/commands.md")
+    offered = set()
+    for name, command in typer.main.get_command(app).commands.items():
+        assert f"`{name}`" in page
+        offered |= {flag for option in command.params for flag in option.opts if flag.startswith("--")}
+    assert offered == set(re.findall(r"`(--[a-z][a-z-]*)", page))
+
+
+def test_every_public_name_and_option_is_listed():
+    listed = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", prose("docs/python.md")))))
+    assert set(tasp.__all__) <= listed
+    for function in filter(inspect.isfunction, (getattr(tasp, name) for name in tasp.__all__)):
+        assert set(inspect.signature(function).parameters) <= listed
+
+
+def test_every_listed_member_exists():
+    rows = re.findall(r"^\| `([A-Z]\w+)` \| (.*) \|$", read("docs/python.md"), re.MULTILINE)
+    assert len(rows) > 20
+    for name, members in rows:
+        kind = getattr(tasp, name)
+        known = {*dir(kind), *(field for base in kind.__mro__ for field in inspect.get_annotations(base))}
+        known |= {*inspect.signature(kind).parameters, "tiers"}
+        assert set(re.findall(r"`(\w+)`", members)) <= known, name
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_python_examples_give_what_their_comments_say(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    code = "".join(blocks(read(page), "python"))
+    exec(code, names)
+    promises = re.findall(r"^(\S.*?)  # ([('\d].*)$", code, re.MULTILINE)
+    assert promises
+    for expression, value in promises:
+        assert repr(eval(expression, names)) == value
