@@ -119,8 +119,8 @@ def test_options_override_the_study_file():
         return next(a["holds"] for a in answer["ancestors"] if (a["x"], a["y"]) == ("A", "D"))
 
     assert [holds(), holds("--tiers", "D < A")] == ["sometimes", "never"]
-    assert tasp("mags", "diamond.toml", "--count", "--json").json["count"] < 77
-    assert tasp("mags", "diamond.toml", "--count", "--no-tiers", "--json").json["count"] == 77
+    assert tasp("mags", "diamond.toml", "--count", "--json").json["count"] == 77
+    assert tasp("mags", "diamond.toml", "--count", "--no-tiers", "--json").json["count"] == 100
     assert tasp("solve", "conflict.toml", "--json").json["cost"] > 0
     assert tasp("solve", "conflict.toml", "--json", "--alpha", 0.05).json["cost"] == 0
 

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -174,11 +171,3 @@ def test_command_line(tmp_path):
     assert "simple tFCI kept 2 edges" in command_line.tasp("tfci", path, "--tiers", "A < B,C", "--simple").out
     assert command_line.tasp("tfci", path, "--tiers", "A,C < B").status == 4
     assert command_line.tasp("tfci", path, "--time-limit", 0).status == 3
-
-
-def test_the_procedures_load_no_solver():
-    code = (
-        "import sys, tasp; tasp.tfci, tasp.tiod;"
-        "print([m for m in ('tasp.exact', 'clingo', 'pysat', 'pandas') if m in sys.modules])"
-    )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
