@@ -3,7 +3,7 @@
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated
 
 import typer
 
@@ -22,11 +22,11 @@ class RepairChoice(StrEnum):
 
 
 def engine_name(choice: EngineChoice | None) -> EngineName | None:
-    return None if choice is None else cast(EngineName, choice.value)
+    return None if choice is None else choice.value
 
 
 def repair_name(choice: RepairChoice | None) -> RepairName:
-    return "default" if choice is None else cast(RepairName, choice.value)
+    return "default" if choice is None else choice.value
 
 
 option = partial(typer.Option, show_default=False)
