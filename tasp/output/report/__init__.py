@@ -105,7 +105,7 @@ def report(
         pags = _first_pags(solved, settings, _share(budget, 0.25, _UNASKED_SECONDS))
         figures = _figures(answer, pags, _share(budget, 0.6))
         if reasons_time is None:
-            reasons = find_reasons(solved, settings, _share(budget, 0.8, _UNASKED_SECONDS), EFFORTS[:3])
+            reasons = find_reasons(solved, settings, _share(budget, 0.8, _UNASKED_SECONDS), EFFORTS[:4])
         else:
             reasons = find_reasons(solved, settings, _share(budget, 0.8, reasons_time), EFFORTS)
 

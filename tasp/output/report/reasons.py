@@ -13,11 +13,14 @@ from tasp.exact.consensus import Consensus
 from tasp.exact.optimum import Settings
 from tasp.independence.findings import Finding, Findings
 
-EFFORTS = (0, 300, 3_000, 30_000, None)
-"""For each round, the solver's conflicts after which a proof is put off. 0 takes any first proof."""
+EFFORTS = (0, 1, 300, 3_000, 30_000, None)
+"""For each round, the solver's conflicts after which a proof is put off.
+
+0 takes any first proof, and 1 adds the proofs that stay near the claim, which are short.
+"""
 _ORDER = ("-->", "causes", "o->", "adjacent", "<->")
-_DENIALS_WAIT = 5
-"""An absence or a non-cause takes its turn as if it had this many times its reasons."""
+_DENIALS_WAIT = 10
+"""An absence, a non-cause or a conflict takes its turn as if it had this many times its reasons."""
 
 
 @dataclass
@@ -74,7 +77,7 @@ def _round(found: Reasons, answer: Consensus, explainer: Explainer) -> None:
         claim: _length(why) * (_DENIALS_WAIT if claim.negated else 1) for claim, why in claims.items()
     }
     if conflicts:
-        turns[None] = mean(map(_length, conflicts))
+        turns[None] = mean(map(_length, conflicts)) * _DENIALS_WAIT
     for claim in takewhile(lambda _: not explainer.budget.spent, sorted(turns, key=turns.__getitem__)):
         if claim is None:
             for conflict in explainer.conflicts(answer).conflicts:

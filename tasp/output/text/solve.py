@@ -92,7 +92,11 @@ def _show_pairs(page: Page, result: Consensus, pairs: Sequence[Pair], most: int 
     page.columns(rows, header=header, align="><<>>" if stability else ">")
     if len(rows) < len(edges):
         page.text(f"and {len(edges) - len(rows):,} more, in the report and --json", style="dim")
-    notes = {"*": "never measured together", "?": "not fully settled", "!": "--> or <--, never <->"}
+    notes = {
+        "*": "never measured together, so inferred from other pairs",
+        "?": "not fully settled",
+        "!": "--> or <--, never <->",
+    }
     if explained := [f"{flag} {note}" for flag, note in notes.items() if flag in used]:
         page.text("; ".join(explained), style="dim")
 
