@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from tasp.analysis.claims import Claim
-from tasp.exact.consensus import Ancestry, Consensus, Holds, Option, Pair
+from tasp.exact.consensus import OPTIONS, Ancestry, Consensus, Holds, Option, Pair
 from tasp.study.tiers import Tiers
 
 ChangeKind: TypeAlias = Literal["appears", "vanishes", "flips", "shifts"]
@@ -65,7 +65,7 @@ class Comparison:
         self._known: dict[Pair | Ancestry, Change | None] = {}
 
     def changes(self, other: Consensus) -> tuple[Change, ...]:
-        if not (self._baseline.pairs and other.pairs):
+        if _says_nothing(self._baseline) or _says_nothing(other):
             return ()
         known, found = self._known, []
         for old, new in zip(self._baseline.pairs, other.pairs, strict=True):
@@ -75,6 +75,13 @@ class Comparison:
             if was.holds != now.holds:
                 found.append(known.get(now) or known.setdefault(now, _cause_change(was, now)))
         return tuple(filter(None, found))
+
+
+def _says_nothing(answer: Consensus) -> bool:
+    """Tell whether an answer has no solution, or was stopped before it proved anything."""
+    return all(pair.undecided == OPTIONS for pair in answer.pairs) and all(
+        ancestry.holds == "undecided" for ancestry in answer.ancestors
+    )
 
 
 def _edge_change(old: Pair, new: Pair) -> Change | None:
