@@ -105,7 +105,14 @@ class Study:
         from tasp.study.study_file import read_study_file
 
         notes: list[str] = []
-        study = cls(**read_study_file(Path(path), notes) | overrides)
+        arguments = read_study_file(Path(path), notes)
+        try:
+            study = cls(**arguments | overrides)
+        except InputError as error:
+            # With overrides, the fault may lie in one of them and not in the file.
+            if overrides or str(path) in str(error):
+                raise
+            raise type(error)(f"{path}: {error}") from None
         study.files = (Path(path), *study.files)
         study.notes = (*notes, *study.notes)
         return study

@@ -37,7 +37,8 @@ def test_the_answer_for_an_oracle():
         "A o-o B A o-o C No edge in any solution (1 pair): B & C"
     )
     assert found["Open: 3 edges in some solutions and absent from others"] == (
-        "A o-> D or none * B o-> D or none C o-> D or none * never measured together"
+        "A o-> D or none * B o-> D or none C o-> D or none "
+        "* never measured together, so inferred from other pairs"
     )
     assert "A o-> B B does not cause A" in found["How to read this"]
     assert "statistical" not in found["How to read this"]

@@ -306,3 +306,12 @@ def test_graphs_and_statements_need_neither_pandas_nor_scipy(write):
     code = "import sys, tasp; tasp.solve(tasp.Study.load('study.toml'), jobs=1); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"pandas", "scipy"} & set(modules.split())
+
+
+def test_a_fault_in_the_content_names_the_study_file(load, tmp_path):
+    text = '[datasets.a]\nvariables = ["A", "B"]\n[oracle]\nedges = []\n'
+    with pytest.raises(InputError, match=r"study\.toml: 'A' is in two tiers"):
+        load(text + '[tiers]\nx = ["A"]\ny = ["A"]\n')
+    load(text)
+    with pytest.raises(InputError, match=r"^'A' is in two tiers"):
+        Study.load(tmp_path / "study.toml", tiers="A < A")
