@@ -4,17 +4,13 @@ A cell gives precision / recall in percent. The tuning and the report share no s
 """
 
 import argparse
-from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from experiments.accuracy import claims
-from experiments.accuracy.methods import CANDIDATES, COMPARED, Method
-from experiments.accuracy.samples import Design, Sample, tpc_cohort
+from experiments.accuracy.methods import CANDIDATES, COMPARED
+from experiments.accuracy.samples import Design
 from experiments.accuracy.tables import table
-from tasp.budget import Budget
-from tasp.many import fingerprint, run_many
+from experiments.accuracy.trials import Trial, run
 
 TARGET = Design(12, 2000)
 OTHERS = (
@@ -28,14 +24,6 @@ OTHERS = (
     Design(20, 10_000),
 )
 FIRST_REPORTED_SEED = 20_001
-# tIOD nearly always uses up its time, so it gets few studies.
-MOST_SEEDS_FOR_TIOD = 5
-
-
-class Trial(NamedTuple):
-    source: Design | Path
-    methods: Mapping[str, Method]
-    seeds: range
 
 
 def trials(options: argparse.Namespace) -> Iterator[Trial]:
@@ -50,37 +38,6 @@ def trials(options: argparse.Namespace) -> Iterator[Trial]:
         yield from (Trial(design, COMPARED, reported(max(1, options.seeds // 10))) for design in OTHERS)
     if options.tpc_cohort:
         yield Trial(options.tpc_cohort, COMPARED, range(1))
-
-
-@lru_cache(1)
-def _sample(source: Design | Path, seed: int) -> Sample:
-    return tpc_cohort(source) if isinstance(source, Path) else source.sample(seed)
-
-
-def _score(source: Design | Path, task: tuple[int, str], _: Budget) -> dict[str, Any]:
-    seed, name = task
-    sample = _sample(source, seed)
-    answer = (COMPARED | CANDIDATES)[name](sample)
-    made, truth = (claims.about(answer.pairs, chosen) for chosen in (answer.claims, sample.truth))
-    return {"status": answer.status.value, "counts": claims.score(made, truth, sample.study)}
-
-
-def run(trial: Trial, jobs: int | None, cache: Path | None) -> dict[str, list[Any]]:
-    """Return the records of each method."""
-    tasks = [
-        (seed, name)
-        for number, seed in enumerate(trial.seeds)
-        for name in trial.methods
-        if name != "tIOD" or number < MOST_SEEDS_FOR_TIOD
-    ]
-    key = fingerprint("accuracy", str(trial.source))
-    checkpoint = cache and cache / f"{key}.jsonl"
-    budget = Budget(jobs=jobs)
-    found = run_many(_score, trial.source, tasks, budget=budget, stage="", key=key, checkpoint=checkpoint)
-    return {
-        name: [record for task, record in zip(tasks, found, strict=True) if task[1] == name]
-        for name in trial.methods
-    }
 
 
 def main() -> None:

@@ -24,8 +24,7 @@ from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Finding
 from tasp.procedural.tiod import run_tiod
 
-SECONDS_FOR_SOLVE = 10
-SECONDS_FOR_TIOD = 1
+SECONDS = 10
 
 
 class Answer(NamedTuple):
@@ -57,7 +56,7 @@ def solve(
     repair: Repair = "default",
 ) -> Answer:
     """Solve at the defaults, but for the options given. A partial answer is scored on what it settled."""
-    study, budget = copy.copy(sample.study), ProcessorBudget(SECONDS_FOR_SOLVE)
+    study, budget = copy.copy(sample.study), ProcessorBudget(SECONDS)
     study.alpha = alpha or study.alpha
     with patch.object(weights, "CLEAR_CONTRAST", contrast):
         findings = collect_findings(study, Budget())
@@ -72,7 +71,7 @@ def solve_never_together(sample: Sample) -> Answer:
 
 def tiod(sample: Sample) -> Answer:
     """What some of the graphs share need not hold in all, so a partial run claims nothing."""
-    result = run_tiod(sample.study, False, False, ProcessorBudget(SECONDS_FOR_TIOD))
+    result = run_tiod(sample.study, False, False, ProcessorBudget(SECONDS))
     return Answer(claims.of_all(result.graphs if result.status is Status.COMPLETE else ()), result.status)
 
 

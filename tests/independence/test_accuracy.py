@@ -1,12 +1,16 @@
 """The accuracy experiment scores what it says it scores."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
 import tasp
 from experiments.accuracy import claims, methods
-from experiments.accuracy.__main__ import Trial, run
 from experiments.accuracy.samples import Design, tpc_cohort
 from experiments.accuracy.tables import table
+from experiments.accuracy.trials import Trial, run
 from experiments.simulate import random_world
 from tasp import MAG, PAG, Study
 
@@ -49,7 +53,7 @@ def test_the_experiment_solves_as_the_product_does():
 
 
 def test_every_method_gets_a_row(monkeypatch):
-    monkeypatch.setattr(methods, "SECONDS_FOR_TIOD", 0)
+    monkeypatch.setattr(methods, "run_tiod", lambda study, *_: tasp.tiod(study, time_limit=0))
     every = methods.COMPARED | methods.CANDIDATES
     _, _, *rows = table(run(Trial(Design(8, 200, mixed=True), every, range(1)), jobs=1, cache=None))
     endings = {row.split(" | ")[0][2:]: row.split(" | ")[-1][:-2] for row in rows}
@@ -59,3 +63,19 @@ def test_every_method_gets_a_row(monkeypatch):
 def test_the_truth_of_tpc_cohort_goes_through_latent_variables(shared):
     sample = tpc_cohort(shared / "data" / "tpc_cohort")
     assert {("causes", "bmi_t0", "bmi_t2"), ("does not cause", "sex", "country")} <= sample.truth
+
+
+def test_the_command_runs_on_two_cores():
+    command = [
+        sys.executable,
+        "-m",
+        "experiments.accuracy",
+        "--only",
+        "tuning",
+        "--seeds",
+        "1",
+        "--jobs",
+        "2",
+    ]
+    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+    assert "| The defaults |" in done.stdout, done.stderr
