@@ -86,6 +86,19 @@ class Budget:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+class Allowance(Budget):
+    """A budget that ends after some seconds, or with the budget that it is part of."""
+
+    def __init__(self, whole: Budget, seconds: float | None) -> None:
+        super().__init__(seconds, whole.report, whole.jobs)
+        self._whole = whole
+
+    @property
+    def remaining(self) -> float | None:
+        limits = (super().remaining, self._whole.remaining)
+        return min((limit for limit in limits if limit is not None), default=None)
+
+
 def _cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))

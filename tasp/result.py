@@ -4,12 +4,18 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from tasp.budget import Status
+from tasp.graphs.named import Graph
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
+
+
+def edge_lists(graph: Graph | None) -> list[list[str]] | None:
+    """Return a graph as JSON documents hold it."""
+    return None if graph is None else [list(edge) for edge in graph]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,9 +15,10 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from tasp.analysis.codes import HOLDS_OF, digit_of, letters_of, options_of
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
-from tasp.exact.consensus import OPTIONS, Consensus, Holds, Option, Pair
+from tasp.exact.consensus import Consensus, Option, Pair
 from tasp.exact.optimum import Settings
 from tasp.exact.solve import consensus_of
 from tasp.exact.stability import Stability
@@ -26,7 +27,6 @@ from tasp.study.datasets import DataSet
 from tasp.study.study import Study
 
 MOST_REPLICATES = 100_000
-_HOLDS: dict[str, Holds] = {"a": "always", "s": "sometimes", "n": "never"}
 
 
 def check_bootstrap(study: Study, replicates: int, seed: int) -> None:
@@ -106,15 +106,15 @@ def _half(dataset: DataSet, salt: str) -> DataSet:
 
 
 def _replicate(shared: tuple[Study, Settings, int], replicate: int, budget: Budget) -> dict[str, str]:
-    """Solve one replicate. A pair becomes a hex digit with a bit per option, an ancestry a letter."""
+    """Solve one replicate, and return what a checkpoint keeps of it."""
     study, settings, seed = shared
     result = consensus_of(resampled(study, seed, replicate), settings, budget)
     if result.status is Status.PARTIAL:
         raise OutOfTime
     return {
         "status": result.status.value,
-        "pairs": "".join(f"{sum(1 << OPTIONS.index(o) for o in pair.possible):x}" for pair in result.pairs),
-        "ancestors": "".join(ancestry.holds[0] for ancestry in result.ancestors),
+        "pairs": "".join(digit_of(pair.possible) for pair in result.pairs),
+        "ancestors": letters_of(result.ancestors),
     }
 
 
@@ -126,7 +126,7 @@ def _tally(consensus: Consensus, records: list[Any], seed: int) -> Stability:
     for place, (x, y) in enumerate(combinations(names, 2)):
         pairs[x, y], pairs[y, x] = {}, {}
         for digit, count in Counter(record["pairs"][place] for record in complete).items():
-            pair = Pair(x, y, tuple(o for bit, o in enumerate(OPTIONS) if int(digit, 16) >> bit & 1))
+            pair = Pair(x, y, options_of(digit))
             pairs[x, y][frozenset(pair.possible)] = pairs[y, x][frozenset(pair.mirrored().possible)] = count
     return Stability(
         replicates=len(records),
@@ -137,7 +137,7 @@ def _tally(consensus: Consensus, records: list[Any], seed: int) -> Stability:
         answer={ends: frozenset(consensus.pair(*ends).options) for ends in pairs},
         pairs=pairs,
         ancestors={
-            ends: Counter(_HOLDS[record["ancestors"][place]] for record in complete)
+            ends: Counter(HOLDS_OF[record["ancestors"][place]] for record in complete)
             for place, ends in enumerate(permutations(names, 2))
         },
     )

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from tasp.budget import Status
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG, PAG, Graph
-from tasp.result import Result
+from tasp.result import Result, edge_lists
 
 DifferenceKind: TypeAlias = Literal["missing_pag", "extra_pag", "unsound_mark", "undecided_mark", "engines"]
 EXPECTED = "Expect differences:"
@@ -33,10 +33,10 @@ class Difference:
             "kind": self.kind,
             "source": self.source,
             "text": self.text,
-            "pag": _edges(self.pag),
+            "pag": edge_lists(self.pag),
             "edge": self.edge and list(self.edge),
             "exact": self.exact and list(self.exact),
-            "witness": _edges(self.witness),
+            "witness": edge_lists(self.witness),
         }
 
 
@@ -77,10 +77,6 @@ class Check(Result):
             }
             for d in self.differences
         ]
-
-
-def _edges(graph: Graph | None) -> list[list[str]] | None:
-    return None if graph is None else [list(edge) for edge in graph]
 
 
 def _line(graph: Graph | None) -> str | None:

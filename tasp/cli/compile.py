@@ -5,11 +5,11 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from tasp.atomic import write_text
+from tasp.atomic import check_writable, write_text
 from tasp.budget import Status
 from tasp.cli import options
 from tasp.cli.messages import inform, warn
-from tasp.cli.run import Run, check_writable
+from tasp.cli.run import Run
 from tasp.exact import program
 from tasp.output.text.page import Page
 

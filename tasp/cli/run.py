@@ -16,7 +16,6 @@ from typing import Any, NoReturn, Self, TypeVar
 import typer
 
 import tasp
-from tasp.atomic import replacing
 from tasp.budget import Budget, Status
 from tasp.cli.exits import ExitStatus
 from tasp.cli.messages import LogRelay, ProgressLine, inform, warn
@@ -192,19 +191,6 @@ class Run:
 
 def print_json(document: Mapping[str, Any]) -> None:
     print(json.dumps(document, allow_nan=False))
-
-
-def check_writable(path: Path) -> None:
-    """Fail now, before the long work, if `path` cannot be written. Leaves nothing behind."""
-
-    class Trial(Exception):
-        pass
-
-    try:
-        with replacing(path):
-            raise Trial
-    except Trial:
-        pass
 
 
 def check_apart(output: Path, inputs: Sequence[Path]) -> None:

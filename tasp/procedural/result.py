@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from tasp.graphs.named import PAG
-from tasp.result import Result
+from tasp.result import Result, edge_lists
 
 MOST_SKELETON_ROWS = 10_000
 
@@ -54,7 +54,7 @@ class Discovery(Result):
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict() | {
             "variables": list(self.study.variables),
-            "graphs": [[list(edge) for edge in graph] for graph in self.graphs],
+            "graphs": list(map(edge_lists, self.graphs)),
             "tests": self.tests,
         }
         if self.procedure == "tfci":

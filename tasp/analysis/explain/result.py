@@ -8,7 +8,7 @@ from tasp.analysis.claims import Claim
 from tasp.budget import Status
 from tasp.graphs.named import MAG
 from tasp.independence.findings import Finding
-from tasp.result import Result
+from tasp.result import Result, edge_lists
 from tasp.study.knowledge import Belief
 
 
@@ -126,7 +126,7 @@ class Explanation(Result):
             "summary": self.summary,
             "reasons": _dicts(self.reasons),
             "minimal": self.minimal,
-            "witness": None if self.witness is None else [list(edge) for edge in self.witness],
+            "witness": edge_lists(self.witness),
             "mends": _dicts(self.mends),
             "all_mends": self.all_mends,
             "conflicts": _dicts(self.conflicts),

@@ -10,8 +10,8 @@ from tasp.analysis.whatif.changes import Comparison, shared_conclusions
 from tasp.analysis.whatif.plan import Plan, Trial, order_of
 from tasp.analysis.whatif.records import Reader, Record
 from tasp.analysis.whatif.result import Assumption, Scenario, WhatIf
-from tasp.analysis.whatif.work import Allowance, Counting, Job, clear_desk, desk_of, solve_scenario
-from tasp.budget import Budget, OutOfTime, Status
+from tasp.analysis.whatif.work import Counting, Job, clear_desk, desk_of, solve_scenario
+from tasp.budget import Allowance, Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.optimum import Settings

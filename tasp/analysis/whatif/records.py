@@ -6,25 +6,16 @@ from functools import cache
 from itertools import combinations, permutations
 from typing import Any, TypeAlias
 
+from tasp.analysis.codes import HOLDS_OF, digit_of, letters_of, options_of
 from tasp.budget import Status
-from tasp.exact.consensus import OPTIONS, Ancestry, Consensus, Holds, Option, Pair
+from tasp.exact.consensus import Ancestry, Consensus, Pair
 from tasp.exact.optimum import Settings
 from tasp.independence.findings import Finding, Findings, Relation
 from tasp.study.study import Study
 
 Record: TypeAlias = dict[str, Any]
 
-_HOLDS: dict[str, Holds] = {"a": "always", "s": "sometimes", "n": "never", "u": "undecided"}
 _GIVEN_UP = ("dropped", "always_dropped", "sometimes_dropped")
-
-
-@cache
-def _digit(options: tuple[Option, ...]) -> str:
-    return f"{sum(1 << OPTIONS.index(option) for option in options):x}"
-
-
-def _options(digit: str) -> tuple[Option, ...]:
-    return tuple(option for bit, option in enumerate(OPTIONS) if int(digit, 16) >> bit & 1)
 
 
 def record_of(answer: Consensus, *, with_findings: bool) -> Record:
@@ -32,9 +23,9 @@ def record_of(answer: Consensus, *, with_findings: bool) -> Record:
     return {
         "status": answer.status.value,
         "notes": answer.notes,
-        "possible": "".join(_digit(pair.possible) for pair in answer.pairs),
-        "undecided": "".join(_digit(pair.undecided) for pair in answer.pairs),
-        "ancestors": "".join(ancestry.holds[0] for ancestry in answer.ancestors),
+        "possible": "".join(digit_of(pair.possible) for pair in answer.pairs),
+        "undecided": "".join(digit_of(pair.undecided) for pair in answer.pairs),
+        "ancestors": letters_of(answer.ancestors),
         "cost": answer.cost,
         "lower_bound": answer.lower_bound,
         "tests": answer.tests,
@@ -53,10 +44,10 @@ class Reader:
         self._settings, self._common = settings, common
         pairs, ordered = list(combinations(names, 2)), list(permutations(names, 2))
         self._pair: Callable[[int, str, str], Pair] = cache(
-            lambda at, possible, undecided: Pair(*pairs[at], _options(possible), _options(undecided))
+            lambda at, possible, undecided: Pair(*pairs[at], options_of(possible), options_of(undecided))
         )
         self._ancestry: Callable[[int, str], Ancestry] = cache(
-            lambda at, letter: Ancestry(*ordered[at], _HOLDS[letter])
+            lambda at, letter: Ancestry(*ordered[at], HOLDS_OF[letter])
         )
         self._finding = cache(Finding)
 

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from tasp.analysis.whatif.records import Record, record_of
-from tasp.budget import Budget, OutOfTime, Status
+from tasp.budget import Allowance, Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature
 from tasp.exact.optimum import Optimum, Settings
@@ -40,19 +40,6 @@ class Job:
     """The order that all scenarios share."""
     counting: Counting
     token: str = field(default_factory=secrets.token_hex)
-
-
-class Allowance(Budget):
-    """A budget that ends after some seconds, or with the budget that it is part of."""
-
-    def __init__(self, whole: Budget, seconds: float | None) -> None:
-        super().__init__(seconds, whole.report, whole.jobs)
-        self._whole = whole
-
-    @property
-    def remaining(self) -> float | None:
-        limits = (super().remaining, self._whole.remaining)
-        return min((limit for limit in limits if limit is not None), default=None)
 
 
 class Desk:

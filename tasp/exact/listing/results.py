@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from tasp.graphs.named import MAG, PAG, Graph
-from tasp.result import Result
+from tasp.graphs.named import MAG, PAG
+from tasp.result import Result, edge_lists
 
 
 class MarkovClass(NamedTuple):
@@ -41,7 +41,7 @@ class MagList(Listing):
     """None if they were only counted."""
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | ({} if self.mags is None else {"mags": list(map(_edges, self.mags))})
+        return super().to_dict() | ({} if self.mags is None else {"mags": list(map(edge_lists, self.mags))})
 
     def _rows(self) -> list[dict[str, Any]]:
         if self.mags is None:
@@ -63,7 +63,7 @@ class PagList(Listing):
     def to_dict(self) -> dict[str, Any]:
         if self.pags is None:
             return super().to_dict()
-        entries = [{"pag": _edges(pag), "refined": _edges(refined)} for pag, refined in self.pags]
+        entries = [{"pag": edge_lists(pag), "refined": edge_lists(refined)} for pag, refined in self.pags]
         return super().to_dict() | {"pags": entries}
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -74,7 +74,3 @@ class PagList(Listing):
             for number, (pag, refined) in enumerate(self.pags, 1)
             for x, kind, y in pag.edges or [(None, None, None)]
         ]
-
-
-def _edges(graph: Graph) -> list[list[str]]:
-    return [list(edge) for edge in graph.edges]

@@ -2,11 +2,10 @@
 
 import json
 import logging
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from tasp.atomic import replacing
+from tasp.atomic import check_writable, replacing
 from tasp.budget import Status
 from tasp.errors import InputError, suggestion
 from tasp.graphs.named import Graph
@@ -51,14 +50,6 @@ def check_target(path: str | Path, format: str | None = None, names: Sequence[st
     check_writable(path)
     formats.check_names(format.lower(), names)
     return format.lower()
-
-
-def check_writable(path: str | Path) -> None:
-    target = Path(os.path.realpath(path))
-    if os.path.exists(target) and not target.is_file():
-        raise InputError(f"Cannot write {path}: it is not a plain file. Give the name of a file.")
-    if not (os.path.isdir(target.parent) and os.access(target.parent, os.W_OK)):
-        raise InputError(f"Cannot write {path}. Choose a folder that exists and can be written.")
 
 
 def save(

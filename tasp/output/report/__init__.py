@@ -6,9 +6,8 @@ from pathlib import Path
 
 from tasp.analysis.bootstrap import check_bootstrap, with_stability
 from tasp.analysis.whatif import plan_of, whatif_of
-from tasp.analysis.whatif.work import Allowance
-from tasp.atomic import write_text
-from tasp.budget import Budget, Progress, Status
+from tasp.atomic import check_writable, write_text
+from tasp.budget import Allowance, Budget, Progress, Status
 from tasp.errors import InputError
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import EngineName
@@ -19,7 +18,6 @@ from tasp.exact.problem import Repair
 from tasp.exact.solve import DEFAULT_ENGINE, consensus_of
 from tasp.independence.findings import Findings
 from tasp.many import ExecutorLike, check_checkpoint, connected
-from tasp.output.export import check_writable
 from tasp.output.report.reasons import EFFORTS, find_reasons
 from tasp.output.report.result import FIRST_PAGS, Report
 from tasp.output.subject import subject_of
