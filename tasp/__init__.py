@@ -3,34 +3,34 @@
 The names in `__all__` are the public interface; see docs/python.md. Submodules are internal.
 """
 
-from tasp.analysis.check import check
-from tasp.analysis.check_result import Check, Difference
-from tasp.analysis.explain import explain
+from tasp.analysis.check.checker import check
+from tasp.analysis.check.result import Check, Difference
 from tasp.analysis.explain.result import Explanation, Reason
-from tasp.analysis.solve import solve
-from tasp.analysis.whatif import whatif
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
+from tasp.commands.explain import explain
+from tasp.commands.init import init
+from tasp.commands.mags import MagList, MarkovClass, PagList, iter_mags, iter_pags, mags, pags
+from tasp.commands.report import Report, report
+from tasp.commands.save import save
+from tasp.commands.solve import solve
+from tasp.commands.whatif import whatif
 from tasp.errors import InputError
 from tasp.exact.consensus import Ancestry, Consensus, Pair
-from tasp.exact.listing import MagList, MarkovClass, PagList, iter_mags, iter_pags, mags, pags
 from tasp.exact.program import Program, compile
 from tasp.exact.stability import Stability
 from tasp.graphs.edges import Edge, GraphError
 from tasp.graphs.named import ADMG, MAG, PAG
 from tasp.independence.adapters import causal_learn_test
 from tasp.independence.findings import Finding
-from tasp.output.export import save
 from tasp.output.notebook import teach_ipython as _teach_ipython
-from tasp.output.report import Report, report
 from tasp.procedural.result import Discovery
 from tasp.procedural.tfci import tfci
 from tasp.procedural.tiod import tiod
 from tasp.study.datasets import Statement
-from tasp.study.graph_files import read_graph
+from tasp.study.files.graphs import read_graph
 from tasp.study.knowledge import Knowledge
 from tasp.study.sources import Data
-from tasp.study.starter import init
 from tasp.study.study import Study
 from tasp.study.tiers import Tiers
 from tasp.version import __version__ as __version__

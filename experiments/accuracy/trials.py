@@ -9,7 +9,7 @@ from experiments.accuracy import claims
 from experiments.accuracy.methods import CANDIDATES, COMPARED, Method
 from experiments.accuracy.samples import Design, Sample, tpc_cohort
 from tasp.budget import Budget
-from tasp.many import fingerprint, run_many
+from tasp.parallel import fingerprint, run_many
 
 
 class Trial(NamedTuple):

@@ -18,7 +18,7 @@ from tasp.atomic import write_text
 from tasp.budget import Budget
 from tasp.cli.exits import ExitStatus
 from tasp.cli.messages import ProgressLine, complain
-from tasp.many import fingerprint, run_many
+from tasp.parallel import fingerprint, run_many
 
 _MOST_ENUMERATED = 5
 

@@ -22,7 +22,7 @@ from tasp.exact.consensus import Consensus, Option, Pair
 from tasp.exact.optimum import Settings
 from tasp.exact.solve import consensus_of
 from tasp.exact.stability import Stability
-from tasp.many import ExecutorLike, Unfinished, fingerprint, run_many
+from tasp.parallel import ExecutorLike, Unfinished, fingerprint, run_many
 from tasp.study.datasets import DataSet
 from tasp.study.study import Study
 

@@ -8,8 +8,8 @@ import typer
 
 from tasp.cli import options
 from tasp.cli.run import Run, print_json
+from tasp.commands.example import EXAMPLES, copy_example
 from tasp.result import FORMAT_VERSION
-from tasp.study.examples import EXAMPLES, copy_example
 
 
 def example(

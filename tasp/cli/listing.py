@@ -13,8 +13,8 @@ from tasp.atomic import replacing
 from tasp.cli import options
 from tasp.cli.messages import inform
 from tasp.cli.run import Run
+from tasp.commands import mags as listing
 from tasp.errors import InputError
-from tasp.exact import listing
 from tasp.exact.listing.stream import Stream
 from tasp.output.text.listing import entry_lines, show_count, show_ending
 from tasp.study.study import Study

@@ -77,7 +77,7 @@ def report(
     json: options.Json = False,
 ) -> None:
     """Write one web page, which works offline, with the answer and the reasons for it."""
-    from tasp.output import report as reporting
+    from tasp.commands import report as reporting
 
     with Run(json=json, time_limit=time_limit) as run:
         reporting.check_path(output)

@@ -69,7 +69,7 @@ class Run:
         self.progress.close()
 
     def _check_output(self, variables: Sequence[str] = ()) -> None:
-        from tasp.output.export import check_target
+        from tasp.commands.save import check_target
 
         assert self.output is not None
         self.format = check_target(self.output, self.format, variables)

@@ -10,20 +10,20 @@ from pathlib import Path
 import numpy as np
 
 from tasp.errors import InputError
-from tasp.study import screening
-from tasp.study.assembly import classify
-from tasp.study.coding import coding_of
-from tasp.study.columns import Column
 from tasp.study.errors import NeedsOption
+from tasp.study.files.statements import read_statements
+from tasp.study.files.study_file import FORMAT
+from tasp.study.files.toml import toml_entry, toml_key, toml_value
 from tasp.study.limits import FEWEST_ROWS
-from tasp.study.measurements import Measurements, read_measurements
 from tasp.study.names import folded, listed
-from tasp.study.published import read_published
+from tasp.study.prepare import screening
+from tasp.study.prepare.assembly import classify
+from tasp.study.prepare.coding import coding_of
+from tasp.study.prepare.columns import Column
+from tasp.study.prepare.measurements import Measurements, read_measurements
+from tasp.study.prepare.published import read_published
 from tasp.study.sources import Data, Published, Statements
-from tasp.study.statements import read_statements
 from tasp.study.study import file_names
-from tasp.study.study_file import FORMAT
-from tasp.study.writing import toml_entry, toml_key, toml_value
 
 
 @dataclass

@@ -13,14 +13,14 @@ from typing import Any
 from tasp.errors import InputError
 from tasp.graphs.edges import EdgeLike, GraphError, as_edge
 from tasp.graphs.named import ADMG, Graph
-from tasp.study.assembly import assemble
 from tasp.study.datasets import Dataset
-from tasp.study.drawing import Drawing
 from tasp.study.errors import NeedsOption
+from tasp.study.files.raw_graph import Drawing
+from tasp.study.files.tetrad_knowledge import TetradKnowledge, read_tetrad_knowledge
 from tasp.study.knowledge import Belief, Knowledge, names_in, resolve_knowledge
 from tasp.study.names import brief, folded
+from tasp.study.prepare.assembly import assemble
 from tasp.study.sources import Data, PathLike, as_list, is_frame, is_path
-from tasp.study.tetrad_knowledge import TetradKnowledge, read_tetrad_knowledge
 from tasp.study.tiers import Tiers, TiersLike, entries_of, resolve_tiers
 
 _TESTS = ("auto", "fisherz", "g2", "mixed")
@@ -102,7 +102,7 @@ class Study:
     @classmethod
     def load(cls, path: PathLike, **overrides: Any) -> "Study":
         """Read a study file. Options of `Study`, such as `tiers` or `alpha`, replace those in the file."""
-        from tasp.study.study_file import read_study_file
+        from tasp.study.files.study_file import read_study_file
 
         notes: list[str] = []
         arguments = read_study_file(Path(path), notes)

@@ -135,10 +135,10 @@ def test_a_separator_in_doubt_binds_the_engines_as_it_does_the_procedure(monkeyp
         items = (replace(item, weight=0.0) if item.relation == "separated" else item for item in found.items)
         return replace(found, items=tuple(items))
 
-    monkeypatch.setattr("tasp.analysis.check.collect_findings", doubting)
+    monkeypatch.setattr("tasp.analysis.check.checker.collect_findings", doubting)
     study = Study({"rows": chain_rows()})
     assert tasp.check(study, jobs=1).agree
-    monkeypatch.setattr("tasp.analysis.check._trusted", lambda findings: findings)
+    monkeypatch.setattr("tasp.analysis.check.checker._trusted", lambda findings: findings)
     assert kinds(tasp.check(study, jobs=1)) == {"missing_pag"}
 
 

@@ -10,7 +10,7 @@ import tasp
 from tasp import Knowledge, Statement, Study
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.premises import binding
-from tasp.analysis.explain.window import Prover
+from tasp.analysis.explain.subproblem import Prover
 from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.optimum import Optimum, Settings

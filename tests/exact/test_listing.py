@@ -11,7 +11,7 @@ import tasp
 from tasp import InputError, Knowledge, Statement, Study
 from tasp.exact.asp import engine as asp
 from tasp.exact.listing import marks, order
-from tasp.exact.listing.lanes import Lanes
+from tasp.exact.listing.bit_parallel import Lanes
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.equivalence import markov_key
 from tests import reference

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import tasp
-from tasp.many import runner
+from tasp.parallel import runner
 from tests.released import record
 
 RELEASE = Path(__file__).with_name("format-1")

@@ -12,7 +12,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 
 from tasp.analysis.explain.premises import AnyPremise, Either, denies_edge, ends_of, parts_of
-from tasp.analysis.explain.window import Prover
+from tasp.analysis.explain.subproblem import Prover
 from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.problem import Problem

@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
+from tasp.analysis.whatif.agenda import Plan, Trial, order_of
 from tasp.analysis.whatif.changes import Comparison, shared_conclusions
-from tasp.analysis.whatif.plan import Plan, Trial, order_of
 from tasp.analysis.whatif.records import Reader, Record
 from tasp.analysis.whatif.result import Assumption, Scenario, WhatIf
 from tasp.analysis.whatif.work import Counting, Job, clear_desk, desk_of, solve_scenario
@@ -19,7 +19,7 @@ from tasp.exact.solve import describe
 from tasp.exact.sweep import shared_order
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings
-from tasp.many import ExecutorLike, Unfinished, fingerprint, run_many
+from tasp.parallel import ExecutorLike, Unfinished, fingerprint, run_many
 from tasp.study.datasets import DataSet
 from tasp.study.study import Study
 

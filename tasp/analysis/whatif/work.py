@@ -17,7 +17,7 @@ from tasp.exact.solve import consensus_of
 from tasp.exact.sweep import Sweep
 from tasp.independence.collect import collect_findings, shared_tester
 from tasp.independence.findings import Findings
-from tasp.many import Unfinished
+from tasp.parallel import Unfinished
 from tasp.study.study import Study
 
 

@@ -16,7 +16,7 @@ from itertools import permutations
 from operator import or_
 from typing import TypeAlias
 
-from tasp.exact.listing.lanes import Lanes
+from tasp.exact.listing.bit_parallel import Lanes
 from tasp.exact.problem import Problem
 from tasp.study.knowledge import BeliefKind
 

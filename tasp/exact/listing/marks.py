@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 from tasp.budget import Budget
 from tasp.exact.engine import Bounds, EngineName, Feature, Trait, open_engine
+from tasp.exact.listing.bit_parallel import Lanes, Marks
 from tasp.exact.listing.deduction import Deduction
-from tasp.exact.listing.lanes import Lanes, Marks
 from tasp.exact.problem import Fact, Problem
 from tasp.graphs.bits import BitGraph
 from tasp.independence.findings import Relation

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from tasp.exact.asp.facts import open_pairs
 from tasp.exact.engine import Engine, Feature, Trait
-from tasp.exact.listing.lanes import Lanes
+from tasp.exact.listing.bit_parallel import Lanes
 from tasp.exact.problem import Problem
 from tasp.graphs.bits import BitGraph
 

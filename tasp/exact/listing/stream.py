@@ -8,7 +8,7 @@ from typing import ClassVar, Generic, Self, TypeVar
 
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
-from tasp.exact.listing.lanes import Lanes
+from tasp.exact.listing.bit_parallel import Lanes
 from tasp.exact.listing.marks import Possible, possible_marks
 from tasp.exact.listing.order import LARGEST_CUBE, cubes, in_order
 from tasp.exact.listing.results import Listing, MagList, MarkovClass, PagList

@@ -6,8 +6,8 @@ from tasp.exact.problem import Problem
 from tasp.exact.sat.cnf import TRUE, Formula
 from tasp.exact.sat.graph import GraphVariables
 from tasp.exact.sat.implied import state_consequences
-from tasp.exact.sat.margin import Margin
-from tasp.exact.sat.outline import outline_of
+from tasp.exact.sat.projection import Margin
+from tasp.exact.sat.pruning import outline_of
 from tasp.exact.sat.walks import forbid_walk, require_walk
 from tasp.graphs.bits import mask_of
 from tasp.independence.findings import Relation

@@ -7,9 +7,9 @@ from tasp.budget import Budget
 from tasp.exact.engine import Bounds, Feature, Ledger
 from tasp.exact.problem import Problem
 from tasp.exact.sat.backbone import Backbone
+from tasp.exact.sat.portfolio import team
 from tasp.exact.sat.repair import Repair
 from tasp.exact.sat.search import Search
-from tasp.exact.sat.team import team
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.equivalence import markov_key
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from tasp.budget import Budget
 from tasp.exact.sat.cnf import FALSE, TRUE, Formula
-from tasp.exact.sat.outline import Outline
+from tasp.exact.sat.pruning import Outline
 from tasp.exact.sat.walks import END, START, Step, forbid_walk
 from tasp.graphs.bits import BitGraph, members, transpose
 from tasp.study.knowledge import BeliefKind

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from tasp.exact.problem import Fact
 from tasp.exact.sat.graph import GraphVariables
-from tasp.exact.sat.margin import Margin
+from tasp.exact.sat.projection import Margin
 from tasp.graphs.bits import members
 from tasp.independence.findings import Relation
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Reason
 from tasp.analysis.explain.wording import sentences
+from tasp.analysis.report.reasons import Reasons, conclusions
 from tasp.exact.consensus import Consensus, Pair
 from tasp.independence.findings import Finding
 from tasp.output.picture.marks import percent
-from tasp.output.report.reasons import Reasons, conclusions
 from tasp.output.report.sources import measurement
 from tasp.study.tiers import Tiers
 

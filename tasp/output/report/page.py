@@ -11,6 +11,7 @@ import jinja2
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Explanation
 from tasp.analysis.explain.wording import sentences
+from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.budget import Status
 from tasp.exact.stability import READING, STABLE
 from tasp.graphs.edges import Edge, Kind
@@ -22,7 +23,6 @@ from tasp.output.picture.svg import to_svg
 from tasp.output.report import sources
 from tasp.output.report.comparison import compare, under_other_tiers
 from tasp.output.report.details import cause, details, given_up, statement_and_source
-from tasp.output.report.result import FIRST_PAGS, Report
 from tasp.output.subject import Link
 from tasp.output.text.page import counted
 

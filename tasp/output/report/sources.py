@@ -12,7 +12,7 @@ from tasp.study.datasets import DataSet, Dataset, StatementSet
 from tasp.version import __version__
 
 if TYPE_CHECKING:
-    from tasp.output.report.result import Report
+    from tasp.analysis.report.result import Report
 
 _LIBRARIES = ("clingo", "python-sat", "numpy", "scipy", "pandas")
 

@@ -1,6 +1,6 @@
 """The answer of `check`."""
 
-from tasp.analysis.check_result import EXPECTED, Check, Difference
+from tasp.analysis.check.result import EXPECTED, Check, Difference
 from tasp.budget import Status
 from tasp.output.text.graphs import in_reading_order
 from tasp.output.text.page import Page, counted

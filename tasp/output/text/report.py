@@ -6,7 +6,7 @@ from tasp.budget import Status
 from tasp.output.text.page import Page
 
 if TYPE_CHECKING:
-    from tasp.output.report.result import Report
+    from tasp.analysis.report.result import Report
 
 _OUTCOMES = {
     Status.COMPLETE: "Open it in a browser.",

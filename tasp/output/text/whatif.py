@@ -6,8 +6,8 @@ from copy import copy
 from itertools import permutations
 
 from tasp.analysis.claims import Claim
+from tasp.analysis.whatif.agenda import NO_TIERS
 from tasp.analysis.whatif.changes import Change
-from tasp.analysis.whatif.plan import NO_TIERS
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
 from tasp.exact.consensus import Pair

@@ -1,0 +1,178 @@
+"""`check`: the two exact engines against each other, and tFCI or tIOD against them."""
+
+import copy
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import chain, combinations, islice
+
+from tasp.analysis.check.differences import Witnesses, in_consensus, in_listing, in_procedure
+from tasp.analysis.check.result import EXPECTED, Check, Comparison, Difference
+from tasp.budget import Budget, OutOfTime, Progress, Status
+from tasp.errors import InputError
+from tasp.exact.engine import EngineName
+from tasp.exact.listing import MarkovClass
+from tasp.exact.listing.stream import PagStream
+from tasp.exact.optimum import Settings
+from tasp.exact.problem import Repair
+from tasp.exact.solve import consensus_of
+from tasp.independence.collect import collect_findings
+from tasp.independence.findings import Findings
+from tasp.procedural.evidence import unpooled
+from tasp.procedural.tfci import run_tfci, unusable
+from tasp.procedural.tiod import run_tiod
+from tasp.study.datasets import DataSet
+from tasp.study.study import Study
+
+__all__ = ["Check", "check"]
+
+_ENGINES: tuple[EngineName, EngineName] = ("asp", "sat")
+_RIVALS = (_ENGINES, _ENGINES[::-1])
+_CONFLICT = (
+    f"{EXPECTED} the test results conflict. "
+    "The engines give up the weakest of them, which a procedure cannot do."
+)
+
+
+def check(
+    study: Study,
+    *,
+    as_printed: bool = False,
+    repair: Repair = "default",
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Check:
+    """Compare the ASP engine, the SAT engine and the simple and full procedure, and name each difference.
+
+    The procedure is tFCI where it can pool the datasets, and otherwise tIOD, which `as_printed`
+    is passed to. It is compared without the knowledge that it cannot use, and not at all if it refuses
+    the evidence; the notes say so. A check that runs out of time is partial, and never agrees.
+    """
+    with Budget(time_limit, progress, jobs).interruptible() as budget, ExitStack() as exits:
+        checker = _Checker(as_printed, repair, budget, exits)
+        try:
+            status = checker.run(study)
+        except OutOfTime:
+            status = Status.PARTIAL
+    return Check(
+        status=status,
+        study=study,
+        notes=tuple(dict.fromkeys((*study.notes, *checker.notes))),
+        differences=tuple(checker.differences),
+        compared=tuple(checker.compared),
+    )
+
+
+class _Checker:
+    """Makes the comparisons, cheapest first. What it has gathered survives `OutOfTime`."""
+
+    def __init__(self, as_printed: bool, repair: Repair, budget: Budget, exits: ExitStack) -> None:
+        self.as_printed, self.budget, self.exits = as_printed, budget, exits
+        self.settings = {engine: Settings(engine, repair) for engine in _ENGINES}
+        self.findings = Findings(())
+        self.notes: list[str] = []
+        self.differences: list[Difference] = []
+        self.compared: list[Comparison] = []
+
+    def run(self, study: Study) -> Status:
+        self.findings = collect_findings(study, self.budget)
+        self.notes += self.findings.notes
+        status = self._compare_consensus(study)
+        self.findings = _trusted(self.findings)
+        bare = copy.copy(study)
+        bare.beliefs = ()
+        if self._compare_procedure(bare) and study.beliefs:
+            if len(unpooled(study)) == 1 and not unusable(study):
+                self._compare_procedure(study)
+            else:
+                self.notes.append("The procedure cannot use the knowledge, so it was compared without it.")
+        return status
+
+    def _record(self, subject: str, differences: Iterable[Difference]) -> None:
+        found = list(differences)
+        self.differences += found
+        self.compared.append(Comparison(subject, len(found)))
+
+    def _witnesses(self, study: Study) -> dict[EngineName, Witnesses]:
+        return {
+            engine: Witnesses(study, self.findings, settings, self.budget, self.exits)
+            for engine, settings in self.settings.items()
+        }
+
+    def _compare_consensus(self, study: Study) -> Status:
+        answers, witnesses = {}, self._witnesses(study)
+        for engine, settings in self.settings.items():
+            answers[engine] = consensus_of(study, settings, self.budget, self.findings)
+            _finished(answers[engine].status)
+        self._record(
+            "ASP and SAT: cost and consensus",
+            chain.from_iterable(in_consensus(a, answers[a], answers[b], witnesses[a]) for a, b in _RIVALS),
+        )
+        solved = any(answer.status is Status.COMPLETE for answer in answers.values())
+        return Status.COMPLETE if solved else Status.INCONSISTENT
+
+    def _compare_procedure(self, study: Study) -> bool:
+        """Compare the PAGs of both engines and the procedure. False if the procedure refuses the study."""
+        single, suffix = len(unpooled(study)) == 1, " with the knowledge" if study.beliefs else ""
+        try:
+            if single:
+                full = run_tfci(study, False, self.budget)
+            else:
+                full = run_tiod(study, False, self.as_printed, self.budget)
+        except InputError as refusal:
+            self.notes.append(f"{'tFCI' if single else 'tIOD'}{suffix} was not compared. {refusal}")
+            return False
+        _finished(full.status)
+        if single and self.as_printed:
+            self.notes.append("--as-printed changes only tIOD, and this study was checked with tFCI.")
+        self.notes += islice(self._untested(study), 1)
+
+        witnesses = self._witnesses(study)
+        listed = {engine: self._classes(study, engine) for engine in _ENGINES}
+        self._record(
+            f"ASP and SAT: PAGs{suffix}",
+            chain.from_iterable(in_listing(a, listed[a], listed[b], witnesses[a]) for a, b in _RIVALS),
+        )
+        same = listed["asp"] == listed["sat"]
+        returned = list(zip(full.simple_graphs, full.graphs, strict=True))
+        for simple in (False,) if study.beliefs else (True, False):
+            name = replace(full, simple=simple).name + suffix
+            for engine in _ENGINES[1:] if same else _ENGINES:
+                self._record(
+                    f"{name} and {'both engines' if same else engine.upper()}",
+                    in_procedure(name, returned, listed[engine], witnesses[engine], simple=simple),
+                )
+            if not study.tiers.rank:
+                break  # The simple and the full version are then the same.
+        return True
+
+    def _untested(self, study: Study) -> Iterator[str]:
+        """Warn of each pair that is measured together, but on which no test could be computed."""
+        tested = {(item.x, item.y, name) for item in self.findings.items for name in item.datasets}
+        for dataset in study.datasets:
+            for x, y in combinations(dataset.variables, 2) if isinstance(dataset, DataSet) else ():
+                if (x, y, dataset.name) not in tested:
+                    yield (
+                        f"{EXPECTED} {x} and {y} could not be tested. "
+                        "A procedure keeps such an edge, while the engines leave it open."
+                    )
+
+    def _classes(self, study: Study, engine: EngineName) -> list[MarkovClass]:
+        with PagStream(study, self.settings[engine], None, self.budget, self.findings) as stream:
+            classes = list(stream)
+        _finished(stream.status)
+        if stream.cost:
+            self.notes.append(_CONFLICT)
+        return classes
+
+
+def _trusted(findings: Findings) -> Findings:
+    """Give a weight to the separators in doubt. `solve` is free to drop them, but a procedure is not."""
+    items = (replace(item, weight=1.0) if item.weight == 0 else item for item in findings.items)
+    return replace(findings, items=tuple(items))
+
+
+def _finished(status: Status) -> None:
+    if status is Status.PARTIAL:
+        raise OutOfTime

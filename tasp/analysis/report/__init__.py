@@ -1,0 +1,1 @@
+"""What a report holds: several results, and the reasons for their conclusions."""

@@ -1,0 +1,48 @@
+"""What `report` returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from tasp.analysis.report.reasons import Reasons
+from tasp.analysis.whatif.result import WhatIf
+from tasp.exact.consensus import Consensus
+from tasp.exact.listing.results import PagList
+from tasp.exact.optimum import Settings
+from tasp.result import Result
+
+FIRST_PAGS = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report(Result):
+    """The result of `report`: the page, and the results that it shows."""
+
+    title: str
+    path: Path | None = None
+    """Where the page was written."""
+    consensus: Consensus = field(repr=False)
+    pags: PagList | None = field(repr=False)
+    """The first PAGs. None if the study is inconsistent."""
+    whatif: WhatIf | None = field(repr=False)
+    """None if there are no scenarios."""
+    _figures: tuple[str, ...] = field(repr=False, compare=False)
+    """As SVG: the consensus, and then each PAG."""
+    _reasons: Reasons = field(repr=False, compare=False)
+    _settings: Settings = field(repr=False)
+    _command: str = field(default="", repr=False)
+
+    @cached_property
+    def html(self) -> str:
+        """The whole page."""
+        from tasp.output.report.page import render
+
+        return render(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `solve`, with the page's `path`."""
+        return self.consensus.to_dict() | super().to_dict() | {"path": self.path and str(self.path)}
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return self.consensus._rows()

@@ -1,0 +1,45 @@
+"""`explain`: why a conclusion holds, and why a study is inconsistent or needed repair."""
+
+from tasp.analysis.claims import ClaimLike, read_claim
+from tasp.analysis.explain.explainer import EFFORT, Explainer
+from tasp.analysis.explain.result import Explanation
+from tasp.budget import Budget, OutOfTime, Progress, Status
+from tasp.exact.engine import EngineName
+from tasp.exact.optimum import Settings
+from tasp.exact.problem import Repair
+from tasp.exact.solve import DEFAULT_ENGINE
+from tasp.independence.collect import collect_findings
+from tasp.study.study import Study
+
+__all__ = ["Explainer", "Explanation", "explain"]
+
+
+def explain(
+    study: Study,
+    claim: ClaimLike | None = None,
+    *,
+    engine: EngineName | None = None,
+    repair: Repair = "default",
+    slack: float = 0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Explanation:
+    """Return a minimal set of reasons that force a claim such as `"A --> B"`, or a solution that breaks it.
+
+    With no claim, return the conflict behind each finding that `solve` gives up. An inconsistent study
+    gets a minimal conflict and the fewest edits that mend it. After `time_limit` seconds or Ctrl-C, the
+    reasons given are enough but may not be minimal. With no time limit, the same happens at a proof
+    that takes more than a fixed number of solver steps.
+    """
+    settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
+    asked = None if claim is None else read_claim(claim, study.variables)
+    with Budget(time_limit, progress, jobs).interruptible() as budget:
+        try:
+            findings = collect_findings(study, budget)
+        except OutOfTime:
+            return Explanation(status=Status.PARTIAL, study=study, notes=study.notes, claim=asked)
+        with Explainer(
+            study, findings, settings, budget, EFFORT if time_limit is None else None
+        ) as explainer:
+            return explainer.conflicts() if asked is None else explainer.explain(asked)

@@ -1,0 +1,170 @@
+"""`report`: one page that works offline, with the answer, its reasons and what it rests on."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from tasp.analysis.bootstrap import check_bootstrap, with_stability
+from tasp.analysis.report.reasons import EFFORTS, find_reasons
+from tasp.analysis.report.result import FIRST_PAGS, Report
+from tasp.atomic import check_writable, write_text
+from tasp.budget import Allowance, Budget, Progress, Status
+from tasp.commands.whatif import plan_of, whatif_of
+from tasp.errors import InputError
+from tasp.exact.consensus import Consensus
+from tasp.exact.engine import EngineName
+from tasp.exact.listing.results import PagList
+from tasp.exact.listing.stream import PagStream
+from tasp.exact.optimum import Settings
+from tasp.exact.problem import Repair
+from tasp.exact.solve import DEFAULT_ENGINE, consensus_of
+from tasp.independence.findings import Findings
+from tasp.output.subject import subject_of
+from tasp.parallel import ExecutorLike, check_checkpoint, connected
+from tasp.study.study import Study
+from tasp.study.tiers import TiersLike
+
+__all__ = ["Report", "report"]
+
+_UNASKED_SECONDS = 8.0
+"""The most that each of the default scenario, the PAGs and the reasons may take."""
+_COUNTABLE = 15
+"""With more variables, there are seldom few enough PAGs to count them in passing."""
+
+
+def report(
+    study: Study,
+    path: str | Path | None = None,
+    *,
+    title: str | None = None,
+    whatif: Iterable[TiersLike] | None = None,
+    move: str | Iterable[str] = (),
+    sweep: bool = False,
+    common_findings: bool = False,
+    reasons_time: float | None = None,
+    engine: EngineName | None = None,
+    repair: Repair = "default",
+    slack: float = 0,
+    bootstrap: int | None = None,
+    seed: int = 0,
+    executor: ExecutorLike = None,
+    checkpoint: str | Path | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Solve a study and return its report, whose `html` is also written to `path` if one is given.
+
+    The scenarios are the tiers in `whatif`, and those that `move` and `sweep` give in `tasp.whatif`.
+    By default there is one, the study with no tiers; `whatif=()` asks for none. The search for reasons
+    goes on for up to `reasons_time` seconds; by default it skips hard proofs and stops after 8.
+    The other options are those of `solve`.
+
+    The consensus comes first, and the other sections share what it leaves of `time_limit`. The page says
+    what they did not reach. The status is partial only if the consensus, the bootstrap or a scenario that
+    was asked for is.
+    """
+    settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
+    budget = _before_writing(Budget(time_limit, progress, jobs), study)
+    if path is not None:
+        check_path(path)
+    if reasons_time is not None and not reasons_time >= 0:
+        raise InputError(f"The time for reasons is {reasons_time}. Give a number of seconds, such as 60.")
+    if bootstrap is not None:
+        check_bootstrap(study, bootstrap, seed)
+    check_checkpoint(checkpoint)
+    asked = whatif is not None or bool(move) or sweep
+    tiers = [None] if not asked and study.tiers.rank else whatif or ()
+    plan = plan_of(study, tiers=tiers, move=move, sweep=sweep) if tiers or move or sweep else None
+
+    with connected(executor) as executor, budget.interruptible():
+        answer = solved = consensus_of(study, settings, budget)
+        if bootstrap is not None:
+            answer = with_stability(
+                solved,
+                settings,
+                _share(budget, 0.7),
+                replicates=bootstrap,
+                seed=seed,
+                executor=executor,
+                checkpoint=checkpoint,
+            )
+        scenarios = None
+        if plan is not None and (asked or solved.status is not Status.PARTIAL):
+            scenarios = whatif_of(
+                study,
+                plan,
+                settings,
+                _share(budget, 0.7) if asked else _share(budget, 0.25, _UNASKED_SECONDS),
+                common_findings=common_findings,
+                count=None if asked or len(study.variables) <= _COUNTABLE else 0,
+                executor=executor if asked else None,
+            )
+        pags = _first_pags(solved, settings, _share(budget, 0.25, _UNASKED_SECONDS))
+        figures = _figures(answer, pags, _share(budget, 0.6))
+        if reasons_time is None:
+            reasons = find_reasons(solved, settings, _share(budget, 0.8, _UNASKED_SECONDS), EFFORTS[:4])
+        else:
+            reasons = find_reasons(solved, settings, _share(budget, 0.8, reasons_time), EFFORTS)
+
+    cut_short = scenarios is not None and scenarios.status is Status.PARTIAL
+    unfinished = [
+        "Time ran out before the scenarios were finished. Only proved changes are shown."
+    ] * cut_short
+    result = Report(
+        status=Status.PARTIAL if asked and cut_short and answer.status is Status.COMPLETE else answer.status,
+        study=study,
+        notes=(*answer.notes, *unfinished, *reasons.notes),
+        title=title or "Causal structure of the study",
+        consensus=answer,
+        pags=pags,
+        whatif=scenarios,
+        _figures=figures,
+        _reasons=reasons,
+        _settings=settings,
+    )
+    return result if path is None else written(result, path)
+
+
+def _before_writing(whole: Budget, study: Study) -> Budget:
+    """Keep back some time to write the page, which cannot be cut short and grows with the pairs."""
+    if (left := whole.remaining) is None:
+        return whole
+    return Allowance(whole, left - min(left / 4, 1 + len(study.variables) ** 2 / 4000))
+
+
+def _share(whole: Budget, part: float, most: float | None = None) -> Budget:
+    """Return a part of what is left, so that one slow section does not starve the others."""
+    limits = [most, whole.remaining and part * whole.remaining]
+    return Allowance(whole, min((limit for limit in limits if limit is not None), default=None))
+
+
+def _first_pags(answer: Consensus, settings: Settings, budget: Budget) -> PagList | None:
+    if answer.status is Status.INCONSISTENT:
+        return None
+    if answer.status is Status.PARTIAL:
+        return PagList(status=Status.PARTIAL, study=answer.study, count=0, pags=())
+    with PagStream(answer.study, settings, FIRST_PAGS, budget, Findings(answer.findings)) as stream:
+        entries = tuple(stream)
+        return replace(stream.result(), pags=entries)
+
+
+def _figures(answer: Consensus, pags: PagList | None, budget: Budget) -> tuple[str, ...]:
+    from tasp.output.picture.figure import separate_figures
+    from tasp.output.picture.svg import to_svg
+
+    budget.report("Drawing")
+    subject, listed = subject_of(answer), None if pags is None else subject_of(pags)
+    return () if subject is None else tuple(map(to_svg, separate_figures(subject, listed, budget)))
+
+
+def check_path(path: str | Path) -> None:
+    check_writable(path)
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"A report is a web page, so {path} should end in .html. For a picture, use solve.")
+
+
+def written(result: Report, path: str | Path) -> Report:
+    result = replace(result, path=Path(path))
+    write_text(path, result.html)
+    return result

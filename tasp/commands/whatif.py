@@ -1,0 +1,66 @@
+"""`whatif`: the answer under other tiers."""
+
+from collections.abc import Iterable
+from numbers import Integral
+from pathlib import Path
+
+from tasp.analysis.whatif.agenda import plan_of
+from tasp.analysis.whatif.compare import whatif_of
+from tasp.analysis.whatif.result import WhatIf
+from tasp.budget import Budget, Progress
+from tasp.errors import InputError
+from tasp.exact.engine import EngineName
+from tasp.exact.optimum import Settings
+from tasp.exact.problem import Repair
+from tasp.exact.solve import DEFAULT_ENGINE
+from tasp.parallel import ExecutorLike, check_checkpoint, connected
+from tasp.study.study import Study
+from tasp.study.tiers import TiersLike
+
+__all__ = ["WhatIf", "plan_of", "whatif", "whatif_of"]
+
+
+def whatif(
+    study: Study,
+    tiers: Iterable[TiersLike] = (),
+    *,
+    move: str | Iterable[str] = (),
+    sweep: bool = False,
+    common_findings: bool = False,
+    count: int | None = None,
+    engine: EngineName | None = None,
+    repair: Repair = "default",
+    slack: float = 0,
+    executor: ExecutorLike = None,
+    checkpoint: str | Path | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> WhatIf:
+    """Solve a study under other tiers, and compare each answer with that under its own.
+
+    The scenarios are each entry of `tiers`; each variable of `move` in every tier and between tiers;
+    and with `sweep`, every such move and every merge of neighbouring tiers. Each equals a `solve` with
+    those tiers, unless `common_findings` makes all use the findings of the tests with no tiers.
+
+    The PAGs of each scenario are counted up to `count`; by default, as far as that is quick.
+    Scenarios run on `jobs` local cores, or on `executor`, which may be the address of a Dask
+    scheduler, and resume from `checkpoint`. The other options are those of `solve`.
+    """
+    settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
+    budget = Budget(time_limit, progress, jobs)
+    plan = plan_of(study, tiers=tiers, move=move, sweep=sweep)
+    if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 0):
+        raise InputError(f"Cannot count PAGs up to {count}. Give a whole number, or 0 to count none.")
+    check_checkpoint(checkpoint)
+    with connected(executor) as executor, budget.interruptible():
+        return whatif_of(
+            study,
+            plan,
+            settings,
+            budget,
+            common_findings=common_findings,
+            count=count,
+            executor=executor,
+            checkpoint=checkpoint,
+        )

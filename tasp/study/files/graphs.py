@@ -1,0 +1,191 @@
+"""Graphs in the formats of Tetrad, dagitty and pcalg, and in tasp's own edge lists and JSON."""
+
+import json
+import logging
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from tasp.errors import InputError, suggestion
+from tasp.graphs.edges import GraphError
+from tasp.graphs.named import ADMG, PAG
+from tasp.study.files import dagitty
+from tasp.study.files.cells import number
+from tasp.study.files.grid import Grid, text_grid
+from tasp.study.files.raw_graph import Drawing
+from tasp.study.files.text import read_text
+from tasp.study.limits import MOST_TEXT_BYTES
+from tasp.study.names import brief, folded, known_as, listed, tidy
+from tasp.study.sources import PathLike
+
+_TETRAD = re.compile(r"^[ \t]*graph +nodes *:", re.IGNORECASE | re.MULTILINE)
+_TETRAD_EDGE = re.compile(r"(?:\d+\.\s+)?(\S.*?)\s+([-<o]-[->o])\s+(\S.*)")
+_TETRAD_PROPERTIES = re.compile(r"(\s+(dd|nl|pd|pl))*(\s+\[.*)?$")
+"""What may follow an edge: properties such as `dd nl`, or the frequencies of a bootstrap."""
+_COMMENT = re.compile(r"^[ \t]*(#|//).*", re.MULTILINE)
+_EDGE_COLUMNS = {"x", "edge", "y"}
+_GUARD = re.compile(r"^'(?='*\s*[=+\-@])")
+"""The apostrophe that keeps a spreadsheet from running a name."""
+
+
+def read_graph(path: PathLike) -> ADMG | PAG:
+    """Read a graph from Tetrad or dagitty text, a pcalg `amat.pag` CSV, an edge-list CSV or tasp's JSON.
+
+    The content tells the format. The result is a `PAG` if it has a circle, a `MAG` if its edges make
+    one, and otherwise an `ADMG`; dagitty text says itself which it is. Latent nodes stay in the graph.
+    """
+    notes: list[str] = []
+    graph = read_drawing(Path(path), notes).graph()
+    for note in dict.fromkeys(notes):
+        logging.getLogger(__name__).warning(note)
+    return graph
+
+
+def holds_graph(path: Path) -> bool:
+    """Tell whether a text file starts like Tetrad or dagitty text, or is an edge list or a pcalg matrix."""
+    if path.stat().st_size > MOST_TEXT_BYTES or path.suffix == ".gz":
+        return False
+    start = _COMMENT.sub("", read_text(path, [])[:10_000])
+    if _TETRAD.search(start) or dagitty.START.match(start) or start.lstrip().startswith("{"):
+        return True
+    grid = text_grid(path, [])
+    _, first = next(grid.rows, (0, [""]))
+    return _is_edge_list(grid) or (not grid.header[0] and grid.header[1:2] == first[:1])
+
+
+def read_oracle(path: Path, measured: Collection[str], notes: list[str]) -> ADMG:
+    """Read a DAG or ADMG, of which the datasets ask about `measured`."""
+    drawing = read_drawing(path, notes)
+    measured = {known_as(name, drawing.nodes) for name in measured}
+    if seen := sorted(drawing.latent.intersection(measured)):
+        raise InputError(
+            f"{path} marks {listed(seen)} as latent, but a dataset lists it. Change one of the two."
+        )
+    # Only an edge list has no way to name an isolated node.
+    if drawing.kind != "edges" and (name := min(measured - drawing.nodes, default=None)):
+        raise InputError(
+            f"A dataset lists {name!r}, which is no node of {path}. {suggestion(name, drawing.nodes)}"
+        )
+    try:
+        return ADMG(drawing.edges, drawing.nodes)
+    except GraphError as error:
+        raise InputError(f"The oracle in {path} is not a DAG or ADMG. {error}") from None
+
+
+def read_drawing(path: Path, notes: list[str]) -> Drawing:
+    text, place = read_text(path, notes), str(path)
+    if start := _TETRAD.search(text):
+        return _tetrad(text, start.end(), place, notes)
+    uncommented = _COMMENT.sub("", text)
+    if dagitty.START.match(uncommented):
+        return dagitty.read_dagitty(uncommented, place)
+    if text.lstrip().startswith("{"):
+        return _json(text, place)
+    try:
+        grid = text_grid(path, notes)
+    except InputError:
+        grid = Grid(place, [""], iter(()), 0)
+    if _is_edge_list(grid):
+        return _edge_list(grid)
+    if len(grid.header) > 1 and not grid.header[0]:
+        return _pcalg(grid)
+    raise InputError(
+        f"{path} holds no graph that tasp can read. It reads Tetrad text ('Graph Nodes:'), dagitty text "
+        "('dag { A -> B }'), a pcalg amat.pag matrix with names on both sides, and a CSV with x, edge and y."
+    )
+
+
+def _tetrad(text: str, start: int, place: str, notes: list[str]) -> Drawing:
+    drawing, section = Drawing(place), "graph nodes"
+    for at, line in enumerate(map(tidy, text[start:].split("\n")), text.count("\n", 0, start) + 1):
+        if not line or line.startswith(("//", "#")):
+            continue
+        if heading := re.fullmatch(r"(graph \w+( \w+)?|.*\btriples\b.*):", folded(line)):
+            section = heading[1]
+        elif edge := _TETRAD_EDGE.fullmatch(line):
+            drawing.add_edge(*_tetrad_edge(edge, drawing.nodes, f"{place}, line {at}"))
+        elif section == "graph edges":
+            raise InputError(f"{place}, line {at}: {brief(line)} is not an edge like '1. A --> B'.")
+        elif section == "graph nodes":
+            for name in filter(None, map(str.strip, re.split("[;,]", line))):
+                # Tetrad puts a latent node in brackets here, but not in its edges.
+                if re.fullmatch(r"\([^()]+\)", name) and text.count(name) == 1:
+                    drawing.latent.add(name := name[1:-1])
+                drawing.add_nodes([name])
+        elif "attributes" not in section:
+            notes.append(f"{place}: tasp reads nodes and edges, so {brief(section)} went unused.")
+    return drawing
+
+
+def _tetrad_edge(edge: re.Match[str], nodes: Collection[str], place: str) -> tuple[str, str, str]:
+    x = known_as(edge[1], nodes)
+    y = edge[3] if edge[3] in nodes else known_as(_TETRAD_PROPERTIES.sub("", edge[3], count=1), nodes)
+    for name in (x, y):
+        if name not in nodes:
+            raise InputError(f"{place}: {name!r} is not among the graph's nodes. {suggestion(name, nodes)}")
+    return x, edge[2], y
+
+
+def _is_edge_list(grid: Grid) -> bool:
+    return _EDGE_COLUMNS.issubset(map(folded, grid.header))
+
+
+def _name(cell: str) -> str:
+    return _GUARD.sub("", cell.strip())
+
+
+def _edge_list(grid: Grid) -> Drawing:
+    drawing, keys = Drawing(grid.place, "edges"), list(map(folded, grid.header))
+    rows = [dict(zip(keys, cells, strict=True)) for _, cells in grid.rows]
+    if len({row.get("graph") for row in rows}) > 1:
+        raise InputError(f"{grid.place} lists several graphs. Keep the rows of one.")
+    if any(folded(row.get("presence", "certain")) != "certain" for row in rows):
+        raise InputError(
+            f"{grid.place} is a consensus with edges that are not certain, and so not one graph."
+        )
+    for row in rows:
+        drawing.add_edge(_name(row["x"]), folded(row["edge"]), _name(row["y"]))
+    return drawing
+
+
+def _pcalg(grid: Grid) -> Drawing:
+    """Row i, column j has the mark at j: 0 no edge, 1 circle, 2 arrowhead, 3 tail."""
+    drawing, names = Drawing(grid.place), [_name(cell) for cell in grid.header[1:] if cell]
+    drawing.add_nodes(names)
+    rows = [(known_as(_name(cells[0]), drawing.nodes), cells[1:]) for _, cells in grid.rows]
+    if sorted(name for name, _ in rows) != sorted(drawing.nodes) or len(names) > len(drawing.nodes):
+        raise InputError(
+            f"{grid.place}: a pcalg matrix needs the same names, once each, on its rows and columns."
+        )
+    texts = {(i, j): cell.strip() for i, cells in rows for j, cell in zip(names, cells, strict=False)}
+    marks = {
+        pair: text if (n := number(text.replace(",", "."))) is None else f"{n:g}"
+        for pair, text in texts.items()
+    }
+    for (i, j), mark in marks.items():
+        if mark not in ("0", "1", "2", "3") or (mark == "0") != (marks[j, i] == "0"):
+            raise InputError(
+                f"{grid.place} has {brief(mark)} at [{i}, {j}] and {brief(marks[j, i])} at [{j}, {i}]. "
+                "In pcalg's amat.pag both are 0, or each is 1 (circle), 2 (arrowhead) or 3 (tail)."
+            )
+    for (i, j), mark in marks.items():
+        if mark != "0" and i <= j:
+            drawing.add_edge(i, f"{' o<-'[int(marks[j, i])]}-{' o>-'[int(mark)]}", j)
+    return drawing
+
+
+def _json(text: str, place: str) -> Drawing:
+    drawing = Drawing(place)
+    try:
+        document = json.loads(text)
+        nodes, edges = document["variables"], [(x, kind, y) for x, kind, y in document["edges"]]
+        if not all(isinstance(name, str) for name in nodes):
+            raise TypeError
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(
+            f'{place} is not a graph in JSON, like {{"variables": ["A", "B"], "edges": [["A", "-->", "B"]]}}.'
+        ) from None
+    drawing.add_nodes(nodes)
+    for edge in edges:
+        drawing.add_edge(*edge)
+    return drawing

@@ -1,0 +1,171 @@
+"""From the sources that a user gives to the datasets of a study."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tasp.errors import InputError
+from tasp.graphs.named import ADMG, Graph
+from tasp.study.datasets import DataSet, Dataset, OracleSet, Statement, StatementSet
+from tasp.study.files.graphs import holds_graph
+from tasp.study.files.sheets import GRIDS, format_of, read_grid
+from tasp.study.files.statements import is_statements_header, read_statements, respelt
+from tasp.study.files.text import reading
+from tasp.study.knowledge import Belief
+from tasp.study.limits import MOST_DATA_BYTES, check_variables
+from tasp.study.names import brief, common_spelling, folded, listed, look_alikes, tidy, told_apart
+from tasp.study.prepare.oracle import answered
+from tasp.study.prepare.published import read_published
+from tasp.study.sources import Data, Published, Statements, is_frame, is_path, parts_of
+
+if TYPE_CHECKING:
+    from tasp.study.prepare.measurements import Measurements
+
+
+@dataclass
+class Evidence:
+    """The datasets of a study, and what came with them."""
+
+    datasets: list[Dataset] = field(default_factory=list)
+    files: dict[str, tuple[Path, ...]] = field(default_factory=dict)
+    beliefs: list[Belief] = field(default_factory=list)
+    """The marks of published graphs that their independences do not imply."""
+    left_out: set[str] = field(default_factory=set)
+    """The columns that no dataset can use."""
+
+
+def assemble(
+    sources: Mapping[str, Any], oracle: ADMG | Path | None, mentioned: Iterable[str], notes: list[str]
+) -> Evidence:
+    """Read every source. The spelling of names `mentioned` in the tiers and knowledge is preferred."""
+    evidence = Evidence()
+    tables: list[Measurements] = []
+    stated: list[StatementSet] = []
+    planned: dict[str, tuple[str, ...]] = {}
+    declared: list[str] = []
+    for name in sorted(sources):
+        source = classify(name, sources[name])
+        evidence.files[name] = _files(source)
+        if isinstance(source, Data):
+            from tasp.study.prepare.measurements import read_measurements
+
+            tables.append(read_measurements(name, source, notes))
+        elif isinstance(source, Statements):
+            typed = isinstance(source.source, Sequence)
+            (evidence.datasets if typed else stated).append(read_statements(name, source, notes))
+            declared += source.variables
+        elif isinstance(source, Published):
+            dataset, beliefs = read_published(name, source, notes)
+            evidence.datasets.append(dataset)
+            evidence.beliefs += beliefs
+        elif isinstance(source, tuple):
+            planned[name] = source
+        else:
+            evidence.datasets.append(source if source.name == name else replace(source, name=name))
+    evidence.datasets += answered(planned, oracle, notes)
+
+    declared += [variable for dataset in evidence.datasets for variable in dataset.variables]
+    spelling = _spelling(tables, stated, declared, mentioned, notes)
+    evidence.datasets += [respelt(dataset, spelling) for dataset in stated]
+    tables = [
+        replace(table, columns=[replace(c, name=spelling.get(c.name, c.name)) for c in table.columns])
+        for table in tables
+    ]
+    read = {column.name for table in tables for column in table.columns}
+    check_variables(len(read.union(*(dataset.variables for dataset in evidence.datasets))), "The study")
+    if tables:
+        from tasp.study.prepare.coding import build_datasets
+
+        evidence.datasets += build_datasets(tables, notes)
+    evidence.datasets.sort(key=lambda dataset: dataset.name)
+    evidence.left_out = read.difference(*(dataset.variables for dataset in evidence.datasets))
+    notes += _isolated(evidence.datasets) + _misspelt(evidence.datasets)
+    return evidence
+
+
+def classify(name: str, source: Any) -> Data | Statements | Published | Dataset | tuple[str, ...]:
+    """Tell which kind of evidence a source is. A tuple of names is answered by the oracle."""
+    if isinstance(source, Data | Statements | Published | DataSet | StatementSet | OracleSet):
+        return source
+    if isinstance(source, Graph):
+        return Published(source)
+    if is_frame(source):
+        return Statements(source) if is_statements_header(source.columns) else Data(source)
+    if is_path(source):
+        return _from_path(Path(source))
+    if isinstance(source, list | tuple | set | frozenset) and source:
+        if all(isinstance(item, Statement) for item in source):
+            return Statements(list(source))
+        if all(isinstance(item, str) and item.strip() for item in source):
+            return tuple(sorted(set(source)))
+        if all(is_frame(item) or isinstance(item, os.PathLike) for item in source):
+            return Data(list(source))
+    raise InputError(
+        f"Dataset {name!r} cannot be {brief(source)}. Give a pandas DataFrame, a path, tasp.Data(...), "
+        "a list of tasp.Statement, a list of variables for the oracle, or a MAG or PAG."
+    )
+
+
+def _from_path(path: Path) -> Data | Statements | Published:
+    kind = format_of(path)
+    with reading(path, MOST_DATA_BYTES):
+        if kind == "text" and holds_graph(path):
+            return Published(path)
+    if kind in GRIDS and is_statements_header(read_grid(path, []).header):
+        return Statements(path)
+    return Data(path)
+
+
+def _files(source: object) -> tuple[Path, ...]:
+    if isinstance(source, Data):
+        return tuple(Path(part) for part in parts_of(source) if is_path(part))
+    if isinstance(source, Statements | Published) and isinstance(source.source, Path):
+        return (source.source,)
+    return ()
+
+
+def _spelling(
+    tables: "list[Measurements]",
+    stated: list[StatementSet],
+    declared: list[str],
+    mentioned: Iterable[str],
+    notes: list[str],
+) -> dict[str, str]:
+    """Join the names in files that differ only in case, unless one table or statement holds both."""
+    headers = [[column.name for column in table.columns] for table in tables]
+    distinct = {key for header in headers for key in told_apart(header)}
+    for dataset in stated:
+        if told_apart(dataset.variables):
+            distinct.update(key for s in dataset.statements for key in told_apart((s.x, s.y, *s.given)))
+    found = [name for names in (*headers, *(dataset.variables for dataset in stated)) for name in names]
+    spelling = common_spelling(found, declared, map(tidy, mentioned), distinct) if found else {}
+    if changed := sorted(f"{old} as {new}" for old, new in spelling.items() if old != new):
+        notes.append(f"Names that differ only in letter case are one variable: read {listed(changed, 4)}.")
+    for key in sorted(distinct):
+        spellings = sorted({name for name in found if folded(name) == key})
+        notes.append(f"{listed(spellings)} stand side by side, so they are different variables.")
+    return spelling
+
+
+def _isolated(datasets: Sequence[Dataset]) -> list[str]:
+    """Warn of measurements that share no variable with the rest, which is mostly a matter of names."""
+    return [
+        f"{dataset.name!r} shares no variable with another dataset. If it should, use `rename`."
+        for dataset in datasets
+        if isinstance(dataset, DataSet)
+        and len(datasets) > 1
+        and all(
+            set(dataset.variables).isdisjoint(other.variables) for other in datasets if other is not dataset
+        )
+    ]
+
+
+def _misspelt(datasets: Sequence[Dataset]) -> list[str]:
+    """Warn of names that look alike and that no dataset holds together."""
+    return [
+        f"{listed(alike)} are different variables. If they are one, spell them alike, or use `rename`."
+        for alike in look_alikes(name for dataset in datasets for name in dataset.variables)
+        if not any(set(alike).issubset(dataset.variables) for dataset in datasets)
+    ]

@@ -1,0 +1,106 @@
+import json
+import random
+from pathlib import Path
+
+import pytest
+
+from experiments.audit import __main__ as command
+from experiments.audit import hunt
+from experiments.audit.brute import classes, enumerated, every_case
+from experiments.audit.cases import Case, edges_of, shrink
+from experiments.audit.claims import CLAIMS, UNTIERED, solved, verdicts
+from experiments.audit.plan import plan, work
+from tasp import PAG, Study
+from tasp.budget import Budget, OutOfTime
+from tasp.graphs import rules
+from tests.parallel.test_dask import cluster, needs_dask  # noqa: F401
+from tests.reference import answer
+
+RESULTS = Path(command.__file__).parent / "results"
+SMALL = [
+    *(task for task in plan(0) if task["range"].startswith("all on 3")),
+    next(task for task in plan(1) if task["range"] == "random on 6 variables, 1 dataset"),
+]
+
+
+def test_brute_force_has_every_mag_and_agrees_with_the_solver():
+    assert (len(classes(4)), sum(len(group.relations) for group in classes(4).values())) == (248, 2492)
+    for case, exact in list(every_case(("ABC", "ABD"), slice(None)))[::60]:
+        assert solved(case) == enumerated(case) == exact
+
+
+@pytest.mark.parametrize("path", sorted(RESULTS.glob("*.toml")), ids=lambda path: path.stem)
+def test_the_reference_confirms_each_counterexample(path):
+    study = Study.load(path)
+    scopes = tuple("".join(dataset.variables) for dataset in study.datasets)
+    case = Case(edges_of(study.datasets[0].graph), scopes, tuple(map("".join, study.tiers.groups)))
+    exact = {PAG(pag, study.variables): PAG(refined, study.variables) for pag, refined in answer(study).pags}
+    assert verdicts(case, exact)[path.stem] is False
+
+
+def test_every_claim_was_tried_and_each_that_failed_has_a_file():
+    claims = json.loads((RESULTS / "results.json").read_text())["claims"]
+    failed = {
+        claim for claim, ranges in claims.items() if any(counts["failed"] for counts in ranges.values())
+    }
+    assert {claim.removesuffix(UNTIERED) for claim in claims} - {"control", "skipped"} == set(CLAIMS)
+    assert {path.stem for path in RESULTS.glob("*.toml")} == failed - {"control"}
+
+
+def test_shrinking_removes_what_plays_no_part():
+    padded = Case(("A --> B", "B --> C", "B --> D", "C --> E"), ("ABCE", "ABDE"), ("A", "BCD", "E"))
+    small = shrink(padded, lambda case: verdicts(case).get("printed-tiod-sound") is False)
+    assert (len(small.variables), len(small.tiers)) == (4, 2)
+
+
+def test_the_hunt_notices_a_missing_rule(monkeypatch):
+    def failures():
+        found = (found for seed in range(8) for _, found in hunt.hunt("R11", random.Random(seed), Budget()))
+        return sum(verdict.get("full-tiod-complete") is False for verdict in found)
+
+    assert failures() == 0
+    monkeypatch.setattr(rules, "r1", lambda graph: ())
+    assert failures() > 0
+
+
+@pytest.fixture
+def audit(tmp_path, monkeypatch):
+    """Run a small plan, and return the exit status and the files that it leaves."""
+    monkeypatch.setattr(command, "plan", lambda effort: SMALL)
+
+    def run(name, *arguments):
+        status = command.main(["--out", str(tmp_path / name), *arguments])
+        return status, {path.name: path.read_text() for path in (tmp_path / name).iterdir()}
+
+    return run
+
+
+def test_a_stopped_audit_resumes_and_any_number_of_cores_agree(audit, monkeypatch):
+    status, whole = audit("two", "--jobs", "2")
+    assert status == 0 and {"remark.toml", "results.json"} <= set(whole) and "checkpoint.jsonl" not in whole
+    finished, room = [], [2]
+
+    def limited(seed, task, budget):
+        if len(finished) == room[0]:
+            raise OutOfTime
+        finished.append(task)
+        return work(seed, task, budget)
+
+    monkeypatch.setattr(command, "work", limited)
+    status, files = audit("one", "--jobs", "1")
+    assert (status, list(files)) == (3, ["checkpoint.jsonl"])
+    room[0] = None
+    assert audit("one", "--jobs", "1") == (0, whole)
+    assert finished == SMALL
+
+
+@needs_dask
+def test_a_cluster_gives_the_same_files(audit, cluster, caplog):  # noqa: F811
+    assert audit("cluster", "--scheduler", cluster[0]) == audit("here", "--jobs", "1")
+    assert "was lost" not in caplog.text
+
+
+def test_bad_options(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert command.main(["--effort", "-1"]) == command.main(["--out", str(tmp_path / "file")]) == 2
+    assert "Cannot make the folder" in capsys.readouterr().err
