@@ -15,7 +15,7 @@ from scipy.stats import binom
 
 from tasp.budget import Budget
 from tasp.independence.tester import Tester
-from tasp.study.datasets import ColumnType, DataSet
+from tasp.study.datasets import ColumnType, RowSet
 from tasp.study.study import Study
 
 LEVELS = (0.05, 0.01)
@@ -59,7 +59,7 @@ def _imputed(table: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return np.vstack([known, rng.choice(rng.choice(known, len(known)), len(table) - len(known))])
 
 
-def _cohort(situation: Situation, number: int, rng: np.random.Generator) -> DataSet:
+def _cohort(situation: Situation, number: int, rng: np.random.Generator) -> RowSet:
     rows, shift = situation.rows[number], (0, 0.8, -0.6)[number]
     a, b, c = (_draw(kind, np.full(rows, shift), rng) for kind in situation.causes)
     mean = shift + 0.6 * a + 0.5 * (b == 1) - 0.5 * c + 0.3 * (a**2 - 1) * situation.curved
@@ -71,7 +71,7 @@ def _cohort(situation: Situation, number: int, rng: np.random.Generator) -> Data
     tables = [_imputed(table, rng) for _ in range(IMPUTATIONS)] if situation.gaps == "imputed" else [table]
     types = dict(zip(NAMES, map(ColumnType, kinds), strict=True))
     levels = {v: tuple(map(str, range(CATEGORIES[kind]))) for v, kind in types.items() if CATEGORIES[kind]}
-    return DataSet(f"cohort{number}", NAMES, types, levels, tuple(tables))
+    return RowSet(f"cohort{number}", NAMES, types, levels, tuple(tables))
 
 
 def p_values(situation: Situation, replicates: int, seed: int) -> np.ndarray:

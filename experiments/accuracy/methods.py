@@ -17,7 +17,7 @@ from experiments.accuracy.samples import Sample
 from tasp import PAG, Status, Study, tfci
 from tasp.budget import Budget
 from tasp.exact.optimum import Settings
-from tasp.exact.problem import Repair
+from tasp.exact.problem import RepairScope
 from tasp.exact.solve import DEFAULT_ENGINE, consensus_of
 from tasp.independence import weights
 from tasp.independence.collect import collect_findings
@@ -53,7 +53,7 @@ def solve(
     contrast: float = weights.CLEAR_CONTRAST,
     weigh: Callable[[Finding], float | None] = lambda finding: finding.weight,
     slack: float = 0,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
 ) -> Answer:
     """Solve at the defaults, but for the options given. A partial answer is scored on what it settled."""
     study, budget = copy.copy(sample.study), ProcessorBudget(SECONDS)

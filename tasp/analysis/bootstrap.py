@@ -23,7 +23,7 @@ from tasp.exact.optimum import Settings
 from tasp.exact.solve import consensus_of
 from tasp.exact.stability import Stability
 from tasp.parallel import ExecutorLike, Unfinished, fingerprint, run_many
-from tasp.study.datasets import DataSet
+from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
 MOST_REPLICATES = 100_000
@@ -40,7 +40,7 @@ def check_bootstrap(study: Study, replicates: int, seed: int) -> None:
         )
     if not isinstance(seed, Integral):
         raise InputError(f"The seed is {seed!r}. Give a whole number.")
-    if not any(isinstance(dataset, DataSet) for dataset in study.datasets):
+    if not any(isinstance(dataset, RowSet) for dataset in study.datasets):
         raise InputError(
             "A bootstrap resamples rows, and no dataset of this study has any. "
             "To see how firm weighted statements are, use --slack."
@@ -88,13 +88,13 @@ def resampled(study: Study, seed: int, replicate: int) -> Study:
     """Return the study with half the rows of each dataset. Other evidence stays as it is."""
     half = copy.copy(study)
     half.datasets = tuple(
-        _half(dataset, f"{seed} {replicate}") if isinstance(dataset, DataSet) else dataset
+        _half(dataset, f"{seed} {replicate}") if isinstance(dataset, RowSet) else dataset
         for dataset in study.datasets
     )
     return half
 
 
-def _half(dataset: DataSet, salt: str) -> DataSet:
+def _half(dataset: RowSet, salt: str) -> RowSet:
     """Draw by a hash, which no version of numpy and no name or order of datasets can change."""
     import numpy as np
 

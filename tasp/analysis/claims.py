@@ -9,9 +9,9 @@ from tasp.errors import InputError, suggestion
 from tasp.exact.consensus import Option
 from tasp.graphs.named import MAG
 
-Link: TypeAlias = Literal["-->", "<->", "o->", "adjacent", "causes"]
+Connective: TypeAlias = Literal["-->", "<->", "o->", "adjacent", "causes"]
 
-_EDGES: dict[Link, tuple[Option, ...]] = {
+_EDGES: dict[Connective, tuple[Option, ...]] = {
     "-->": ("-->",),
     "<->": ("<->",),
     "o->": ("-->", "<->"),
@@ -28,7 +28,7 @@ class Claim:
     """Something that a MAG has or lacks. A circle stands for either mark."""
 
     x: str
-    link: Link
+    link: Connective
     y: str
     negated: bool = False
 
@@ -99,7 +99,7 @@ class _Form(NamedTuple):
     """What stands between the two names, and after them."""
 
     between: str
-    link: Link
+    link: Connective
     negated: bool = False
     backwards: bool = False
     after: str = ""

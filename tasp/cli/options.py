@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tasp.exact.engine import EngineName
-from tasp.exact.problem import Repair as RepairName
+from tasp.exact.problem import RepairScope as RepairName
 
 
 class EngineChoice(StrEnum):

@@ -6,7 +6,7 @@ from tasp.analysis.explain.result import Explanation
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.exact.engine import EngineName
 from tasp.exact.optimum import Settings
-from tasp.exact.problem import Repair
+from tasp.exact.problem import RepairScope
 from tasp.exact.solve import DEFAULT_ENGINE
 from tasp.independence.collect import collect_findings
 from tasp.study.study import Study
@@ -19,7 +19,7 @@ def explain(
     claim: ClaimLike | None = None,
     *,
     engine: EngineName | None = None,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     slack: float = 0,
     time_limit: float | None = None,
     jobs: int | None = None,

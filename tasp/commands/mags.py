@@ -7,7 +7,7 @@ from tasp.exact.engine import EngineName
 from tasp.exact.listing.results import MagList, MarkovClass, PagList
 from tasp.exact.listing.stream import MagStream, PagStream
 from tasp.exact.optimum import Settings
-from tasp.exact.problem import Repair
+from tasp.exact.problem import RepairScope
 from tasp.study.study import Study
 
 __all__ = ["MagList", "MarkovClass", "PagList", "iter_mags", "iter_pags", "mags", "pags"]
@@ -25,7 +25,7 @@ def iter_mags(
     *,
     limit: int | None = None,
     engine: EngineName | None = None,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     slack: float = 0,
     time_limit: float | None = None,
     jobs: int | None = None,
@@ -45,7 +45,7 @@ def mags(
     count: bool = False,
     limit: int | None = None,
     engine: EngineName | None = None,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     slack: float = 0,
     time_limit: float | None = None,
     jobs: int | None = None,
@@ -76,7 +76,7 @@ def iter_pags(
     *,
     limit: int | None = None,
     engine: EngineName | None = None,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     slack: float = 0,
     time_limit: float | None = None,
     jobs: int | None = None,
@@ -96,7 +96,7 @@ def pags(
     count: bool = False,
     limit: int | None = None,
     engine: EngineName | None = None,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     slack: float = 0,
     time_limit: float | None = None,
     jobs: int | None = None,

@@ -9,14 +9,14 @@ from tasp.analysis.report.reasons import EFFORTS, find_reasons
 from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.atomic import check_writable, write_text
 from tasp.budget import Allowance, Budget, Progress, Status
-from tasp.commands.whatif import plan_of, whatif_of
+from tasp.commands.whatif import agenda_of, whatif_of
 from tasp.errors import InputError
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import EngineName
 from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
 from tasp.exact.optimum import Settings
-from tasp.exact.problem import Repair
+from tasp.exact.problem import RepairScope
 from tasp.exact.solve import DEFAULT_ENGINE, consensus_of
 from tasp.independence.findings import Findings
 from tasp.output.subject import subject_of
@@ -43,7 +43,7 @@ def report(
     common_findings: bool = False,
     reasons_time: float | None = None,
     engine: EngineName | None = None,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     slack: float = 0,
     bootstrap: int | None = None,
     seed: int = 0,
@@ -75,7 +75,7 @@ def report(
     check_checkpoint(checkpoint)
     asked = whatif is not None or bool(move) or sweep
     tiers = [None] if not asked and study.tiers.rank else whatif or ()
-    plan = plan_of(study, tiers=tiers, move=move, sweep=sweep) if tiers or move or sweep else None
+    agenda = agenda_of(study, tiers=tiers, move=move, sweep=sweep) if tiers or move or sweep else None
 
     with connected(executor) as executor, budget.interruptible():
         answer = solved = consensus_of(study, settings, budget)
@@ -90,10 +90,10 @@ def report(
                 checkpoint=checkpoint,
             )
         scenarios = None
-        if plan is not None and (asked or solved.status is not Status.PARTIAL):
+        if agenda is not None and (asked or solved.status is not Status.PARTIAL):
             scenarios = whatif_of(
                 study,
-                plan,
+                agenda,
                 settings,
                 _share(budget, 0.7) if asked else _share(budget, 0.25, _UNASKED_SECONDS),
                 common_findings=common_findings,

@@ -8,7 +8,7 @@ from tasp.errors import InputError
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import EngineName
 from tasp.exact.optimum import Settings
-from tasp.exact.problem import Repair
+from tasp.exact.problem import RepairScope
 from tasp.exact.solve import DEFAULT_ENGINE, consensus_of
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
@@ -18,7 +18,7 @@ def solve(
     study: Study,
     *,
     engine: EngineName | None = None,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     slack: float = 0,
     bootstrap: int | None = None,
     seed: int = 0,

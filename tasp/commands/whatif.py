@@ -4,20 +4,20 @@ from collections.abc import Iterable
 from numbers import Integral
 from pathlib import Path
 
-from tasp.analysis.whatif.agenda import plan_of
+from tasp.analysis.whatif.agenda import agenda_of
 from tasp.analysis.whatif.compare import whatif_of
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
 from tasp.exact.engine import EngineName
 from tasp.exact.optimum import Settings
-from tasp.exact.problem import Repair
+from tasp.exact.problem import RepairScope
 from tasp.exact.solve import DEFAULT_ENGINE
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
 from tasp.study.tiers import TiersLike
 
-__all__ = ["WhatIf", "plan_of", "whatif", "whatif_of"]
+__all__ = ["WhatIf", "agenda_of", "whatif", "whatif_of"]
 
 
 def whatif(
@@ -29,7 +29,7 @@ def whatif(
     common_findings: bool = False,
     count: int | None = None,
     engine: EngineName | None = None,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     slack: float = 0,
     executor: ExecutorLike = None,
     checkpoint: str | Path | None = None,
@@ -49,14 +49,14 @@ def whatif(
     """
     settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
     budget = Budget(time_limit, progress, jobs)
-    plan = plan_of(study, tiers=tiers, move=move, sweep=sweep)
+    agenda = agenda_of(study, tiers=tiers, move=move, sweep=sweep)
     if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 0):
         raise InputError(f"Cannot count PAGs up to {count}. Give a whole number, or 0 to count none.")
     check_checkpoint(checkpoint)
     with connected(executor) as executor, budget.interruptible():
         return whatif_of(
             study,
-            plan,
+            agenda,
             settings,
             budget,
             common_findings=common_findings,

@@ -8,7 +8,7 @@ from types import TracebackType
 from tasp.budget import Budget
 from tasp.errors import InputError
 from tasp.exact.engine import Bounds, Engine, EngineName, open_engine
-from tasp.exact.problem import Problem, Repair, make_problem
+from tasp.exact.problem import Problem, RepairScope, make_problem
 from tasp.independence.findings import Findings
 from tasp.study.study import Study
 
@@ -23,7 +23,7 @@ class Settings:
     """The options that all exact queries share."""
 
     engine: EngineName
-    repair: Repair = "default"
+    repair: RepairScope = "default"
     slack: float = 0
 
     def __post_init__(self) -> None:

@@ -12,7 +12,7 @@ from tasp.study.datasets import OracleSet
 from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study
 
-Repair: TypeAlias = Literal["default", "all"]
+RepairScope: TypeAlias = Literal["default", "all"]
 
 # clingo adds weights in 32 bits.
 _MOST_WEIGHT = 2**30
@@ -82,7 +82,7 @@ class Problem:
         return sum(self.facts[index].weight or 0 for index in self.violated(graph))
 
 
-def make_problem(study: Study, findings: Findings, repair: Repair = "default") -> Problem:
+def make_problem(study: Study, findings: Findings, repair: RepairScope = "default") -> Problem:
     if repair not in ("default", "all"):
         raise InputError(f"There is no scope of repair {repair!r}. {suggestion(repair, ['default', 'all'])}")
     at = {name: index for index, name in enumerate(study.variables)}

@@ -11,21 +11,21 @@ from tasp.errors import InputError, suggestion
 from tasp.exact.asp.facts import STAGES, due_facts, encoding, facts_of, open_pairs
 from tasp.exact.engine import EngineName
 from tasp.exact.optimum import Optimum, Settings
-from tasp.exact.problem import Problem, Repair
+from tasp.exact.problem import Problem, RepairScope
 from tasp.exact.solve import DEFAULT_ENGINE
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings
 from tasp.result import Result
 from tasp.study.study import Study
 
-Format: TypeAlias = Literal["asp", "dimacs"]
+Language: TypeAlias = Literal["asp", "dimacs"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Program(Result):
     """The result of `compile`."""
 
-    format: Format
+    format: Language
     text: str | None = field(default=None, repr=False)
     """The program, or None if time ran out."""
 
@@ -39,9 +39,9 @@ class Program(Result):
 def compile(
     study: Study,
     *,
-    format: Format = "asp",
+    format: Language = "asp",
     engine: EngineName | None = None,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     slack: float = 0,
     time_limit: float | None = None,
     jobs: int | None = None,
@@ -52,8 +52,8 @@ def compile(
     If findings may be given up, `engine` first proves the least cost, which the program states as
     a bound. Otherwise nothing is solved, and `complete` does not say that there is a solution.
     """
-    if format not in get_args(Format):
-        raise InputError(f"There is no format {format!r}. {suggestion(str(format), get_args(Format))}")
+    if format not in get_args(Language):
+        raise InputError(f"There is no format {format!r}. {suggestion(str(format), get_args(Language))}")
     settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
     with Budget(time_limit, progress, jobs).interruptible() as budget, suppress(OutOfTime):
         findings = collect_findings(study, budget)

@@ -7,6 +7,9 @@ Definitions follow Richardson and Spirtes (2002), without undirected edges.
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
+
+NodePair: TypeAlias = tuple[int, int]
 
 
 def members(mask: int) -> Iterator[int]:

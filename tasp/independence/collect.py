@@ -5,13 +5,13 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from tasp.budget import Budget
-from tasp.graphs.bits import members
+from tasp.graphs.bits import NodePair, members
 from tasp.independence import weights
 from tasp.independence.answers import Sources
 from tasp.independence.findings import Finding, Findings, Relation, in_order, merged
 from tasp.independence.oracle import oracle_findings
-from tasp.independence.search import Pair, SkeletonSearch
-from tasp.study.datasets import DataSet, OracleSet, Statement, StatementSet
+from tasp.independence.search import SkeletonSearch
+from tasp.study.datasets import OracleSet, RowSet, Statement, StatementSet
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
@@ -41,14 +41,14 @@ def collect_findings(study: Study, budget: Budget, tester: "Tester | None" = Non
 
 def shared_tester(study: Study) -> "Tester | None":
     """Return a store of test results for variants of a study with other tiers; None if it has no rows."""
-    if not any(isinstance(dataset, DataSet) for dataset in study.datasets):
+    if not any(isinstance(dataset, RowSet) for dataset in study.datasets):
         return None
     from tasp.independence.tester import Tester
 
     return Tester(study)
 
 
-def _tested(search: SkeletonSearch, dataset: DataSet, study: Study) -> Iterator[Finding]:
+def _tested(search: SkeletonSearch, dataset: RowSet, study: Study) -> Iterator[Finding]:
     """Yield a finding for each pair on which any test could be computed."""
     names, alpha = study.variables, study.alpha
     # A function's p-values may have a floor, as a permutation test's do, so they cannot be compared.
@@ -63,7 +63,7 @@ def _tested(search: SkeletonSearch, dataset: DataSet, study: Study) -> Iterator[
         yield Finding(relation, names[x], names[y], separator, dataset.variables, (dataset.name,), p, weight)
 
 
-def _in_doubt(search: SkeletonSearch) -> set[Pair]:
+def _in_doubt(search: SkeletonSearch) -> set[NodePair]:
     """Return the pairs whose separator does not stand out from the sets that differ from it by one node."""
     answers, neighbours, past = search.answers, search.neighbours, search.past
     smaller, larger = {}, {}

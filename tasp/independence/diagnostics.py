@@ -9,7 +9,7 @@ from tasp.graphs.bits import members
 from tasp.independence.answers import Question
 from tasp.independence.outcomes import Fault, Outcomes
 from tasp.independence.pooling import Pooled
-from tasp.study.datasets import DataSet
+from tasp.study.datasets import RowSet
 
 # The chance of any false warning of disagreement in a study, by Bonferroni's bound.
 _FALSE_ALARM = 0.05
@@ -25,7 +25,7 @@ _CAUSES = {
 
 
 class Diagnostics:
-    def __init__(self, names: Sequence[str], datasets: Sequence[DataSet]) -> None:
+    def __init__(self, names: Sequence[str], datasets: Sequence[RowSet]) -> None:
         self._names, self._datasets = names, [dataset.name for dataset in datasets]
         self._faults: dict[tuple[Fault, str], set[Question]] = defaultdict(set)
         self._compared: set[Question] = set()

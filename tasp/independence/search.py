@@ -9,11 +9,10 @@ from itertools import combinations, count, islice
 from typing import TypeAlias
 
 from tasp.budget import Budget
-from tasp.graphs.bits import mask_of, members
+from tasp.graphs.bits import NodePair, mask_of, members
 from tasp.independence.answers import Answers, Question
 from tasp.independence.dsep import Hideout, Hideouts
 
-Pair: TypeAlias = tuple[int, int]
 Ranks: TypeAlias = Sequence[int | None]
 
 _BATCH = 4096
@@ -28,7 +27,7 @@ def pasts(ranks: Ranks) -> list[int]:
 
 
 def colliders(
-    neighbours: Sequence[int], separators: Mapping[Pair, int], past: Sequence[int]
+    neighbours: Sequence[int], separators: Mapping[NodePair, int], past: Sequence[int]
 ) -> Iterator[tuple[int, int, int]]:
     """Yield each unshielded a - b - c, a < c, where b comes after both or is not in their separator."""
     for b, around in enumerate(neighbours):
@@ -44,23 +43,23 @@ class SkeletonSearch:
         self.answers, self.budget, self.past = answers, budget, pasts(ranks)
         self._stage = f"Testing independence in {name}" if name else "Testing independence"
         self.neighbours = [scope & ~(1 << v) if scope >> v & 1 else 0 for v in range(len(ranks))]
-        self.separators: dict[Pair, int] = {}
+        self.separators: dict[NodePair, int] = {}
         """For each pair x < y that lost its edge, the set that separated it."""
-        self.best: dict[Pair, tuple[float, int]] = {}
+        self.best: dict[NodePair, tuple[float, int]] = {}
         """The largest p-value of each pair that has any, and its set."""
-        self.unanswered: set[Pair] = set()
+        self.unanswered: set[NodePair] = set()
         """The pairs for which some question had no answer."""
-        self._exhausted: set[Pair] = set()
+        self._exhausted: set[NodePair] = set()
 
     def run(self) -> "SkeletonSearch":
         self._try_neighbours()
         self._try_possible_d_sep()
         return self
 
-    def edges(self) -> list[Pair]:
+    def edges(self) -> list[NodePair]:
         return [(x, y) for x, around in enumerate(self.neighbours) for y in members(around >> x << x)]
 
-    def _open_edges(self) -> list[Pair]:
+    def _open_edges(self) -> list[NodePair]:
         return [pair for pair in self.edges() if pair not in self._exhausted]
 
     def _tested_neighbours(self) -> list[int]:
@@ -126,8 +125,8 @@ class SkeletonSearch:
     def _try(self, questions: Iterable[Question]) -> bool:
         """Ask all the questions, then remove the edges that they separate. False if there were none."""
         stream, best = iter(questions), self.best
-        answered: set[Pair] = set()
-        failed: set[Pair] = set()
+        answered: set[NodePair] = set()
+        failed: set[NodePair] = set()
         while batch := list(islice(stream, _BATCH)):
             self.budget.check()
             self.budget.report(self._stage, len(self.answers.known))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tasp.graphs.bits import mask_of, members
 from tasp.independence.outcomes import Floats, Integers
-from tasp.study.datasets import ColumnType, DataSet
+from tasp.study.datasets import ColumnType, RowSet
 
 _SAMPLE = 200
 
@@ -16,7 +16,7 @@ _SAMPLE = 200
 class Table:
     """A dataset, or one imputation of it. Variables go by their position in the study."""
 
-    def __init__(self, dataset: DataSet, values: Floats, names: Sequence[str]) -> None:
+    def __init__(self, dataset: RowSet, values: Floats, names: Sequence[str]) -> None:
         self.names, self.size = names, len(values)
         nodes = [names.index(name) for name in dataset.variables]
         self.values: dict[int, Floats] = dict(zip(nodes, np.ascontiguousarray(values.T), strict=True))

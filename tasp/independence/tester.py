@@ -13,7 +13,7 @@ from tasp.independence.diagnostics import Diagnostics
 from tasp.independence.outcomes import Floats, Outcomes
 from tasp.independence.pooling import across_datasets, across_imputations
 from tasp.independence.table import Table
-from tasp.study.datasets import DataSet
+from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
 TableTest: TypeAlias = Callable[[Sequence[Question], Budget], Outcomes]
@@ -29,7 +29,7 @@ class Tester:
 
     def __init__(self, study: Study) -> None:
         self._names, self._method, self._alpha = study.variables, study.test, study.alpha
-        self._datasets = [dataset for dataset in study.datasets if isinstance(dataset, DataSet)]
+        self._datasets = [dataset for dataset in study.datasets if isinstance(dataset, RowSet)]
         self._tests: dict[tuple[str, int], TableTest] = {}
         self._p: dict[Question, float | None] = {}
         self._diagnostics = Diagnostics(self._names, self._datasets)
@@ -48,7 +48,7 @@ class Tester:
         """Return the warnings about these questions."""
         return self._diagnostics.notes(asked)
 
-    def _ask(self, dataset: DataSet, questions: Sequence[Question], budget: Budget) -> Outcomes:
+    def _ask(self, dataset: RowSet, questions: Sequence[Question], budget: Budget) -> Outcomes:
         lacking = ~mask_of(map(self._names.index, dataset.variables))
         at = [
             index for index, (x, y, given) in enumerate(questions) if not (1 << x | 1 << y | given) & lacking
@@ -64,7 +64,7 @@ class Tester:
             outcomes.insert(np.array(at), across_imputations(parts))
         return outcomes
 
-    def _open(self, dataset: DataSet, values: Floats) -> TableTest:
+    def _open(self, dataset: RowSet, values: Floats) -> TableTest:
         table = Table(dataset, values, self._names)
         if isinstance(self._method, str):
             return BuiltinTest(self._method, table)

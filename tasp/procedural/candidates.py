@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from tasp.budget import Budget
-from tasp.graphs.bits import mask_of, members, reachable
+from tasp.graphs.bits import NodePair, mask_of, members, reachable
 from tasp.graphs.equivalence import Triple
 from tasp.graphs.marked import MarkedGraph, Orientation, collider
 from tasp.graphs.paths import discriminating_paths
 from tasp.graphs.rules import close_locally, discriminate
 from tasp.independence.dsep import possible_d_sep
-from tasp.independence.search import Pair, colliders
+from tasp.independence.search import colliders
 from tasp.procedural.background import Background
 from tasp.procedural.evidence import Margin
 
@@ -22,7 +22,7 @@ class CommonGraph:
         self.margins, self.background = margins, background
         size = len(background.ranks)
         neighbours = [(1 << size) - 1 & ~(1 << v) for v in range(size)]  # Line 1.
-        self._tested: dict[Pair, int] = {}
+        self._tested: dict[NodePair, int] = {}
         """For each separated pair, the nodes of the datasets in which it has a sepset."""
         for margin in margins:
             for x, y in margin.sepsets:  # Lines 8 and 21.
@@ -50,7 +50,7 @@ class CommonGraph:
             found &= reachable(neighbours, ends & ~(1 << cut), ~(1 << cut)) | 1 << cut
         return found
 
-    def removable_edges(self, budget: Budget, *, as_printed: bool) -> list[Pair]:
+    def removable_edges(self, budget: Budget, *, as_printed: bool) -> list[NodePair]:
         """Lines 33-37: return the edges whose separator might not lie within any one dataset.
 
         As printed, possible-d-sep passes only the colliders that G shows. An open triple may be a
@@ -74,7 +74,7 @@ class CommonGraph:
                 removable.append((x, y))
         return removable
 
-    def without(self, removed: Sequence[Pair]) -> tuple[MarkedGraph, list[Triple]]:
+    def without(self, removed: Sequence[NodePair]) -> tuple[MarkedGraph, list[Triple]]:
         """Lines 39-47: return G less some edges, and the triples that it leaves to be tried both ways."""
         neighbours = list(self.graph.neighbours)
         for x, y in removed:
@@ -94,7 +94,7 @@ class CommonGraph:
         return graph, optional
 
 
-def subsets(edges: Sequence[Pair]) -> Iterator[tuple[Pair, ...]]:
+def subsets(edges: Sequence[NodePair]) -> Iterator[tuple[NodePair, ...]]:
     """Line 38: yield every set of edges, smallest first."""
     return (chosen for size in range(len(edges) + 1) for chosen in combinations(edges, size))
 

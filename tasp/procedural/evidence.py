@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from tasp.budget import Budget
 from tasp.errors import InputError
-from tasp.graphs.bits import BitGraph
+from tasp.graphs.bits import BitGraph, NodePair
 from tasp.graphs.marked import Orientation
 from tasp.independence.answers import Sources
-from tasp.independence.search import Pair, SkeletonSearch
+from tasp.independence.search import SkeletonSearch
 from tasp.procedural.background import Background, consistent_mag
 from tasp.procedural.statements import Listed, ListSearch, listed_in, looking_up
-from tasp.study.datasets import DataSet, Dataset, OracleSet, StatementSet
+from tasp.study.datasets import Dataset, OracleSet, RowSet, StatementSet
 from tasp.study.knowledge import Belief
 from tasp.study.study import Study
 
@@ -22,7 +22,7 @@ class Margin(NamedTuple):
     dataset: str
     scope: int
     neighbours: tuple[int, ...]
-    sepsets: Mapping[Pair, int]
+    sepsets: Mapping[NodePair, int]
     """For each non-adjacent pair x < y of the scope."""
 
 
@@ -63,7 +63,7 @@ class Evidence:
     def is_hard(self) -> bool:
         """Whether none of the evidence may be given up, so that a conflict leaves no solution."""
         return not any(
-            isinstance(d, DataSet)
+            isinstance(d, RowSet)
             or (isinstance(d, StatementSet) and any((s.p, s.weight) != (None, None) for s in d.statements))
             for d in self.study.datasets
         )

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.errors import InputError
-from tasp.graphs.bits import BitGraph
+from tasp.graphs.bits import BitGraph, NodePair
 from tasp.graphs.marked import MarkedGraph, Orientation, collider
 from tasp.graphs.named import PAG
 from tasp.graphs.pag import colliders_of, mag_of, pag_of, without_circles
 from tasp.graphs.paths import Discriminated
 from tasp.graphs.rules import close
-from tasp.independence.search import Pair, colliders
+from tasp.independence.search import colliders
 from tasp.procedural.background import Background, consistent_mag, known_marks, refine
 from tasp.procedural.evidence import Evidence, Margin, refuse, unpooled
 from tasp.procedural.result import Discovery
@@ -136,14 +136,14 @@ def _marks(study: Study) -> Iterator[Orientation]:
             yield Orientation(y, x)
 
 
-def _contradicts_itself(background: Background, required: list[Pair]) -> bool:
+def _contradicts_itself(background: Background, required: list[NodePair]) -> bool:
     graph = MarkedGraph(BitGraph.of(len(background.ranks), required).neighbours)
     graph.orient(known_marks(graph, background))
     edges = graph.settled()
     return bool(graph.conflicts or not edges.is_ancestral() or background.reversed_in(edges))
 
 
-def _joined(margin: Margin, pairs: list[Pair]) -> Margin:
+def _joined(margin: Margin, pairs: list[NodePair]) -> Margin:
     extra = BitGraph.of(len(margin.neighbours), pairs).neighbours
     return margin._replace(
         neighbours=tuple(old | new for old, new in zip(margin.neighbours, extra, strict=True)),
@@ -176,6 +176,6 @@ def _flaw(graph: MarkedGraph, mag: BitGraph | None, background: Background, evid
     return None
 
 
-def _pairs(pairs: list[Pair], study: Study) -> str:
+def _pairs(pairs: list[NodePair], study: Study) -> str:
     named = [f"{study.variables[x]} - {study.variables[y]}" for x, y in pairs]
     return ", ".join(named[:3]) + (f" and {len(named) - 3} more" if len(named) > 3 else "")

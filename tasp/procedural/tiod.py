@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from tasp.budget import Budget, OutOfTime, Progress, Status
-from tasp.graphs.bits import BitGraph, members
+from tasp.graphs.bits import BitGraph, NodePair, members
 from tasp.graphs.marked import MarkedGraph
 from tasp.graphs.named import PAG
 from tasp.graphs.pag import colliders_of, mag_of, without_circles
 from tasp.graphs.rules import close
-from tasp.independence.search import Pair
 from tasp.procedural.background import Background, consistent_mag, refine
 from tasp.procedural.candidates import CommonGraph, closures, subsets, with_v_structures
 from tasp.procedural.evidence import Evidence, refuse
@@ -93,12 +92,12 @@ class _Run:
     def __init__(self, evidence: Evidence, as_printed: bool) -> None:
         self.evidence, self.as_printed, self.budget = evidence, as_printed, evidence.budget
         self.background = Background(evidence.ranks)
-        self.removable: list[Pair] = []
+        self.removable: list[NodePair] = []
         self.inducing_paths: list[tuple[int, int, int]] = []
         self.skeletons = self.visited = 0
         self.per_skeleton: list[SkeletonCount] = []
 
-    def named(self, pairs: list[Pair]) -> tuple[tuple[str, str], ...]:
+    def named(self, pairs: list[NodePair]) -> tuple[tuple[str, str], ...]:
         names = self.evidence.study.variables
         return tuple((names[x], names[y]) for x, y in pairs)
 
@@ -130,7 +129,7 @@ class _Run:
             yield from self._on_skeleton(common, list(removed))
 
     def _on_skeleton(
-        self, common: CommonGraph, removed: list[Pair]
+        self, common: CommonGraph, removed: list[NodePair]
     ) -> Iterator[tuple[MarkedGraph, BitGraph]]:
         total = 2 ** len(self.removable) if len(self.removable) <= _MOST_COUNTED_EDGES else None
         skeleton, optional = common.without(removed)  # Lines 39-47.

@@ -20,7 +20,7 @@ class ColumnType(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class DataSet:
+class RowSet:
     """Rows of measurements. Variables are sorted, and rows are in an order set by their values alone."""
 
     name: str
@@ -71,4 +71,4 @@ class OracleSet:
     published: bool = False
 
 
-Dataset: TypeAlias = DataSet | StatementSet | OracleSet
+Dataset: TypeAlias = RowSet | StatementSet | OracleSet

@@ -15,7 +15,7 @@ from tasp.graphs.edges import EdgeLike, GraphError, as_edge
 from tasp.graphs.named import ADMG, Graph
 from tasp.study.datasets import Dataset
 from tasp.study.errors import NeedsOption
-from tasp.study.files.raw_graph import Drawing
+from tasp.study.files.raw_graph import RawGraph
 from tasp.study.files.tetrad_knowledge import TetradKnowledge, read_tetrad_knowledge
 from tasp.study.knowledge import Belief, Knowledge, names_in, resolve_knowledge
 from tasp.study.names import brief, folded
@@ -182,10 +182,10 @@ def _oracle(oracle: Any) -> ADMG | Path | None:
     try:
         if hasattr(oracle, "is_directed"):
             oracle = Graph.from_networkx(oracle)
-        drawing = Drawing("The oracle", nodes=set(oracle.nodes if isinstance(oracle, Graph) else ()))
+        raw = RawGraph("The oracle", nodes=set(oracle.nodes if isinstance(oracle, Graph) else ()))
         for edge in as_list(oracle):
-            drawing.add_edge(*as_edge(edge))
-        return ADMG(drawing.edges, drawing.nodes)
+            raw.add_edge(*as_edge(edge))
+        return ADMG(raw.edges, raw.nodes)
     except GraphError as error:
         raise InputError(f"The oracle is not a DAG or ADMG. {error}") from None
 

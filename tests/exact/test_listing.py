@@ -11,7 +11,7 @@ import tasp
 from tasp import InputError, Knowledge, Statement, Study
 from tasp.exact.asp import engine as asp
 from tasp.exact.listing import marks, order
-from tasp.exact.listing.bit_parallel import Lanes
+from tasp.exact.listing.bit_parallel import GraphBatch
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.equivalence import markov_key
 from tests import reference
@@ -120,7 +120,7 @@ def test_lanes_agree_with_single_graphs():
         directed = [pair[:: rng.choice([1] * 20 + [-1])] for pair in pairs if rng.random() < 0.4]
         bidirected = [p for p in pairs if p not in directed and p[::-1] not in directed]
         graphs.append(BitGraph.of(7, directed, bidirected))
-    lanes = Lanes.of(graphs)
+    lanes = GraphBatch.of(graphs)
     cyclic, lacking = lanes.not_ancestral(), lanes.not_maximal(lanes.heads, lanes.descendants)
     outcomes = set()
     for position, lane in lanes.positions(lanes.every):
@@ -155,7 +155,7 @@ def test_the_engine_finds_the_marks_that_the_quick_search_leaves(engine, monkeyp
         tiers="A,B,C < D",
     )
     quick = tasp.pags(study)
-    monkeypatch.setattr(marks._Search, "_probe", lambda *_: None)
-    monkeypatch.setattr(marks._Search, "_hunt", lambda *_: None)
+    monkeypatch.setattr(marks._MarkSearch, "_probe", lambda *_: None)
+    monkeypatch.setattr(marks._MarkSearch, "_hunt", lambda *_: None)
     assert tasp.pags(study, engine=engine) == quick
     assert quick.count == 8

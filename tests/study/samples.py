@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tasp import Data, InputError, Study
-from tasp.study.datasets import DataSet, OracleSet
+from tasp.study.datasets import OracleSet, RowSet
 
 
 def cohort(rows=40, seed=0):
@@ -34,7 +34,7 @@ def content(study):
     """Everything about a study that an answer depends on."""
 
     def evidence(dataset):
-        if isinstance(dataset, DataSet):
+        if isinstance(dataset, RowSet):
             tables = [np.nan_to_num(table, nan=np.inf).tolist() for table in dataset.imputations]
             return dataset.variables, dict(dataset.types), dict(dataset.levels), tables
         if isinstance(dataset, OracleSet):

@@ -7,21 +7,21 @@ from dataclasses import replace
 from itertools import chain, combinations, islice
 
 from tasp.analysis.check.differences import Witnesses, in_consensus, in_listing, in_procedure
-from tasp.analysis.check.result import EXPECTED, Check, Comparison, Difference
+from tasp.analysis.check.result import EXPECTED, Check, Compared, Difference
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.errors import InputError
 from tasp.exact.engine import EngineName
-from tasp.exact.listing import MarkovClass
+from tasp.exact.listing.results import MarkovClass
 from tasp.exact.listing.stream import PagStream
 from tasp.exact.optimum import Settings
-from tasp.exact.problem import Repair
+from tasp.exact.problem import RepairScope
 from tasp.exact.solve import consensus_of
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings
 from tasp.procedural.evidence import unpooled
 from tasp.procedural.tfci import run_tfci, unusable
 from tasp.procedural.tiod import run_tiod
-from tasp.study.datasets import DataSet
+from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
 __all__ = ["Check", "check"]
@@ -38,7 +38,7 @@ def check(
     study: Study,
     *,
     as_printed: bool = False,
-    repair: Repair = "default",
+    repair: RepairScope = "default",
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
@@ -67,13 +67,13 @@ def check(
 class _Checker:
     """Makes the comparisons, cheapest first. What it has gathered survives `OutOfTime`."""
 
-    def __init__(self, as_printed: bool, repair: Repair, budget: Budget, exits: ExitStack) -> None:
+    def __init__(self, as_printed: bool, repair: RepairScope, budget: Budget, exits: ExitStack) -> None:
         self.as_printed, self.budget, self.exits = as_printed, budget, exits
         self.settings = {engine: Settings(engine, repair) for engine in _ENGINES}
         self.findings = Findings(())
         self.notes: list[str] = []
         self.differences: list[Difference] = []
-        self.compared: list[Comparison] = []
+        self.compared: list[Compared] = []
 
     def run(self, study: Study) -> Status:
         self.findings = collect_findings(study, self.budget)
@@ -92,7 +92,7 @@ class _Checker:
     def _record(self, subject: str, differences: Iterable[Difference]) -> None:
         found = list(differences)
         self.differences += found
-        self.compared.append(Comparison(subject, len(found)))
+        self.compared.append(Compared(subject, len(found)))
 
     def _witnesses(self, study: Study) -> dict[EngineName, Witnesses]:
         return {
@@ -151,7 +151,7 @@ class _Checker:
         """Warn of each pair that is measured together, but on which no test could be computed."""
         tested = {(item.x, item.y, name) for item in self.findings.items for name in item.datasets}
         for dataset in study.datasets:
-            for x, y in combinations(dataset.variables, 2) if isinstance(dataset, DataSet) else ():
+            for x, y in combinations(dataset.variables, 2) if isinstance(dataset, RowSet) else ():
                 if (x, y, dataset.name) not in tested:
                     yield (
                         f"{EXPECTED} {x} and {y} could not be tested. "

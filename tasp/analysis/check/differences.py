@@ -7,7 +7,7 @@ from tasp.analysis.check.result import Difference
 from tasp.budget import Budget, OutOfTime
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import EngineName, Feature, Trait
-from tasp.exact.listing import MarkovClass
+from tasp.exact.listing.results import MarkovClass
 from tasp.exact.optimum import Optimum, Settings
 from tasp.graphs.bits import members
 from tasp.graphs.edges import Edge

@@ -40,7 +40,7 @@ class Difference:
         }
 
 
-class Comparison(NamedTuple):
+class Compared(NamedTuple):
     """A comparison that was finished, and how many differences it found."""
 
     subject: str
@@ -52,7 +52,7 @@ class Check(Result):
     """The result of `check`. Its notes say what could not be compared."""
 
     differences: tuple[Difference, ...] = field(default=(), repr=False)
-    compared: tuple[Comparison, ...] = ()
+    compared: tuple[Compared, ...] = ()
 
     @property
     def agree(self) -> bool | None:

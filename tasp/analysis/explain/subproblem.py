@@ -36,7 +36,7 @@ _KEPT = 12
 _SMALL = 12
 
 
-class Window:
+class Subproblem:
     """A solver over some of the nodes, which always meets `fixed` and can be asked to meet `facts`."""
 
     def __init__(
@@ -78,7 +78,7 @@ class Window:
     def test(
         self, premises: Iterable[AnyPremise], goal: Feature | None, effort: int | None, isolated: int = 0
     ) -> BitGraph | list[AnyPremise]:
-        """Return a MAG over the window that meets the premises and the goal, or premises that allow none.
+        """Return a MAG over the subproblem that meets the premises and the goal, or premises that allow none.
 
         The nodes in `isolated` get no edges. Raises `Undecided` after `effort` conflicts.
         """
@@ -119,7 +119,7 @@ class Window:
 
 
 class Prover:
-    """Tests selections of premises on top of `fixed`, each in a window that is wide enough.
+    """Tests selections of premises on top of `fixed`, each in a subproblem that is wide enough.
 
     `facts` are the positions of all the facts that will be tested, fixed or aimed at; by default, any.
     """
@@ -134,12 +134,12 @@ class Prover:
         self.problem, self.fixed, self._budget = problem, fixed, budget
         self._facts = sorted(range(len(problem.facts)) if facts is None else facts)
         self._everything = (1 << problem.size) - 1
-        self._windows: list[Window] = []
+        self._subproblems: list[Subproblem] = []
         self.named = cache(partial(named_by, problem))
 
     def graph(self, premises: Sequence[AnyPremise], goal: Feature | None) -> BitGraph | None:
         """Return a MAG over all the nodes that meets the premises and the goal, if there is one."""
-        found = self._window(self._everything).test(premises, goal, None)
+        found = self._subproblem(self._everything).test(premises, goal, None)
         return found if isinstance(found, BitGraph) else None
 
     def core(
@@ -154,12 +154,14 @@ class Prover:
         known = set(every)
         for end in ends:
             nodes |= mask_of(v for v in range(self.problem.size) if Premise("order", v, end) not in known)
-        window = self._window(nodes)
-        inside = self._within(premises, window.nodes)
-        twins = self._twins(self._within(every, window.nodes), goal, window.nodes & ~self._named(every, goal))
+        subproblem = self._subproblem(nodes)
+        inside = self._within(premises, subproblem.nodes)
+        twins = self._twins(
+            self._within(every, subproblem.nodes), goal, subproblem.nodes & ~self._named(every, goal)
+        )
         # Any graph can be relabelled so that twins are in causal order, which spares trying every order.
         sorting = [Premise("order", b, a) for a, b in combinations(twins, 2) if twins[a] == twins[b]]
-        found = window.test([*inside, *sorting], goal, effort)
+        found = subproblem.test([*inside, *sorting], goal, effort)
         if isinstance(found, BitGraph):
             return None
         if not set(found).isdisjoint(sorting):
@@ -169,9 +171,9 @@ class Prover:
 
             used = {role(premise) for premise in found if premise not in sorting}
             found = [premise for premise in inside if role(premise) in used]
-        # The proof took it for granted that no ancestor of the pair lies outside the window.
+        # The proof took it for granted that no ancestor of the pair lies outside the subproblem.
         return found + [
-            p for p in premises if p.kind == "order" and p.b in ends and not window.nodes >> p.a & 1
+            p for p in premises if p.kind == "order" and p.b in ends and not subproblem.nodes >> p.a & 1
         ]
 
     def _twins(self, premises: Sequence[AnyPremise], goal: Feature | None, free: int) -> dict[int, int]:
@@ -201,11 +203,11 @@ class Prover:
         every = [*premises, *self.fixed]
         named = self._named(every, goal) | self.named(gone)
         joining = [premise for premise in every if needs_edges(self.problem, premise)]
-        window = self._window(named)
-        inside = self._within(premises, window.nodes)
+        subproblem = self._subproblem(named)
+        inside = self._within(premises, subproblem.nodes)
         for nodes in dict.fromkeys((self._named(joining, goal) | self.named(gone), named)):
             with suppress(Undecided):
-                if isinstance(window.test(inside, goal, effort, window.nodes & ~nodes), BitGraph):
+                if isinstance(subproblem.test(inside, goal, effort, subproblem.nodes & ~nodes), BitGraph):
                     return True
         return False
 
@@ -220,24 +222,24 @@ class Prover:
     def _within(self, premises: Iterable[AnyPremise], nodes: int) -> list[AnyPremise]:
         return [premise for premise in premises if not self.named(premise) & ~nodes]
 
-    def _window(self, nodes: int) -> Window:
-        """Return a window that holds the nodes. One that is a little too wide beats building another."""
+    def _subproblem(self, nodes: int) -> Subproblem:
+        """Return a subproblem that holds the nodes. One that is a little too wide beats building another."""
         size = nodes.bit_count()
         room = size * 4 // 3 if size <= _SMALL else size * 3 // 2
-        fitting = [w for w in self._windows if not nodes & ~w.nodes and w.nodes.bit_count() <= room]
+        fitting = [w for w in self._subproblems if not nodes & ~w.nodes and w.nodes.bit_count() <= room]
         if fitting:
-            return min(fitting, key=lambda window: window.nodes.bit_count())
+            return min(fitting, key=lambda subproblem: subproblem.nodes.bit_count())
         if size > _SMALL and 5 * size > 4 * self.problem.size:
             nodes = self._everything
         facts = (at for at in self._facts if not self.named(Premise("fact", at)) & ~nodes)
-        window = Window(self.problem, nodes, self._within(self.fixed, nodes), facts, self._budget)
-        if len(self._windows) == _KEPT:
-            cheapest = min(self._windows, key=lambda window: window.nodes.bit_count())
-            self._windows.remove(cheapest)
+        subproblem = Subproblem(self.problem, nodes, self._within(self.fixed, nodes), facts, self._budget)
+        if len(self._subproblems) == _KEPT:
+            cheapest = min(self._subproblems, key=lambda subproblem: subproblem.nodes.bit_count())
+            self._subproblems.remove(cheapest)
             cheapest.close()
-        self._windows.append(window)
-        return window
+        self._subproblems.append(subproblem)
+        return subproblem
 
     def close(self) -> None:
-        for window in self._windows:
-            window.close()
+        for subproblem in self._subproblems:
+            subproblem.close()

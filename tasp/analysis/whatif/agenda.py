@@ -22,7 +22,7 @@ class Trial(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class Agenda:
     trials: tuple[Trial, ...]
     assumptions: tuple[tuple[str, str | None, tuple[int, ...]], ...]
     """Each assumption that is varied, its variable if it has one, and the trials that change it."""
@@ -34,9 +34,9 @@ def order_of(tiers: Tiers) -> tuple[tuple[str, ...], ...]:
     return groups if len(groups) > 1 else ()
 
 
-def plan_of(
+def agenda_of(
     study: Study, *, tiers: Iterable[TiersLike] = (), move: str | Iterable[str] = (), sweep: bool = False
-) -> Plan:
+) -> Agenda:
     """List the scenarios: first the tiers given, then the moves, then the rest of the sweep."""
     trials = _given(study, tiers)
     moved = _movers(study, move)
@@ -69,7 +69,7 @@ def plan_of(
                 trials.append(trial)
         others = (places[trial.tiers.groups] for trial in changed if trial.tiers.groups != own.groups)
         assumptions.append((text, variable, tuple(others)))
-    return Plan(tuple(trials), tuple(assumptions))
+    return Agenda(tuple(trials), tuple(assumptions))
 
 
 def _given(study: Study, tiers: Iterable[TiersLike]) -> list[Trial]:

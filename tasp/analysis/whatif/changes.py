@@ -57,7 +57,7 @@ class Change:
         }
 
 
-class Comparison:
+class ChangeFinder:
     """Finds the changes against one consensus. Most recur from scenario to scenario, and are made once."""
 
     def __init__(self, baseline: Consensus) -> None:

@@ -1,4 +1,4 @@
-"""Running the scenarios of a plan, and drawing the conclusions from all of them."""
+"""Running the scenarios of an agenda, and drawing the conclusions from all of them."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
-from tasp.analysis.whatif.agenda import Plan, Trial, order_of
-from tasp.analysis.whatif.changes import Comparison, shared_conclusions
-from tasp.analysis.whatif.records import Reader, Record
+from tasp.analysis.whatif.agenda import Agenda, Trial, order_of
+from tasp.analysis.whatif.changes import ChangeFinder, shared_conclusions
+from tasp.analysis.whatif.records import Record, RecordReader
 from tasp.analysis.whatif.result import Assumption, Scenario, WhatIf
 from tasp.analysis.whatif.work import Counting, Job, clear_desk, desk_of, solve_scenario
 from tasp.budget import Allowance, Budget, OutOfTime, Status
@@ -20,7 +20,7 @@ from tasp.exact.sweep import shared_order
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings
 from tasp.parallel import ExecutorLike, Unfinished, fingerprint, run_many
-from tasp.study.datasets import DataSet
+from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
 _FEW_SCENARIOS = 20
@@ -35,7 +35,7 @@ _MORE_FORCED = (
 
 def whatif_of(
     study: Study,
-    plan: Plan,
+    agenda: Agenda,
     settings: Settings,
     budget: Budget,
     *,
@@ -44,22 +44,22 @@ def whatif_of(
     executor: ExecutorLike = None,
     checkpoint: str | Path | None = None,
 ) -> WhatIf:
-    """Carry out a plan within a budget."""
-    tested = any(isinstance(dataset, DataSet) for dataset in study.datasets)
+    """Carry out an agenda within a budget."""
+    tested = any(isinstance(dataset, RowSet) for dataset in study.datasets)
     findings = None
     if common_findings or not tested:
         with suppress(OutOfTime):
             findings = collect_findings(study.with_tiers(None), budget)
-    fixed = shared_order([study.tiers, *(trial.tiers for trial in plan.trials)], study.variables)
-    job = Job(study, settings, findings, fixed, _counting(study, plan, count, budget))
+    fixed = shared_order([study.tiers, *(trial.tiers for trial in agenda.trials)], study.variables)
+    job = Job(study, settings, findings, fixed, _counting(study, agenda, count, budget))
     try:
-        baseline, *scenarios = _solved(job, plan, budget, executor, checkpoint)
+        baseline, *scenarios = _solved(job, agenda, budget, executor, checkpoint)
         untiered = _untiered(job, (baseline, *scenarios), budget)
     finally:
         clear_desk()
 
-    comparison = Comparison(baseline.consensus)
-    scenarios = [replace(scenario, changes=comparison.changes(scenario.consensus)) for scenario in scenarios]
+    finder = ChangeFinder(baseline.consensus)
+    scenarios = [replace(scenario, changes=finder.changes(scenario.consensus)) for scenario in scenarios]
     answers = [scenario.consensus for scenario in (baseline, *scenarios)]
     statuses = {answer.status for answer in answers}
     if count and any(s.pags is None and s.more_pags_than is None for s in (baseline, *scenarios)):
@@ -74,7 +74,7 @@ def whatif_of(
         findings="common" if common_findings and tested else "own",
         comparable=findings is not None or all(a.findings == answers[0].findings for a in answers),
         surviving=tuple(shared_conclusions(answers)),
-        assumptions=_ranked(plan, baseline, scenarios),
+        assumptions=_ranked(agenda, baseline, scenarios),
         all_forced=untiered.status is not Status.PARTIAL,
         forced=tuple((a.x, a.y) for a in untiered.ancestors if a.holds == "always"),
         implied=tuple(
@@ -85,24 +85,24 @@ def whatif_of(
     )
 
 
-def _counting(study: Study, plan: Plan, count: int | None, budget: Budget) -> Counting:
+def _counting(study: Study, agenda: Agenda, count: int | None, budget: Budget) -> Counting:
     """Bound a count by its length, which is the same in every run. The clock is only a last resort."""
     if count is not None:
         return Counting(int(count))
     seconds = _COUNTING_SECONDS
     if budget.remaining is not None:
-        seconds = min(seconds, budget.remaining / 3 / (len(plan.trials) + 1))
-    if len(plan.trials) <= _FEW_SCENARIOS:
+        seconds = min(seconds, budget.remaining / 3 / (len(agenda.trials) + 1))
+    if len(agenda.trials) <= _FEW_SCENARIOS:
         return Counting(1000, seconds)
     return Counting(100 if len(study.variables) <= _SMALL_STUDY else 0, seconds)
 
 
 def _solved(
-    job: Job, plan: Plan, budget: Budget, executor: ExecutorLike, checkpoint: str | Path | None
+    job: Job, agenda: Agenda, budget: Budget, executor: ExecutorLike, checkpoint: str | Path | None
 ) -> list[Scenario]:
-    """Return the study's own scenario, and then those of the plan. Equal orders are solved once."""
+    """Return the study's own scenario, and then those of the agenda. Equal orders are solved once."""
     study, settings = job.study, job.settings
-    trials = (Trial("own tiers", str(study.tiers), study.tiers), *plan.trials)
+    trials = (Trial("own tiers", str(study.tiers), study.tiers), *agenda.trials)
     orders = list(dict.fromkeys(order_of(trial.tiers) for trial in trials))
     outcomes = run_many(
         solve_scenario,
@@ -121,7 +121,7 @@ def _solved(
         order: outcome.value if isinstance(outcome, Unfinished) else outcome
         for order, outcome in zip(orders, outcomes, strict=True)
     }
-    reader, limit = Reader(settings, job.findings, study.variables), job.counting.limit
+    reader, limit = RecordReader(settings, job.findings, study.variables), job.counting.limit
     unsolved = _unsolved(job) if None in records.values() else None
 
     def scenario(label: str, text: str, variant: Study, record: Record | None) -> Scenario:
@@ -159,10 +159,10 @@ def _untiered(job: Job, scenarios: Sequence[Scenario], budget: Budget) -> Consen
     return desk.solve(job.study.with_tiers(None), Allowance(budget, _UNTIERED_SECONDS), needed)
 
 
-def _ranked(plan: Plan, baseline: Scenario, scenarios: Sequence[Scenario]) -> tuple[Assumption, ...]:
+def _ranked(agenda: Agenda, baseline: Scenario, scenarios: Sequence[Scenario]) -> tuple[Assumption, ...]:
     """Put first the assumptions whose change costs the study the most conclusions."""
     assumptions = []
-    for text, variable, places in plan.assumptions:
+    for text, variable, places in agenda.assumptions:
         lost = {change.lost for place in places for change in scenarios[place].changes if change.lost}
         assumptions.append(Assumption(text, variable, places, tuple(sorted(filter(baseline.is_news, lost)))))
     return tuple(sorted(assumptions, key=lambda assumption: -len(assumption.at_stake)))

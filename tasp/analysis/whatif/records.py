@@ -37,7 +37,7 @@ def _positions(some: tuple[Finding, ...], findings: tuple[Finding, ...]) -> list
     return [findings.index(finding) for finding in some]
 
 
-class Reader:
+class RecordReader:
     """Turns the records of one study back into answers, which share their equal parts."""
 
     def __init__(self, settings: Settings, common: Findings | None, names: tuple[str, ...]) -> None:

@@ -17,14 +17,13 @@ from tasp.exact.asp.facts import STAGES, due_facts, encoding, facts_of, open_pai
 from tasp.exact.asp.solver import Outcome, Solver
 from tasp.exact.engine import Bounds, Feature, Ledger, Trait, consensus_features
 from tasp.exact.problem import Problem
-from tasp.graphs.bits import BitGraph
+from tasp.graphs.bits import BitGraph, NodePair
 from tasp.graphs.equivalence import markov_key
 from tasp.study.knowledge import BeliefKind
 
 if TYPE_CHECKING:
     from clingo import Model
 
-Pair = tuple[int, int]
 
 # Grounding cannot be cancelled, so it goes in pieces of at most about this many rules.
 _PIECE = 300_000
@@ -108,7 +107,7 @@ class AspEngine:
             case _:
                 return -self._literal(feature._replace(trait=_OPPOSITE[trait]))
 
-    def _check_maximal(self, pairs: Iterable[Pair]) -> None:
+    def _check_maximal(self, pairs: Iterable[NodePair]) -> None:
         """Ground maximality for these pairs."""
         due = sorted(self._unchecked.intersection(pairs))
         self._unchecked.difference_update(due)
@@ -128,7 +127,7 @@ class AspEngine:
         )
 
     def _attempt(
-        self, assumptions: Sequence[int], absent: Collection[Pair] = ()
+        self, assumptions: Sequence[int], absent: Collection[NodePair] = ()
     ) -> tuple[Outcome, BitGraph | None]:
         """Look for a MAG under assumptions. Completing a model adds no edge between the `absent` pairs."""
         found: list[BitGraph] = []
@@ -175,7 +174,7 @@ class AspEngine:
             features.setdefault(self._literal(feature), []).append(feature)
         total = sum(map(len, features.values()))
         ledger.impossible.update(features.pop(-self._solver.true, ()))
-        doubtful: set[Pair] = set()
+        doubtful: set[NodePair] = set()
 
         def report() -> None:
             self._budget.report("Settling the pairs", len(ledger.possible) + len(ledger.impossible), total)

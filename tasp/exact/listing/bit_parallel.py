@@ -9,10 +9,9 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
-from tasp.graphs.bits import BitGraph
+from tasp.graphs.bits import BitGraph, NodePair
 
-Pair: TypeAlias = tuple[int, int]
-Marks: TypeAlias = Mapping[Pair, int]
+Marks: TypeAlias = Mapping[NodePair, int]
 """For each end (x, y) of an edge, the lanes with some mark at x."""
 
 
@@ -26,7 +25,7 @@ class Triple(NamedTuple):
     noncollider: int
 
 
-class Lanes:
+class GraphBatch:
     """Mixed graphs over the same nodes. The first graph has the highest bit."""
 
     def __init__(self, size: int, count: int, edges: Marks, tails: Marks) -> None:
@@ -42,7 +41,7 @@ class Lanes:
             self.around[x].append(y)
 
     @classmethod
-    def of(cls, graphs: Sequence[BitGraph]) -> "Lanes":
+    def of(cls, graphs: Sequence[BitGraph]) -> "GraphBatch":
         size = len(graphs[0])
         tails = _sliced([graph.parents for graph in graphs], size)
         edges = defaultdict(int, _sliced([graph.spouses for graph in graphs], size))
@@ -53,7 +52,7 @@ class Lanes:
         return cls(size, len(graphs), {e: edges[e] for e in ends}, {e: tails.get(e, 0) for e in ends})
 
     @cached_property
-    def pairs(self) -> list[Pair]:
+    def pairs(self) -> list[NodePair]:
         return sorted((x, y) for x, y in self.edges if x < y)
 
     def apart(self, x: int, y: int) -> int:
@@ -74,8 +73,8 @@ class Lanes:
         edges, heads = self.edges, self.heads
         found: list[Triple] = []
         ordered: defaultdict[tuple[int, int, int], int] = defaultdict(int)
-        colliders: defaultdict[Pair, defaultdict[int, int]] = defaultdict(lambda: defaultdict(int))
-        noncolliders: defaultdict[Pair, defaultdict[int, int]] = defaultdict(lambda: defaultdict(int))
+        colliders: defaultdict[NodePair, defaultdict[int, int]] = defaultdict(lambda: defaultdict(int))
+        noncolliders: defaultdict[NodePair, defaultdict[int, int]] = defaultdict(lambda: defaultdict(int))
         fresh = {
             (a, b, c): edges[a, b] & edges[b, c] & self.apart(a, c)
             for b, around in enumerate(self.around)
@@ -113,7 +112,7 @@ class Lanes:
             {y: lanes for y in ys if (lanes := heads[x, y] & heads[y, x])} for x, ys in enumerate(self.around)
         ]
         # In an ancestral graph such a path is bidirected, and leaves each end for an ancestor of the other.
-        leaves: defaultdict[Pair, int] = defaultdict(int)
+        leaves: defaultdict[NodePair, int] = defaultdict(int)
         for x in range(self.size):
             for v, lanes in spouses[x].items():
                 for y, path in enumerate(below[v]):
@@ -147,7 +146,7 @@ class Lanes:
             lanes ^= 1 << top - 1
 
 
-def _sliced(relations: Sequence[Sequence[int]], size: int) -> dict[Pair, int]:
+def _sliced(relations: Sequence[Sequence[int]], size: int) -> dict[NodePair, int]:
     """Return, for each (x, y), the lanes in whose relation the y-th set holds x."""
     sliced = {}
     for y, sets in enumerate(zip(*relations, strict=True)):

@@ -16,7 +16,7 @@ from itertools import permutations
 from operator import or_
 from typing import TypeAlias
 
-from tasp.exact.listing.bit_parallel import Lanes
+from tasp.exact.listing.bit_parallel import GraphBatch
 from tasp.exact.problem import Problem
 from tasp.study.knowledge import BeliefKind
 
@@ -27,7 +27,7 @@ State: TypeAlias = list[int]
 class Deduction:
     """Unit propagation over the classes of some MAGs. `literal ^ 1` is the negation of a literal."""
 
-    def __init__(self, mags: Lanes) -> None:
+    def __init__(self, mags: GraphBatch) -> None:
         self._mags = mags
         self.known: State = [0] * (2 * mags.size**2)
         """What holds throughout each class."""

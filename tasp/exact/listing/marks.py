@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from tasp.budget import Budget
 from tasp.exact.engine import Bounds, EngineName, Feature, Trait, open_engine
-from tasp.exact.listing.bit_parallel import Lanes, Marks
+from tasp.exact.listing.bit_parallel import GraphBatch, Marks
 from tasp.exact.listing.deduction import Deduction
 from tasp.exact.problem import Fact, Problem
 from tasp.graphs.bits import BitGraph
@@ -33,23 +33,23 @@ class Possible(NamedTuple):
 
 
 def possible_marks(
-    solutions: Sequence[BitGraph], mags: Lanes, problem: Problem, engine: EngineName, budget: Budget
+    solutions: Sequence[BitGraph], mags: GraphBatch, problem: Problem, engine: EngineName, budget: Budget
 ) -> tuple[Possible, Possible]:
     """Return the marks that occur in the class of each solution, and those that occur in its solutions.
 
     `mags` holds the `solutions`.
     """
-    search = _Search(solutions, mags, engine, budget)
+    search = _MarkSearch(solutions, mags, engine, budget)
     free = replace(problem, ranks=(None,) * problem.size, beliefs=())
     refined = search.run(problem)
     return refined if free == problem else search.run(free), refined
 
 
-class _Search:
+class _MarkSearch:
     """Gathers witnesses. Those of one run count for the next, so the most restricted goes first."""
 
     def __init__(
-        self, solutions: Sequence[BitGraph], mags: Lanes, engine: EngineName, budget: Budget
+        self, solutions: Sequence[BitGraph], mags: GraphBatch, engine: EngineName, budget: Budget
     ) -> None:
         self._solutions, self._mags, self._engine, self._budget = solutions, mags, engine, budget
         self._seen: defaultdict[int, int] = defaultdict(int)
@@ -71,7 +71,7 @@ class _Search:
         self._ask_engine()
         return Possible(*({end: seen[tail ^ head] for tail, end in self._ends.items()} for head in (0, 1)))
 
-    def _record(self, graphs: Lanes, lanes: int) -> None:
+    def _record(self, graphs: GraphBatch, lanes: int) -> None:
         for tail, end in self._ends.items():
             self._seen[tail] |= graphs.tails[end] & lanes
             self._seen[tail ^ 1] |= graphs.heads[end] & lanes
@@ -124,7 +124,7 @@ class _Search:
                 state, tails = before, tails ^ wrong
                 lanes ^= logic.assume(state, [(tail, tails), (tail ^ 1, undecided ^ tails)])
         chosen = {end: state[tail] & mags.edges[end] for tail, end in self._ends.items()}
-        graphs = Lanes(mags.size, mags.count, mags.edges, chosen)
+        graphs = GraphBatch(mags.size, mags.count, mags.edges, chosen)
         wrong = graphs.not_ancestral() | graphs.not_maximal(graphs.heads, graphs.descendants)
         wrong |= _in_another_class(graphs, mags) | _against_knowledge(graphs, self._problem)
         self._record(graphs, lanes & ~wrong)
@@ -144,7 +144,7 @@ class _Search:
                             self._seen[mark] |= lane
 
 
-def _in_another_class(graphs: Lanes, mags: Lanes) -> int:
+def _in_another_class(graphs: GraphBatch, mags: GraphBatch) -> int:
     """Return the lanes in which `graphs`, on the skeletons of `mags`, differ at a triple with order."""
     wrong = 0
     for a, b, c, collider, noncollider in mags.triples:
@@ -153,7 +153,7 @@ def _in_another_class(graphs: Lanes, mags: Lanes) -> int:
     return wrong
 
 
-def _against_knowledge(graphs: Lanes, problem: Problem) -> int:
+def _against_knowledge(graphs: GraphBatch, problem: Problem) -> int:
     """Return the lanes whose marks break the tiers or the knowledge."""
 
     def causes(x: int, y: int) -> int:

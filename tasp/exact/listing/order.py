@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from tasp.exact.asp.facts import open_pairs
 from tasp.exact.engine import Engine, Feature, Trait
-from tasp.exact.listing.bit_parallel import Lanes
+from tasp.exact.listing.bit_parallel import GraphBatch
 from tasp.exact.problem import Problem
 from tasp.graphs.bits import BitGraph
 
@@ -52,13 +52,13 @@ class _Cube(NamedTuple):
 
 def in_order(graphs: Sequence[BitGraph], per_class: bool) -> list[BitGraph]:
     """Sort graphs by their answers."""
-    lanes = Lanes.of(graphs)
-    answers = [lanes.edges[pair] for pair in lanes.pairs]
+    batch = GraphBatch.of(graphs)
+    answers = [batch.edges[pair] for pair in batch.pairs]
     if per_class:
-        answers += [triple.collider for triple in lanes.triples]
+        answers += [triple.collider for triple in batch.triples]
     else:
-        answers += [lanes.heads[end] for x, y in lanes.pairs for end in ((x, y), (y, x))]
-    keys = lanes.rows(answers)
+        answers += [batch.heads[end] for x, y in batch.pairs for end in ((x, y), (y, x))]
+    keys = batch.rows(answers)
     return [graphs[position] for position in sorted(range(len(graphs)), key=keys.__getitem__)]
 
 
@@ -113,16 +113,16 @@ def _adjacency_question(graph: BitGraph, x: int, y: int) -> _Question:
 
 def _later_questions(graph: BitGraph, per_class: bool) -> list[_Question]:
     """Return the questions after the skeleton. Each depends only on the answers before it."""
-    lanes = Lanes.of([graph])
+    batch = GraphBatch.of([graph])
     if per_class:
         return [
             _Question((Feature(Trait.NONCOLLIDER, a, b, c), Feature(Trait.COLLIDER, a, b, c)), collider)
-            for a, b, c, collider, _ in lanes.triples
+            for a, b, c, collider, _ in batch.triples
         ]
     return [
         _Question(
             (Feature(Trait.DIRECTED, x, y), Feature(Trait.DIRECTED, y, x), Feature(Trait.BIDIRECTED, x, y)),
-            lanes.heads[x, y] + lanes.bidirected(x, y),
+            batch.heads[x, y] + batch.bidirected(x, y),
         )
-        for x, y in lanes.pairs
+        for x, y in batch.pairs
     ]

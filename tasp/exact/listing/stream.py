@@ -8,7 +8,7 @@ from typing import ClassVar, Generic, Self, TypeVar
 
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
-from tasp.exact.listing.bit_parallel import Lanes
+from tasp.exact.listing.bit_parallel import GraphBatch
 from tasp.exact.listing.marks import Possible, possible_marks
 from tasp.exact.listing.order import LARGEST_CUBE, cubes, in_order
 from tasp.exact.listing.results import Listing, MagList, MarkovClass, PagList
@@ -133,7 +133,7 @@ class Stream(Generic[Entry, Summary]):
             for batch in self._batches(optimum):
                 graphs = batch if self._limit is None else batch[: self._limit - self.count]
                 if graphs:
-                    mags = Lanes.of(graphs)
+                    mags = GraphBatch.of(graphs)
                     marks: Sequence[Possible] = [Possible(mags.tails, mags.heads)]
                     if self._per_class:
                         marks = possible_marks(
@@ -210,6 +210,6 @@ class PagStream(Stream[MarkovClass, PagList]):
         return f'{{"pag": [{", ".join(graphs[0])}], "refined": [{", ".join(graphs[1])}]}}'
 
 
-def _rows(mags: Lanes, possible: Possible) -> list[str]:
+def _rows(mags: GraphBatch, possible: Possible) -> list[str]:
     mirrored = [(y, x) for x, y in mags.pairs]
     return mags.rows(*([marks[end] for end in ends] for ends in (mags.pairs, mirrored) for marks in possible))

@@ -65,7 +65,7 @@ class Backbone:
 
     def _ruled_out(self) -> int:
         graph = self.search.encoding.graph
-        ancestor, near = self._grid(graph.may_be_ancestors), self._grid(graph.outline.neighbours)
+        ancestor, near = self._grid(graph.may_be_ancestors), self._grid(graph.pruning.neighbours)
         return self._pack(~ancestor, 0, ~(ancestor & near), ~near, 0, 0, 0)
 
     def _features_of(self, graph: BitGraph, violated: list[int]) -> int:
@@ -92,7 +92,7 @@ class Backbone:
         return bool(self.possible) or self._attempt(search, {}, None)
 
     def work(self, search: Search, member: int = 0) -> None:
-        """Settle all open features, easy ones first. Each member of a team starts with other nodes."""
+        """Settle all open features, easy ones first. Each member of a portfolio starts with other nodes."""
         own = (1 << self.size**2 * member // (member + 1)) - 1
         first = self._pack(0, 0, own, own, own, 0, 0)
         effort = _FIRST_EFFORT

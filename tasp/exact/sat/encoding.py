@@ -1,4 +1,4 @@
-"""A problem as clauses: the graph, its margins, the knowledge and the facts."""
+"""A problem as clauses: the graph, its projections, the knowledge and the facts."""
 
 from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
@@ -6,8 +6,8 @@ from tasp.exact.problem import Problem
 from tasp.exact.sat.cnf import TRUE, Formula
 from tasp.exact.sat.graph import GraphVariables
 from tasp.exact.sat.implied import state_consequences
-from tasp.exact.sat.projection import Margin
-from tasp.exact.sat.pruning import outline_of
+from tasp.exact.sat.projection import Projection
+from tasp.exact.sat.pruning import pruning_of
 from tasp.exact.sat.walks import forbid_walk, require_walk
 from tasp.graphs.bits import mask_of
 from tasp.independence.findings import Relation
@@ -21,9 +21,9 @@ class Encoding:
 
     def __init__(self, problem: Problem, formula: Formula, budget: Budget) -> None:
         self.problem, self.formula = problem, formula
-        outline = outline_of(problem, budget)
-        self.graph = graph = GraphVariables(formula, outline, budget)
-        self.margins = {scope: Margin(graph, scope, budget) for scope in outline.joined}
+        pruning = pruning_of(problem, budget)
+        self.graph = graph = GraphVariables(formula, pruning, budget)
+        self.projections = {scope: Projection(graph, scope, budget) for scope in pruning.joined}
         for belief in problem.beliefs:
             formula.clause(graph.belief(*belief))
 
@@ -34,15 +34,15 @@ class Encoding:
         self._literals: dict[Feature, int] = {}
         for position, (fact, holds) in enumerate(zip(problem.facts, self.holds, strict=True)):
             budget.check()
-            state_consequences(graph, self.margins.values(), fact, holds, position in problem.minimal)
+            state_consequences(graph, self.projections.values(), fact, holds, position in problem.minimal)
             if fact.relation is not Relation.SEPARATED:
-                require_walk(formula, holds, self.margins[fact.scope].steps(fact))
+                require_walk(formula, holds, self.projections[fact.scope].steps(fact))
         self.deferred = mask_of(i for i, f in enumerate(problem.facts) if f.relation is Relation.SEPARATED)
 
     def separate(self, position: int) -> None:
         """Write the clauses of a deferred separation."""
         fact = self.problem.facts[position]
-        forbid_walk(self.formula, self.holds[position], self.margins[fact.scope].steps(fact))
+        forbid_walk(self.formula, self.holds[position], self.projections[fact.scope].steps(fact))
         self.deferred &= ~(1 << position)
 
     def literal(self, feature: Feature) -> int:
@@ -78,6 +78,6 @@ class Encoding:
     def _failing(self, position: int) -> int:
         fact, fails = self.problem.facts[position], self.formula.fresh()
         opposite = require_walk if fact.relation is Relation.SEPARATED else forbid_walk
-        opposite(self.formula, fails, self.margins[fact.scope].steps(fact))
+        opposite(self.formula, fails, self.projections[fact.scope].steps(fact))
         self.formula.clause(-fails, -self.holds[position])
         return fails

@@ -7,8 +7,8 @@ from tasp.budget import Budget
 from tasp.exact.engine import Bounds, Feature, Ledger
 from tasp.exact.problem import Problem
 from tasp.exact.sat.backbone import Backbone
-from tasp.exact.sat.portfolio import team
-from tasp.exact.sat.repair import Repair
+from tasp.exact.sat.portfolio import portfolio
+from tasp.exact.sat.repair import CostMinimiser
 from tasp.exact.sat.search import Search
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.equivalence import markov_key
@@ -34,7 +34,7 @@ class SatEngine:
             winners.append(self._repaired(member, budget, known[member]))
 
         try:
-            with team(self._budget, race) as budget:
+            with portfolio(self._budget, race) as budget:
                 race(0, budget)
         finally:
             for found in known:
@@ -50,7 +50,7 @@ class SatEngine:
         solver, effort = _STYLES[member]
         search = Search(self._problem, budget, solver) if member else self._search
         search.budget = budget
-        return search, Repair(search, bounds, self._slack, effort).run()
+        return search, CostMinimiser(search, bounds, self._slack, effort).run()
 
     def settle(self, ledger: Ledger) -> None:
         backbone = Backbone(self._search)
@@ -61,7 +61,7 @@ class SatEngine:
 
         try:
             backbone.begin()
-            with team(self._budget, join) as self._search.budget:
+            with portfolio(self._budget, join) as self._search.budget:
                 backbone.work(self._search)
         finally:
             self._search.budget = self._budget

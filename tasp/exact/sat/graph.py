@@ -5,7 +5,7 @@ from functools import cached_property
 
 from tasp.budget import Budget
 from tasp.exact.sat.cnf import FALSE, TRUE, Formula
-from tasp.exact.sat.pruning import Outline
+from tasp.exact.sat.pruning import Pruning
 from tasp.exact.sat.walks import END, START, Step, forbid_walk
 from tasp.graphs.bits import BitGraph, members, transpose
 from tasp.study.knowledge import BeliefKind
@@ -21,11 +21,11 @@ def table(size: int) -> Table:
 class GraphVariables:
     """`directed[x][y]` is x --> y, `bidirected[x][y]` is x <-> y, and `ancestor[x][y]` a directed path."""
 
-    def __init__(self, formula: Formula, outline: Outline, budget: Budget) -> None:
-        self.formula, self.outline = formula, outline
-        self.size = size = len(outline.neighbours)
-        self.children = [n & d for n, d in zip(outline.neighbours, outline.descendants, strict=True)]
-        self.may_be_ancestors = transpose(outline.descendants)
+    def __init__(self, formula: Formula, pruning: Pruning, budget: Budget) -> None:
+        self.formula, self.pruning = formula, pruning
+        self.size = size = len(pruning.neighbours)
+        self.children = [n & d for n, d in zip(pruning.neighbours, pruning.descendants, strict=True)]
+        self.may_be_ancestors = transpose(pruning.descendants)
         self.directed, self.bidirected, self.ancestor = table(size), table(size), table(size)
 
         self.edges: list[tuple[int, int, bool]] = []
@@ -35,11 +35,11 @@ class GraphVariables:
             for y in members(self.children[x]):
                 self.directed[x][y] = formula.fresh()
                 self.edges.append((x, y, True))
-            for y in members(outline.neighbours[x] & (1 << x) - 1):
+            for y in members(pruning.neighbours[x] & (1 << x) - 1):
                 self.bidirected[x][y] = self.bidirected[y][x] = formula.fresh()
                 self.edges.append((y, x, False))
         for x in range(size):
-            for y in members(outline.descendants[x]):
+            for y in members(pruning.descendants[x]):
                 self.ancestor[x][y] = formula.fresh()
         for x in range(size):
             budget.check()
@@ -76,7 +76,7 @@ class GraphVariables:
     def maximal(self, x: int, y: int) -> None:
         """Join x and y if an inducing path does. Between non-adjacent nodes it is all bidirected."""
         inner = (self.may_be_ancestors[x] | self.may_be_ancestors[y]) & ~(1 << x | 1 << y)
-        near, both, bidirected = self.outline.neighbours, self.formula.both, self.bidirected
+        near, both, bidirected = self.pruning.neighbours, self.formula.both, self.bidirected
 
         def steps() -> Iterator[Step]:
             for v in members(inner):

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 from tasp.exact.problem import Fact
 from tasp.exact.sat.graph import GraphVariables
-from tasp.exact.sat.projection import Margin
+from tasp.exact.sat.projection import Projection
 from tasp.graphs.bits import members
 from tasp.independence.findings import Relation
 
 
 def state_consequences(
-    graph: GraphVariables, margins: Iterable[Margin], fact: Fact, holds: int, minimal: bool
+    graph: GraphVariables, projections: Iterable[Projection], fact: Fact, holds: int, minimal: bool
 ) -> None:
     """State what follows when the literal `holds` switches a fact on."""
     formula, ancestor = graph.formula, graph.ancestor
@@ -18,9 +18,9 @@ def state_consequences(
     ends = 1 << x | 1 << y
     if fact.relation is Relation.INSEPARABLE:
         # What a set of variables cannot separate, no subset of it can.
-        for margin in margins:
-            if not margin.scope & ~fact.scope and not ends & ~margin.scope:
-                formula.clause(-holds, margin.joined(x, y))
+        for projection in projections:
+            if not projection.scope & ~fact.scope and not ends & ~projection.scope:
+                formula.clause(-holds, projection.joined(x, y))
         # A MAG is maximal, so an inducing path between non-adjacent nodes has a hidden noncollider.
         # Like every node of that path, it is an ancestor of an end.
         hidden = (graph.may_be_ancestors[x] | graph.may_be_ancestors[y]) & ~fact.scope
@@ -33,13 +33,13 @@ def state_consequences(
         # The ancestors of x and y within a separator are a separator too (Tian, Paz and Pearl 1998).
         for z in members(given):
             formula.clause(-holds, ancestor[z][x], ancestor[z][y])
-    for margin in margins:
-        if (ends | given) & ~margin.scope:
+    for projection in projections:
+        if (ends | given) & ~projection.scope:
             continue
-        formula.clause(-holds, -margin.joined(x, y))
+        formula.clause(-holds, -projection.joined(x, y))
         # Two inducing paths x ... z ... y connect x and y, unless z blocks them where they meet.
-        for z in members(margin.near[x] & margin.near[y]):
-            unless = (-holds, -margin.joined(x, z), -margin.joined(z, y))
+        for z in members(projection.near[x] & projection.near[y]):
+            unless = (-holds, -projection.joined(x, z), -projection.joined(z, y))
             if given >> z & 1:
                 formula.clause(*unless, ancestor[z][x], ancestor[z][y])
             else:

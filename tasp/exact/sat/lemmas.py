@@ -16,7 +16,7 @@ from tasp.independence.findings import Relation
 def state_lemmas(search: Search) -> None:
     """Add the lemmas to a search. They change none of its graphs."""
     graph, ancestor = search.encoding.graph, search.encoding.graph.ancestor
-    below = graph.outline.descendants
+    below = graph.pruning.descendants
     for x, y in permutations(range(graph.size), 2):
         search.budget.check()
         if below[x] >> y & 1:

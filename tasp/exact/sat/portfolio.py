@@ -14,7 +14,7 @@ _MOST_MEMBERS = 4
 
 
 class Share(Budget):
-    """One member's part of a budget. It also ends once the team's work is done."""
+    """One member's part of a budget. It also ends once the portfolio's work is done."""
 
     def __init__(self, whole: Budget, done: Event, *, reports: bool) -> None:
         super().__init__(progress=whole.report if reports else None)
@@ -26,7 +26,7 @@ class Share(Budget):
 
 
 @contextmanager
-def team(budget: Budget, work: Callable[[int, Budget], None]) -> Iterator[Budget]:
+def portfolio(budget: Budget, work: Callable[[int, Budget], None]) -> Iterator[Budget]:
     """Race the block against `work(member, budget)` on the spare cores. The first to end stops the rest.
 
     The block gets the budget that it must obey. Its `OutOfTime` passes only if no member finished.

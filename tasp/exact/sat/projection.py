@@ -15,12 +15,12 @@ from tasp.graphs.bits import members, reachable, transpose, union
 from tasp.independence.findings import Relation
 
 
-class Margin:
+class Projection:
     """Literals for the projected edges. Unlike a MAG, it may join a pair by both kinds of edge."""
 
     def __init__(self, graph: GraphVariables, scope: int, budget: Budget) -> None:
         self.graph, self.scope, self.formula = graph, scope, graph.formula
-        self.near = graph.outline.joined[scope]
+        self.near = graph.pruning.joined[scope]
         self.hidden = (1 << graph.size) - 1 & ~scope
         self.directed = table(graph.size)
         """A directed path from any node to a measured one, with only hidden nodes inside."""
@@ -57,7 +57,7 @@ class Margin:
         a <-> b,    a <-> h --> b,    a <-- h --> b,    a <-- h <-> b,    a <-- h <-> h --> b.
         """
         graph, formula, directed = self.graph, self.formula, self.directed
-        spouses, earlier = graph.outline.neighbours, self.scope & (1 << b) - 1
+        spouses, earlier = graph.pruning.neighbours, self.scope & (1 << b) - 1
 
         def confounded(node: int) -> list[tuple[int, int]]:
             partners = members(spouses[node] & self._sources[b])

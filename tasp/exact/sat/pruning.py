@@ -12,7 +12,7 @@ from tasp.study.knowledge import BeliefKind
 
 
 @dataclass
-class Outline:
+class Pruning:
     """Upper bounds on every solution, as one set of nodes per node."""
 
     neighbours: list[int]
@@ -22,11 +22,11 @@ class Outline:
     """For each scope, the pairs that may be inseparable within it."""
 
 
-def outline_of(problem: Problem, budget: Budget) -> Outline:
+def pruning_of(problem: Problem, budget: Budget) -> Pruning:
     """Bound the solutions by the tiers, the beliefs and the hard facts."""
     nodes = range(problem.size)
     others = [mask_of(nodes) & ~(1 << x) for x in nodes]
-    outline = Outline(
+    pruning = Pruning(
         neighbours=list(others),
         descendants=[others[x] & ~mask_of(y for y in nodes if problem.later(x, y)) for x in nodes],
         joined={
@@ -35,39 +35,39 @@ def outline_of(problem: Problem, budget: Budget) -> Outline:
         },
     )
     for x, y in problem.apart:
-        _part(outline.neighbours, x, y)
+        _part(pruning.neighbours, x, y)
     for kind, x, y in problem.beliefs:
         if kind is BeliefKind.NOT_CAUSES:
-            outline.descendants[x] &= ~(1 << y)
+            pruning.descendants[x] &= ~(1 << y)
         elif kind is BeliefKind.NOT_ADJACENT:
-            _part(outline.neighbours, x, y)
+            _part(pruning.neighbours, x, y)
 
     separations = [f for f in problem.facts if f.weight is None and f.relation is Relation.SEPARATED]
     for fact in separations:
-        _part(outline.neighbours, fact.x, fact.y)
-        for scope, joined in outline.joined.items():
+        _part(pruning.neighbours, fact.x, fact.y)
+        for scope, joined in pruning.joined.items():
             if not fact.given & ~scope:
                 _part(joined, fact.x, fact.y)
     for collider, unreached in _colliders(problem):
-        outline.descendants[collider] &= ~unreached
+        pruning.descendants[collider] &= ~unreached
 
     while True:
         budget.check()
-        before = list(outline.descendants)
+        before = list(pruning.descendants)
         # A directed path between the variables of a scope shows there as a path of inseparable pairs.
-        for scope, adjacent in [(-1, outline.neighbours), *outline.joined.items()]:
-            arcs = [near & below for near, below in zip(adjacent, outline.descendants, strict=True)]
+        for scope, adjacent in [(-1, pruning.neighbours), *pruning.joined.items()]:
+            arcs = [near & below for near, below in zip(adjacent, pruning.descendants, strict=True)]
             for x in nodes:
                 if scope >> x & 1:
-                    outline.descendants[x] &= reachable(arcs, 1 << x, outline.descendants[x]) | ~scope
+                    pruning.descendants[x] &= reachable(arcs, 1 << x, pruning.descendants[x]) | ~scope
         # A directed path between separated variables passes through their separator.
-        ancestors = transpose(outline.descendants)
+        ancestors = transpose(pruning.descendants)
         for fact in separations:
             for x, y in ((fact.x, fact.y), (fact.y, fact.x)):
-                if not outline.descendants[x] & fact.given & ancestors[y]:
-                    outline.descendants[x] &= ~(1 << y)
-        if outline.descendants == before:
-            return outline
+                if not pruning.descendants[x] & fact.given & ancestors[y]:
+                    pruning.descendants[x] &= ~(1 << y)
+        if pruning.descendants == before:
+            return pruning
 
 
 def _part(relation: list[int], x: int, y: int) -> None:

@@ -21,7 +21,7 @@ class _Core:
     allowed: int = 0
 
 
-class Repair:
+class CostMinimiser:
     def __init__(self, search: Search, bounds: Bounds, slack: int, shrink_effort: int) -> None:
         self.search, self.bounds, self.slack, self.shrink_effort = search, bounds, slack, shrink_effort
         facts, holds = search.problem.facts, search.encoding.holds

@@ -117,7 +117,7 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers,
         shape = 2 * step / (max(size.real for size in sizes.values()) + _CLEARANCE.real)
         k = max(2, round((1.6 * cells * shape) ** 0.5))
         allot(loose, 0, k, 0, math.ceil(cells / k))
-    return _framed(_Search(sizes, springs, slots, budget).best(), sizes, columns, loose)
+    return _framed(_Annealing(sizes, springs, slots, budget).best(), sizes, columns, loose)
 
 
 def _columns(
@@ -189,7 +189,7 @@ def _framed(
     return Placement(centres, sizes, tuple(bands), complex(width, height), top)
 
 
-class _Search:
+class _Annealing:
     def __init__(
         self,
         sizes: Mapping[str, complex],

@@ -11,7 +11,7 @@ _MOST_COLUMNS = 7
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ScenarioTables:
     rows: list[tuple[Scenario, list[Claim], list[Claim]]]
     """Each scenario, the study's own first, with the conclusions that it loses and gains."""
     columns: list[Scenario]
@@ -21,7 +21,7 @@ class Comparison:
     surviving: list[Claim]
 
 
-def compare(whatif: WhatIf) -> Comparison:
+def compare(whatif: WhatIf) -> ScenarioTables:
     own = whatif.baseline
     rows = []
     changed: list[Change] = []
@@ -38,7 +38,7 @@ def compare(whatif: WhatIf) -> Comparison:
         return sorted({(change.x, change.y) for change in changed if change.about == about})
 
     earlier_first = sorted((y, x) if own.tiers.later(x, y) else (x, y) for x, y in pairs("edge"))
-    return Comparison(
+    return ScenarioTables(
         rows,
         columns,
         [(x, y, [s.consensus.pair(x, y) for s in columns]) for x, y in earlier_first],

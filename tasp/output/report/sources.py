@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from tasp.output.picture.marks import percent
 from tasp.output.text.page import counted
-from tasp.study.datasets import DataSet, Dataset, StatementSet
+from tasp.study.datasets import Dataset, RowSet, StatementSet
 from tasp.version import __version__
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _LIBRARIES = ("clingo", "python-sat", "numpy", "scipy", "pandas")
 
 
 def extent(dataset: Dataset) -> str:
-    if isinstance(dataset, DataSet):
+    if isinstance(dataset, RowSet):
         imputed = f", {len(dataset.imputations)} imputations" if len(dataset.imputations) > 1 else ""
         return counted(len(dataset.imputations[0]), "row") + imputed
     if isinstance(dataset, StatementSet):
@@ -30,14 +30,14 @@ def missing(dataset: Dataset, variable: str) -> float:
     """Return the share of rows with no value."""
     import numpy as np
 
-    if not isinstance(dataset, DataSet) or variable not in dataset.variables:
+    if not isinstance(dataset, RowSet) or variable not in dataset.variables:
         return 0.0
     return float(np.isnan(dataset.imputations[0][:, dataset.variables.index(variable)]).mean())
 
 
 def measurement(dataset: Dataset, variable: str) -> str:
     """Describe a variable as one dataset has it."""
-    if not isinstance(dataset, DataSet):
+    if not isinstance(dataset, RowSet):
         return extent(dataset)
     return f"{dataset.types[variable]}, {extent(dataset)}, {percent(missing(dataset, variable))}% missing"
 
@@ -48,7 +48,7 @@ def settings(report: "Report") -> Iterator[tuple[str, object]]:
         yield "Command", report._command
     yield "Tiers", str(study.tiers) or "none"
     yield "Knowledge", "; ".join(map(str, study.beliefs)) or "none"
-    data = [dataset for dataset in study.datasets if isinstance(dataset, DataSet)]
+    data = [dataset for dataset in study.datasets if isinstance(dataset, RowSet)]
     if data:
         name = getattr(study.test, "__name__", type(study.test).__name__)
         test = study.test if isinstance(study.test, str) else name

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from tasp.budget import Status
-from tasp.exact.listing import MarkovClass, PagList
-from tasp.exact.listing.results import Listing
+from tasp.exact.listing.results import Listing, MarkovClass, PagList
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
 from tasp.output.text.graphs import MEANINGS, show_legend

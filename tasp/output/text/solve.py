@@ -10,7 +10,7 @@ from tasp.graphs.edges import Edge
 from tasp.output.text.graphs import in_reading_order, show_legend
 from tasp.output.text.page import Page, counted
 from tasp.output.text.study import show_inconsistent, show_study
-from tasp.study.datasets import DataSet
+from tasp.study.datasets import RowSet
 
 _MOST_OPEN = 24
 _MOST_NAMES = 12
@@ -240,7 +240,7 @@ def _next_steps(page: Page, result: Consensus) -> list[tuple[str, str]]:
     steps = []
     if directed := [edge for edge in in_reading_order(result.graph) if edge.kind in ("-->", "<->")]:
         steps.append(("See why a claim holds", page.command("explain", str(directed[0]))))
-    if result.stability is None and any(isinstance(d, DataSet) for d in result.study.datasets):
+    if result.stability is None and any(isinstance(d, RowSet) for d in result.study.datasets):
         steps.append(("See which claims survive resampling", page.command("solve", "--bootstrap", "100")))
     elif not result.settings.get("slack") and (weights := [f.weight for f in result.findings if f.weight]):
         slack = f"{sorted(weights)[len(weights) // 4]:g}"

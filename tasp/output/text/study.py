@@ -4,7 +4,7 @@ from collections import Counter
 
 from tasp.budget import Status
 from tasp.output.text.page import Page, counted
-from tasp.study.datasets import ColumnType, DataSet, Dataset, StatementSet
+from tasp.study.datasets import ColumnType, Dataset, RowSet, StatementSet
 from tasp.study.study import Study
 
 _MOST_NAMES = 12
@@ -16,7 +16,7 @@ def show_study(page: Page, study: Study) -> None:
         f"Read {counted(len(study.variables), 'variable')} in {counted(len(study.datasets), 'dataset')}"
     )
     page.table((d.name, counted(len(d.variables), "variable"), _evidence(d)) for d in study.datasets)
-    tables = [dataset for dataset in study.datasets if isinstance(dataset, DataSet)]
+    tables = [dataset for dataset in study.datasets if isinstance(dataset, RowSet)]
     if tables:
         page.gap()
         _show_columns(page, tables)
@@ -41,7 +41,7 @@ def show_inconsistent(page: Page) -> None:
 def _evidence(dataset: Dataset) -> str:
     if isinstance(dataset, StatementSet):
         return counted(len(dataset.statements), "statement")
-    if not isinstance(dataset, DataSet):
+    if not isinstance(dataset, RowSet):
         return "a published graph" if dataset.published else "answered by the oracle"
     table = dataset.imputations[0]
     complete = int((table == table).all(axis=1).sum())
@@ -54,7 +54,7 @@ def _evidence(dataset: Dataset) -> str:
     return ", ".join(parts)
 
 
-def _show_columns(page: Page, tables: list[DataSet]) -> None:
+def _show_columns(page: Page, tables: list[RowSet]) -> None:
     types = {name: table.types[name] for table in tables for name in table.variables}
     levels = {name: found for table in tables for name, found in table.levels.items()}
     for kind in ColumnType:

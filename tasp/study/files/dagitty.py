@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from tasp.errors import InputError
-from tasp.study.files.raw_graph import Drawing
+from tasp.study.files.raw_graph import RawGraph
 from tasp.study.names import brief
 
 START = re.compile(
@@ -21,7 +21,7 @@ _TOKEN = re.compile(
 _DEEPEST = 50
 
 
-def read_dagitty(text: str, place: str) -> Drawing:
+def read_dagitty(text: str, place: str) -> RawGraph:
     start = START.match(text)
     assert start is not None
     if start[2].lower() in ("digraph", "graph"):
@@ -29,18 +29,18 @@ def read_dagitty(text: str, place: str) -> Drawing:
             f"{place} is in the DOT language, where attributes can change what an edge means. "
             "Write it as dagitty text, like: dag { A -> B ; B <-> C ; U [latent] }"
         )
-    parser = _Parser(text, Drawing(place, start[2].lower()))
+    parser = _Parser(text, RawGraph(place, start[2].lower()))
     parser.scan(start.end())
     parser.group(0)
     if parser.peek():
         raise parser.error("the graph has ended before this")
-    return parser.drawing
+    return parser.raw
 
 
 @dataclass
 class _Parser:
     text: str
-    drawing: Drawing
+    raw: RawGraph
     tokens: list[tuple[str, int]] = field(default_factory=list)
     """What is left to read, with its position; the next token is the last."""
 
@@ -63,7 +63,7 @@ class _Parser:
         token, position = self.tokens[-1]
         line = self.text.count("\n", 0, position) + 1
         return InputError(
-            f"{self.drawing.place}, line {line}, at {brief(token) if token else 'the end'}: {problem}. "
+            f"{self.raw.place}, line {line}, at {brief(token) if token else 'the end'}: {problem}. "
             "dagitty text looks like: dag { A -> B ; B <-> C ; U [latent] }"
         )
 
@@ -96,20 +96,20 @@ class _Parser:
         while arrow := self.take(*_ARROWS):
             right, chain = self.operand(depth), True
             for x, y in product(left, right):
-                self.drawing.add_edge(x, _ARROWS[arrow], y)
+                self.raw.add_edge(x, _ARROWS[arrow], y)
             nodes, left = nodes + right, right
         if attributes & {"latent", "unobserved", "u"}:
-            self.drawing.latent.update(nodes[:1] if chain else nodes)
+            self.raw.latent.update(nodes[:1] if chain else nodes)
         if "selected" in attributes:
             raise InputError(
-                f"{self.drawing.place} marks {nodes[0]!r} as selected, but tasp assumes no selection bias."
+                f"{self.raw.place} marks {nodes[0]!r} as selected, but tasp assumes no selection bias."
             )
         self.attributes()
         return nodes
 
     def operand(self, depth: int) -> list[str]:
         nodes = self.group(depth + 1) if self.take("{") else [self.name()]
-        self.drawing.add_nodes(nodes)
+        self.raw.add_nodes(nodes)
         return nodes
 
     def attribute(self) -> str:

@@ -12,7 +12,7 @@ from tasp.graphs.named import ADMG, PAG
 from tasp.study.files import dagitty
 from tasp.study.files.cells import number
 from tasp.study.files.grid import Grid, text_grid
-from tasp.study.files.raw_graph import Drawing
+from tasp.study.files.raw_graph import RawGraph
 from tasp.study.files.text import read_text
 from tasp.study.limits import MOST_TEXT_BYTES
 from tasp.study.names import brief, folded, known_as, listed, tidy
@@ -35,7 +35,7 @@ def read_graph(path: PathLike) -> ADMG | PAG:
     one, and otherwise an `ADMG`; dagitty text says itself which it is. Latent nodes stay in the graph.
     """
     notes: list[str] = []
-    graph = read_drawing(Path(path), notes).graph()
+    graph = read_raw_graph(Path(path), notes).graph()
     for note in dict.fromkeys(notes):
         logging.getLogger(__name__).warning(note)
     return graph
@@ -55,24 +55,24 @@ def holds_graph(path: Path) -> bool:
 
 def read_oracle(path: Path, measured: Collection[str], notes: list[str]) -> ADMG:
     """Read a DAG or ADMG, of which the datasets ask about `measured`."""
-    drawing = read_drawing(path, notes)
-    measured = {known_as(name, drawing.nodes) for name in measured}
-    if seen := sorted(drawing.latent.intersection(measured)):
+    raw = read_raw_graph(path, notes)
+    measured = {known_as(name, raw.nodes) for name in measured}
+    if seen := sorted(raw.latent.intersection(measured)):
         raise InputError(
             f"{path} marks {listed(seen)} as latent, but a dataset lists it. Change one of the two."
         )
     # Only an edge list has no way to name an isolated node.
-    if drawing.kind != "edges" and (name := min(measured - drawing.nodes, default=None)):
+    if raw.kind != "edges" and (name := min(measured - raw.nodes, default=None)):
         raise InputError(
-            f"A dataset lists {name!r}, which is no node of {path}. {suggestion(name, drawing.nodes)}"
+            f"A dataset lists {name!r}, which is no node of {path}. {suggestion(name, raw.nodes)}"
         )
     try:
-        return ADMG(drawing.edges, drawing.nodes)
+        return ADMG(raw.edges, raw.nodes)
     except GraphError as error:
         raise InputError(f"The oracle in {path} is not a DAG or ADMG. {error}") from None
 
 
-def read_drawing(path: Path, notes: list[str]) -> Drawing:
+def read_raw_graph(path: Path, notes: list[str]) -> RawGraph:
     text, place = read_text(path, notes), str(path)
     if start := _TETRAD.search(text):
         return _tetrad(text, start.end(), place, notes)
@@ -95,26 +95,26 @@ def read_drawing(path: Path, notes: list[str]) -> Drawing:
     )
 
 
-def _tetrad(text: str, start: int, place: str, notes: list[str]) -> Drawing:
-    drawing, section = Drawing(place), "graph nodes"
+def _tetrad(text: str, start: int, place: str, notes: list[str]) -> RawGraph:
+    raw, section = RawGraph(place), "graph nodes"
     for at, line in enumerate(map(tidy, text[start:].split("\n")), text.count("\n", 0, start) + 1):
         if not line or line.startswith(("//", "#")):
             continue
         if heading := re.fullmatch(r"(graph \w+( \w+)?|.*\btriples\b.*):", folded(line)):
             section = heading[1]
         elif edge := _TETRAD_EDGE.fullmatch(line):
-            drawing.add_edge(*_tetrad_edge(edge, drawing.nodes, f"{place}, line {at}"))
+            raw.add_edge(*_tetrad_edge(edge, raw.nodes, f"{place}, line {at}"))
         elif section == "graph edges":
             raise InputError(f"{place}, line {at}: {brief(line)} is not an edge like '1. A --> B'.")
         elif section == "graph nodes":
             for name in filter(None, map(str.strip, re.split("[;,]", line))):
                 # Tetrad puts a latent node in brackets here, but not in its edges.
                 if re.fullmatch(r"\([^()]+\)", name) and text.count(name) == 1:
-                    drawing.latent.add(name := name[1:-1])
-                drawing.add_nodes([name])
+                    raw.latent.add(name := name[1:-1])
+                raw.add_nodes([name])
         elif "attributes" not in section:
             notes.append(f"{place}: tasp reads nodes and edges, so {brief(section)} went unused.")
-    return drawing
+    return raw
 
 
 def _tetrad_edge(edge: re.Match[str], nodes: Collection[str], place: str) -> tuple[str, str, str]:
@@ -134,8 +134,8 @@ def _name(cell: str) -> str:
     return _GUARD.sub("", cell.strip())
 
 
-def _edge_list(grid: Grid) -> Drawing:
-    drawing, keys = Drawing(grid.place, "edges"), list(map(folded, grid.header))
+def _edge_list(grid: Grid) -> RawGraph:
+    raw, keys = RawGraph(grid.place, "edges"), list(map(folded, grid.header))
     rows = [dict(zip(keys, cells, strict=True)) for _, cells in grid.rows]
     if len({row.get("graph") for row in rows}) > 1:
         raise InputError(f"{grid.place} lists several graphs. Keep the rows of one.")
@@ -144,16 +144,16 @@ def _edge_list(grid: Grid) -> Drawing:
             f"{grid.place} is a consensus with edges that are not certain, and so not one graph."
         )
     for row in rows:
-        drawing.add_edge(_name(row["x"]), folded(row["edge"]), _name(row["y"]))
-    return drawing
+        raw.add_edge(_name(row["x"]), folded(row["edge"]), _name(row["y"]))
+    return raw
 
 
-def _pcalg(grid: Grid) -> Drawing:
+def _pcalg(grid: Grid) -> RawGraph:
     """Row i, column j has the mark at j: 0 no edge, 1 circle, 2 arrowhead, 3 tail."""
-    drawing, names = Drawing(grid.place), [_name(cell) for cell in grid.header[1:] if cell]
-    drawing.add_nodes(names)
-    rows = [(known_as(_name(cells[0]), drawing.nodes), cells[1:]) for _, cells in grid.rows]
-    if sorted(name for name, _ in rows) != sorted(drawing.nodes) or len(names) > len(drawing.nodes):
+    raw, names = RawGraph(grid.place), [_name(cell) for cell in grid.header[1:] if cell]
+    raw.add_nodes(names)
+    rows = [(known_as(_name(cells[0]), raw.nodes), cells[1:]) for _, cells in grid.rows]
+    if sorted(name for name, _ in rows) != sorted(raw.nodes) or len(names) > len(raw.nodes):
         raise InputError(
             f"{grid.place}: a pcalg matrix needs the same names, once each, on its rows and columns."
         )
@@ -170,12 +170,12 @@ def _pcalg(grid: Grid) -> Drawing:
             )
     for (i, j), mark in marks.items():
         if mark != "0" and i <= j:
-            drawing.add_edge(i, f"{' o<-'[int(marks[j, i])]}-{' o>-'[int(mark)]}", j)
-    return drawing
+            raw.add_edge(i, f"{' o<-'[int(marks[j, i])]}-{' o>-'[int(mark)]}", j)
+    return raw
 
 
-def _json(text: str, place: str) -> Drawing:
-    drawing = Drawing(place)
+def _json(text: str, place: str) -> RawGraph:
+    raw = RawGraph(place)
     try:
         document = json.loads(text)
         nodes, edges = document["variables"], [(x, kind, y) for x, kind, y in document["edges"]]
@@ -185,7 +185,7 @@ def _json(text: str, place: str) -> Drawing:
         raise InputError(
             f'{place} is not a graph in JSON, like {{"variables": ["A", "B"], "edges": [["A", "-->", "B"]]}}.'
         ) from None
-    drawing.add_nodes(nodes)
+    raw.add_nodes(nodes)
     for edge in edges:
-        drawing.add_edge(*edge)
-    return drawing
+        raw.add_edge(*edge)
+    return raw

@@ -10,7 +10,7 @@ from tasp.study.limits import MOST_EDGES, MOST_NODES, refuse_above
 
 
 @dataclass
-class Drawing:
+class RawGraph:
     place: str
     kind: str = ""
     """`dag`, `mag` or `pag`, if the file says so."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from tasp.errors import InputError
 from tasp.graphs.named import ADMG, Graph
-from tasp.study.datasets import DataSet, Dataset, OracleSet, Statement, StatementSet
+from tasp.study.datasets import Dataset, OracleSet, RowSet, Statement, StatementSet
 from tasp.study.files.graphs import holds_graph
 from tasp.study.files.sheets import GRIDS, format_of, read_grid
 from tasp.study.files.statements import is_statements_header, read_statements, respelt
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class Evidence:
+class Assembled:
     """The datasets of a study, and what came with them."""
 
     datasets: list[Dataset] = field(default_factory=list)
@@ -38,9 +38,9 @@ class Evidence:
 
 def assemble(
     sources: Mapping[str, Any], oracle: ADMG | Path | None, mentioned: Iterable[str], notes: list[str]
-) -> Evidence:
+) -> Assembled:
     """Read every source. The spelling of names `mentioned` in the tiers and knowledge is preferred."""
-    evidence = Evidence()
+    evidence = Assembled()
     tables: list[Measurements] = []
     stated: list[StatementSet] = []
     planned: dict[str, tuple[str, ...]] = {}
@@ -87,7 +87,7 @@ def assemble(
 
 def classify(name: str, source: Any) -> Data | Statements | Published | Dataset | tuple[str, ...]:
     """Tell which kind of evidence a source is. A tuple of names is answered by the oracle."""
-    if isinstance(source, Data | Statements | Published | DataSet | StatementSet | OracleSet):
+    if isinstance(source, Data | Statements | Published | RowSet | StatementSet | OracleSet):
         return source
     if isinstance(source, Graph):
         return Published(source)
@@ -154,7 +154,7 @@ def _isolated(datasets: Sequence[Dataset]) -> list[str]:
     return [
         f"{dataset.name!r} shares no variable with another dataset. If it should, use `rename`."
         for dataset in datasets
-        if isinstance(dataset, DataSet)
+        if isinstance(dataset, RowSet)
         and len(datasets) > 1
         and all(
             set(dataset.variables).isdisjoint(other.variables) for other in datasets if other is not dataset

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tasp.errors import InputError
-from tasp.study.datasets import ColumnType, DataSet
+from tasp.study.datasets import ColumnType, RowSet
 from tasp.study.errors import NeedsOption
 from tasp.study.files.cells import number
 from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES, refuse_above
@@ -29,7 +29,7 @@ class Coding:
     """By dataset."""
 
 
-def build_datasets(tables: Sequence[Measurements], notes: list[str]) -> list[DataSet]:
+def build_datasets(tables: Sequence[Measurements], notes: list[str]) -> list[RowSet]:
     """Return the datasets in their canonical form, without the columns that no test can use."""
     tables = [_usable(table, notes) for table in tables]
     measured: dict[str, dict[str, Column]] = defaultdict(dict)
@@ -212,12 +212,12 @@ def _order(
     )
 
 
-def _dataset(table: Measurements, codings: Mapping[str, Coding]) -> DataSet:
+def _dataset(table: Measurements, codings: Mapping[str, Coding]) -> RowSet:
     variables = tuple(column.name for column in table.columns)
     stacked = np.column_stack([codings[name].values[table.name] for name in variables])
     imputations = np.split(stacked, table.imputations)
     order = np.lexsort([column for values in imputations for column in values.T][::-1])
-    return DataSet(
+    return RowSet(
         table.name,
         variables,
         {name: codings[name].type for name in variables},

@@ -72,7 +72,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Reader:
+class ColumnReader:
     """Reads the columns of one table."""
 
     table: RawTable

@@ -16,7 +16,7 @@ from tasp.study.files.statements import is_statements_header
 from tasp.study.files.tables import TEXT, RawColumn, RawTable, read_table
 from tasp.study.limits import MOST_IMPUTATIONS, check_values, check_variables, refuse_above
 from tasp.study.names import folded, known_as, listed, matching, tidy
-from tasp.study.prepare.columns import Column, Reader
+from tasp.study.prepare.columns import Column, ColumnReader
 from tasp.study.sources import Data, as_list, parts_of
 
 # As mice, Stata, SPSS and SAS write long tables.
@@ -46,7 +46,7 @@ def read_measurements(name: str, data: Data, notes: list[str]) -> Measurements:
     selection = _Selection(data)
     tables = [read_table(part, data, f"Dataset {name!r}", selection.choose, notes) for part in parts_of(data)]
     table = _stacked([_named(table, notes) for table in tables])
-    reader = Reader(table, data.decimal, notes)
+    reader = ColumnReader(table, data.decimal, notes)
     columns = {raw.name: selection.read(raw, reader) for raw in table.columns}
     count = len(tables)
     if selection.imputation:
@@ -138,7 +138,7 @@ class _Selection:
             )
         return chosen
 
-    def read(self, raw: RawColumn, reader: Reader) -> Column:
+    def read(self, raw: RawColumn, reader: ColumnReader) -> Column:
         types, missing, labels = (
             self.options[key].get(raw.name, []) for key in ("types", "missing", "labels")
         )

@@ -12,7 +12,7 @@ from tasp.graphs.edges import Edge, GraphError
 from tasp.graphs.named import ADMG, MAG, PAG, Graph
 from tasp.graphs.pag import without_circles
 from tasp.study.datasets import OracleSet
-from tasp.study.files.graphs import read_drawing
+from tasp.study.files.graphs import read_raw_graph
 from tasp.study.knowledge import Belief, BeliefKind
 from tasp.study.limits import check_variables
 from tasp.study.names import listed
@@ -22,8 +22,8 @@ from tasp.study.sources import Published
 def read_published(name: str, source: Published, notes: list[str]) -> tuple[OracleSet, list[Belief]]:
     graph: Graph
     if isinstance(source.source, Path):
-        drawing = read_drawing(source.source, notes)
-        graph, latent = drawing.graph(), drawing.latent
+        raw = read_raw_graph(source.source, notes)
+        graph, latent = raw.graph(), raw.latent
     else:
         graph, latent = source.source, set()
     observed = sorted({*graph.nodes, *source.variables} - latent)

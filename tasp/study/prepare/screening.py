@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from tasp.study.datasets import ColumnType, DataSet
+from tasp.study.datasets import ColumnType, RowSet
 from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES
 from tasp.study.names import brief, folded, listed, look_alikes
 from tasp.study.prepare.columns import Column
@@ -129,7 +129,7 @@ def of_categories(name: str, shown: Mapping[str, Sequence[str]]) -> Iterator[str
             yield f"In {dataset!r}, no row has {listed(absent)} for {name!r}: an empty category there."
 
 
-def of_dataset(dataset: DataSet) -> Iterator[str]:
+def of_dataset(dataset: RowSet) -> Iterator[str]:
     table, names, place = dataset.imputations[0], dataset.variables, f"In {dataset.name!r}"
     if len(table) < _FEW_ROWS:
         yield f"{dataset.name!r} has only {len(table)} rows, so its tests will miss most effects."
@@ -150,7 +150,7 @@ def of_dataset(dataset: DataSet) -> Iterator[str]:
     yield from _redundant(dataset)
 
 
-def _redundant(dataset: DataSet) -> Iterator[str]:
+def _redundant(dataset: RowSet) -> Iterator[str]:
     """Name the columns that others determine, which breaks the assumption of faithfulness."""
     table, names = dataset.imputations[0], dataset.variables
     advice = "Tests that hold them all cannot be trusted; exclude one."

@@ -136,9 +136,12 @@ def test_more_cores_give_the_same_answer(seed, monkeypatch):
 def test_a_team_stops_when_one_member_finishes(monkeypatch):
     monkeypatch.setattr(portfolio, "HEAD_START", 0)
     finished = []
-    with team.team(Budget(20, jobs=2), lambda member, _: finished.append(member)) as budget:
+    with portfolio.portfolio(Budget(20, jobs=2), lambda member, _: finished.append(member)) as budget:
         while True:
             budget.check()
     assert finished == [1]
-    with pytest.raises(OutOfTime), team.team(Budget(0, jobs=2), lambda _, own: own.check()) as budget:
+    with (
+        pytest.raises(OutOfTime),
+        portfolio.portfolio(Budget(0, jobs=2), lambda _, own: own.check()) as budget,
+    ):
         budget.check()
