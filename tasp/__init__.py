@@ -3,30 +3,35 @@
 The names in `__all__` are the public interface; see docs/python.md. Submodules are internal.
 """
 
-from tasp.analysis.check.checker import check
 from tasp.analysis.check.result import Check, Difference
 from tasp.analysis.explain.result import Explanation, Reason
+from tasp.analysis.report.result import Report
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
+from tasp.commands.check import check
+from tasp.commands.compile import compile
 from tasp.commands.explain import explain
 from tasp.commands.init import init
-from tasp.commands.mags import MagList, MarkovClass, PagList, iter_mags, iter_pags, mags, pags
-from tasp.commands.report import Report, report
+from tasp.commands.mags import iter_mags, mags
+from tasp.commands.pags import iter_pags, pags
+from tasp.commands.report import report
 from tasp.commands.save import save
 from tasp.commands.solve import solve
+from tasp.commands.tfci import tfci
+from tasp.commands.tiod import tiod
 from tasp.commands.whatif import whatif
 from tasp.errors import InputError
-from tasp.exact.consensus import Ancestry, Consensus, Pair
-from tasp.exact.program import Program, compile
+from tasp.exact.consensus import Consensus
+from tasp.exact.listing.results import MagList, MarkovClass, PagList
+from tasp.exact.program import Program
 from tasp.exact.stability import Stability
+from tasp.exact.verdicts import Ancestry, Pair
 from tasp.graphs.edges import Edge, GraphError
 from tasp.graphs.named import ADMG, MAG, PAG
 from tasp.independence.adapters import causal_learn_test
 from tasp.independence.findings import Finding
-from tasp.output.notebook import teach_ipython as _teach_ipython
+from tasp.output.notebook import register as _register
 from tasp.procedural.result import Discovery
-from tasp.procedural.tfci import tfci
-from tasp.procedural.tiod import tiod
 from tasp.study.datasets import Statement
 from tasp.study.files.graphs import read_graph
 from tasp.study.knowledge import Knowledge
@@ -83,4 +88,4 @@ __all__ = [
     "whatif",
 ]
 
-_teach_ipython()
+_register()

@@ -1,5 +1,6 @@
 """What the results of all commands share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
+
+RENDERERS: dict[str, Callable[["Result"], str | None]] = {}
+"""How a result shows itself, by format. `tasp.output.notebook` fills it in."""
 
 
 def edge_lists(graph: Graph | None) -> list[list[str]] | None:
@@ -42,6 +46,4 @@ class Result:
 
     def _repr_svg_(self) -> str | None:
         """Let Jupyter draw the result, if it has a graph."""
-        from tasp.output.picture import notebook_svg
-
-        return notebook_svg(self)
+        return RENDERERS["svg"](self)

@@ -16,9 +16,8 @@ from experiments.accuracy import claims
 from experiments.accuracy.samples import Sample
 from tasp import PAG, Status, Study, tfci
 from tasp.budget import Budget
-from tasp.exact.optimum import Settings
-from tasp.exact.problem import RepairScope
-from tasp.exact.solve import DEFAULT_ENGINE, consensus_of
+from tasp.exact.settings import RepairScope, Settings
+from tasp.exact.solve import consensus_of
 from tasp.independence import weights
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Finding
@@ -61,7 +60,7 @@ def solve(
     with patch.object(weights, "CLEAR_CONTRAST", contrast):
         findings = collect_findings(study, Budget())
     findings = replace(findings, items=tuple(replace(f, weight=weigh(f)) for f in findings.items))
-    result = consensus_of(study, Settings(DEFAULT_ENGINE, repair, slack), budget, findings)
+    result = consensus_of(study, Settings(None, repair, slack), budget, findings)
     return Answer(claims.of_consensus(result), result.status)
 
 

@@ -44,7 +44,7 @@ def run(trial: Trial, jobs: int | None, cache: Path | None) -> dict[str, list[An
     key = fingerprint("accuracy", str(trial.source))
     checkpoint = cache and cache / f"{key}.jsonl"
     budget = Budget(jobs=jobs)
-    found = run_many(_score, trial.source, tasks, budget=budget, stage="", key=key, checkpoint=checkpoint)
+    found = run_many(_score, trial.source, tasks, budget=budget, stage="", keys=[key], checkpoint=checkpoint)
     return {
         name: [record for task, record in zip(tasks, found, strict=True) if task[1] == name]
         for name in trial.methods

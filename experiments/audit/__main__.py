@@ -60,7 +60,7 @@ def audit(options: argparse.Namespace) -> ExitStatus:
             tasks,
             budget=budget,
             stage="Auditing",
-            key=fingerprint("audit", options.seed),
+            keys=[fingerprint("audit", options.seed)],
             executor=options.scheduler,
             checkpoint=checkpoint,
         )

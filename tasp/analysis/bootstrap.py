@@ -16,13 +16,15 @@ from pathlib import Path
 from typing import Any
 
 from tasp.analysis.codes import HOLDS_OF, digit_of, letters_of, options_of
+from tasp.analysis.keys import keys_of
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
-from tasp.exact.consensus import Consensus, Option, Pair
-from tasp.exact.optimum import Settings
+from tasp.exact.consensus import Consensus
+from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
 from tasp.exact.stability import Stability
-from tasp.parallel import ExecutorLike, Unfinished, fingerprint, run_many
+from tasp.exact.verdicts import Option, Pair
+from tasp.parallel import ExecutorLike, Unfinished, run_many
 from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
@@ -67,8 +69,7 @@ def with_stability(
         range(replicates),
         budget=budget,
         stage="Bootstrap",
-        # Both engines give the same answer, so either may resume the other's work.
-        key=fingerprint("bootstrap", study, settings.repair, settings.slack, seed),
+        keys=keys_of("bootstrap", study, settings, seed),
         executor=executor,
         checkpoint=checkpoint,
     )

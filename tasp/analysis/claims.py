@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from tasp.errors import InputError, suggestion
-from tasp.exact.consensus import Option
+from tasp.exact.verdicts import Option
 from tasp.graphs.named import MAG
 
 Connective: TypeAlias = Literal["-->", "<->", "o->", "adjacent", "causes"]

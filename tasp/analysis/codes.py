@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 
-from tasp.exact.consensus import OPTIONS, Ancestry, Holds, Option
+from tasp.exact.verdicts import OPTIONS, Ancestry, Holds, Option
 
 HOLDS_OF: dict[str, Holds] = {"a": "always", "s": "sometimes", "n": "never", "u": "undecided"}
 

@@ -18,6 +18,7 @@ from tasp.cli.explain import explain
 from tasp.cli.init import init
 from tasp.cli.listing import mags, pags
 from tasp.cli.messages import complain
+from tasp.cli.options import spread
 from tasp.cli.report import report
 from tasp.cli.solve import solve
 from tasp.cli.tfci import tfci
@@ -100,4 +101,4 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(pags, mags, tfci, tiod, check, compile),
 )
 for _command in _COMMANDS:
-    app.command(_command.__name__, short_help=_command.__doc__)(_guarded(_command))
+    app.command(_command.__name__, short_help=_command.__doc__)(_guarded(spread(_command)))

@@ -9,23 +9,20 @@ from tasp.output.text.check import show
 
 def check(
     files: options.Files,
+    reading: options.Reading,
     as_printed: AsPrinted = False,
-    tiers: options.Tiers = None,
-    no_tiers: options.NoTiers = False,
-    alpha: options.Alpha = None,
-    test: options.Test = None,
     time_limit: options.TimeLimit = None,
-    repair: options.Repair = None,
+    repair: options.RepairFlag = options.RepairChoice.default,
     jobs: options.Jobs = None,
     json: options.Json = False,
 ) -> None:
     """Compare both exact engines with tFCI or tIOD, and name each difference."""
     with Run(json=json, time_limit=time_limit) as run:
-        study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
+        study = run.load(files, reading)
         result = tasp.check(
             study,
             as_printed=as_printed,
-            repair=options.repair_name(repair),
+            repair="all" if repair == "all" else "default",
             jobs=jobs,
             time_limit=run.time_left,
             progress=run.progress,

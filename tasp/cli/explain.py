@@ -30,15 +30,9 @@ _WORDED_LINK = re.compile(r"\s(\w*causes?|\w*adjacent|none|o-o)\s", re.IGNORECAS
 
 def explain(
     arguments: Arguments,
-    tiers: options.Tiers = None,
-    no_tiers: options.NoTiers = False,
-    alpha: options.Alpha = None,
-    test: options.Test = None,
+    reading: options.Reading,
+    solving: options.Solving,
     time_limit: options.TimeLimit = None,
-    engine: options.Engine = None,
-    repair: options.Repair = None,
-    slack: options.Slack = 0,
-    jobs: options.Jobs = None,
     json: options.Json = False,
     output: options.Output = None,
     format: options.Format = None,
@@ -46,18 +40,8 @@ def explain(
     """Give the reasons for a claim, or a solution in which it fails; with no claim, the conflicts."""
     files, claim = _split(arguments)
     with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
-        study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
-        run.remember(repair=repair, slack=slack)
-        result = tasp.explain(
-            study,
-            claim,
-            engine=options.engine_name(engine),
-            repair=options.repair_name(repair),
-            slack=slack,
-            jobs=jobs,
-            time_limit=run.time_left,
-            progress=run.progress,
-        )
+        study = run.load(files, reading)
+        result = tasp.explain(study, claim, **run.keywords(solving))
         run.finish(result, show)
 
 

@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, Literal, NoReturn
 
+import tasp
 from tasp.atomic import replacing
 from tasp.cli import options
 from tasp.cli.messages import inform
 from tasp.cli.run import Run
-from tasp.commands import mags as listing
 from tasp.errors import InputError
 from tasp.exact.listing.stream import Stream
 from tasp.output.text.listing import entry_lines, show_count, show_ending
@@ -25,15 +25,9 @@ _FLUSHED_EVERY = 0.2
 def _command(name: Literal["mags", "pags"], summary: str) -> Callable[..., None]:
     def command(
         files: options.Files,
-        tiers: options.Tiers = None,
-        no_tiers: options.NoTiers = False,
-        alpha: options.Alpha = None,
-        test: options.Test = None,
+        reading: options.Reading,
+        solving: options.Solving,
         time_limit: options.TimeLimit = None,
-        engine: options.Engine = None,
-        repair: options.Repair = None,
-        slack: options.Slack = 0,
-        jobs: options.Jobs = None,
         count: options.Count = False,
         limit: options.Limit = None,
         json: options.Json = False,
@@ -43,19 +37,10 @@ def _command(name: Literal["mags", "pags"], summary: str) -> Callable[..., None]
         with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
             if count and run.format not in (None, "json"):
                 raise InputError(f"--count leaves no graph to write to {output}. Drop it, or save as .json.")
-            study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
-            run.remember(repair=repair, slack=slack)
-            settings = {
-                "limit": limit,
-                "engine": options.engine_name(engine),
-                "repair": options.repair_name(repair),
-                "slack": slack,
-                "jobs": jobs,
-                "time_limit": run.time_left,
-                "progress": run.progress,
-            }
+            study = run.load(files, reading)
+            settings = run.keywords(solving) | {"limit": limit}
             if count or run.format not in (None, "json"):
-                collect = listing.mags if name == "mags" else listing.pags
+                collect = tasp.mags if name == "mags" else tasp.pags
                 run.finish(collect(study, count=count, **settings), show_count)  # type: ignore[arg-type]
             _stream(run, name, study, settings)
 
@@ -68,7 +53,7 @@ pags = _command("pags", "List each Markov class that holds a solution, as a PAG.
 
 
 def _stream(run: Run, name: str, study: Study, settings: dict[str, Any]) -> NoReturn:
-    stream: Stream[Any, Any] = (listing.iter_mags if name == "mags" else listing.iter_pags)(study, **settings)
+    stream: Stream[Any, Any] = (tasp.iter_mags if name == "mags" else tasp.iter_pags)(study, **settings)
     with stream:
         if run.output is not None:
             with replacing(run.output) as file:

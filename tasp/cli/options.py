@@ -1,33 +1,17 @@
 """The arguments and options that commands share, so that each is spelt and explained once."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
 from enum import StrEnum
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from tasp.exact.engine import EngineName
-from tasp.exact.problem import RepairScope as RepairName
-
-
-class EngineChoice(StrEnum):
-    ASP = "asp"
-    SAT = "sat"
-
-
-class RepairChoice(StrEnum):
-    DEFAULT = "default"
-    ALL = "all"
-
-
-def engine_name(choice: EngineChoice | None) -> EngineName | None:
-    return None if choice is None else choice.value
-
-
-def repair_name(choice: RepairChoice | None) -> RepairName:
-    return "default" if choice is None else choice.value
-
+EngineChoice = StrEnum("EngineChoice", ["asp", "sat"])
+RepairChoice = StrEnum("RepairChoice", ["default", "all"])
 
 option = partial(typer.Option, show_default=False)
 
@@ -38,53 +22,19 @@ Files = Annotated[
         metavar="FILES", help="One study file (.toml), or one data file per dataset.", show_default=False
     ),
 ]
-Tiers = Annotated[
-    str | None,
-    option(
-        "--tiers",
-        metavar="TIERS",
-        help='The time order, like "sex,age < bmi_7 < bmi_40". Overrides the study file.',
-    ),
-]
-NoTiers = Annotated[bool, option("--no-tiers", help="Drop the study file's tiers.")]
-Alpha = Annotated[
-    float | None,
-    option("--alpha", metavar="LEVEL", help="The significance level of the tests."),
-]
-Test = Annotated[
-    str | None,
-    option("--test", metavar="NAME", help="The test of independence; auto goes by column type."),
-]
-
 TimeLimit = Annotated[
     float | None,
-    option(
-        "--time-limit",
-        metavar="SECONDS",
-        help="Stop then with a partial answer, as Ctrl-C does.",
-    ),
+    option("--time-limit", metavar="SECONDS", help="Stop then with a partial answer, as Ctrl-C does."),
 ]
-Engine = Annotated[
-    EngineChoice | None,
-    option("--engine", case_sensitive=False, help="The solver. Both give the same answer."),
-]
-Repair = Annotated[
-    RepairChoice | None,
+RepairFlag = Annotated[
+    RepairChoice,
     option(
         "--repair",
         case_sensitive=False,
         help="With all, a conflict may also join pairs that a test separated. Far slower.",
     ),
 ]
-Slack = Annotated[
-    float,
-    option("--slack", metavar="W", help="Also admit graphs within weight W of the least cost."),
-]
-Jobs = Annotated[
-    int | None,
-    option("--jobs", "-j", metavar="N", help="The cores to use; all by default."),
-]
-
+Jobs = Annotated[int | None, option("--jobs", "-j", metavar="N", help="The cores to use; all by default.")]
 Json = Annotated[bool, option("--json", help="Print one JSON document.")]
 Output = Annotated[
     Path | None,
@@ -96,30 +46,85 @@ Output = Annotated[
     ),
 ]
 Format = Annotated[
-    str | None,
-    option("--format", metavar="NAME", help="The format of -o, whatever the file's name."),
+    str | None, option("--format", metavar="NAME", help="The format of -o, whatever the file's name.")
 ]
 Count = Annotated[bool, option("--count", help="Only count.")]
 Limit = Annotated[int | None, option("--limit", metavar="N", help="Stop after the first N.")]
 
-Bootstrap = Annotated[
-    int | None,
-    option(
-        "--bootstrap",
-        metavar="N",
-        help="Rate each claim by N solves of a random half of the rows.",
-    ),
-]
-Seed = Annotated[int, option("--seed", metavar="S", help="Seeds the bootstrap; 0 by default.")]
 Scheduler = Annotated[
-    str | None,
-    option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    str | None, option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 ]
 Checkpoint = Annotated[
     Path | None,
-    option(
-        "--checkpoint",
-        metavar="FILE",
-        help="Keep finished work here, not in the cache folder.",
-    ),
+    option("--checkpoint", metavar="FILE", help="Keep finished work here, not in the cache folder."),
 ]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What overrides the study's files. All but `no_tiers` are keywords of `Study`."""
+
+    tiers: Annotated[
+        str | None,
+        option(
+            "--tiers",
+            metavar="TIERS",
+            help='The time order, like "sex,age < bmi_7 < bmi_40". Overrides the study file.',
+        ),
+    ] = None
+    no_tiers: Annotated[bool, option("--no-tiers", help="Drop the study file's tiers.")] = False
+    alpha: Annotated[
+        float | None, option("--alpha", metavar="LEVEL", help="The significance level of the tests.")
+    ] = None
+    test: Annotated[
+        str | None,
+        option("--test", metavar="NAME", help="The test of independence; auto goes by column type."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Solving:
+    """The keywords that all exact commands take."""
+
+    engine: Annotated[
+        EngineChoice | None,
+        option("--engine", case_sensitive=False, help="The solver. Both give the same answer."),
+    ] = None
+    repair: RepairFlag = RepairChoice.default
+    slack: Annotated[
+        float, option("--slack", metavar="W", help="Also admit graphs within weight W of the least cost.")
+    ] = 0
+    jobs: Jobs = None
+
+
+@dataclass(frozen=True)
+class Resampling:
+    """The bootstrap, and where its replicates run."""
+
+    bootstrap: Annotated[
+        int | None,
+        option("--bootstrap", metavar="N", help="Rate each claim by N solves of a random half of the rows."),
+    ] = None
+    seed: Annotated[int, option("--seed", metavar="S", help="Seeds the bootstrap; 0 by default.")] = 0
+    executor: Scheduler = None
+    checkpoint: Checkpoint = None
+
+
+def spread(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer typer each field of a parameter that is a dataclass, and hand the command one value."""
+    own = inspect.signature(command).parameters
+    kinds: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
+    groups = {name: inspect.signature(kind).parameters for name, kind in kinds.items()}
+
+    @wraps(command)
+    def run(**flags: Any) -> None:
+        for name, members in groups.items():
+            flags[name] = kinds[name](*map(flags.pop, members))
+        command(**flags)
+
+    flat = [
+        p.replace(kind=p.KEYWORD_ONLY) for name in own for p in groups.get(name, {name: own[name]}).values()
+    ]
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    return run

@@ -8,13 +8,13 @@ import typer
 
 from tasp.cli import options
 from tasp.cli.run import Run
+from tasp.commands import report as reporting
 from tasp.output.text.report import show
 
 _SCENARIOS = "Scenarios"
 
 Page = Annotated[
-    Path,
-    typer.Option("--output", "-o", metavar="FILE", rich_help_panel="Output", help="The page to write."),
+    Path, typer.Option("--output", "-o", metavar="FILE", rich_help_panel="Output", help="The page to write.")
 ]
 Title = Annotated[
     str | None,
@@ -54,34 +54,23 @@ ReasonsTime = Annotated[
 
 def report(
     files: options.Files,
+    reading: options.Reading,
+    solving: options.Solving,
+    resampling: options.Resampling,
     output: Page = Path("report.html"),
     title: Title = None,
-    tiers: options.Tiers = None,
-    no_tiers: options.NoTiers = False,
-    alpha: options.Alpha = None,
-    test: options.Test = None,
     whatif: WhatIf = None,
     move: Move = None,
     sweep: Sweep = False,
     common_findings: CommonFindings = False,
     reasons_time: ReasonsTime = None,
     time_limit: options.TimeLimit = None,
-    engine: options.Engine = None,
-    repair: options.Repair = None,
-    slack: options.Slack = 0,
-    jobs: options.Jobs = None,
-    bootstrap: options.Bootstrap = None,
-    seed: options.Seed = 0,
-    scheduler: options.Scheduler = None,
-    checkpoint: options.Checkpoint = None,
     json: options.Json = False,
 ) -> None:
     """Write one web page, which works offline, with the answer and the reasons for it."""
-    from tasp.commands import report as reporting
-
     with Run(json=json, time_limit=time_limit) as run:
         reporting.check_path(output)
-        study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
+        study = run.load(files, reading)
         run.check_apart(output)
         result = reporting.report(
             study,
@@ -91,18 +80,10 @@ def report(
             sweep=sweep,
             common_findings=common_findings,
             reasons_time=reasons_time,
-            engine=options.engine_name(engine),
-            repair=options.repair_name(repair),
-            slack=slack,
-            bootstrap=bootstrap,
-            seed=seed,
-            executor=scheduler,
-            checkpoint=checkpoint if bootstrap is None else run.checkpoint(checkpoint),
-            jobs=jobs,
-            time_limit=run.time_left,
-            progress=run.progress,
+            **run.resampling(resampling),
+            **run.keywords(solving),
         )
-        run.remember(engine=engine, repair=repair, slack=slack, bootstrap=bootstrap, seed=seed, title=title)
+        run.remember(engine=solving.engine, bootstrap=resampling.bootstrap, seed=resampling.seed, title=title)
         scenarios = [f"--whatif={text}" for text in whatif or ()] + [f"--move={name}" for name in move or ()]
         scenarios += ["--sweep"] * sweep + ["--common-findings"] * common_findings
         longer = [] if reasons_time is None else [f"--reasons-time={reasons_time:g}"]

@@ -10,16 +10,22 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import fields
+from enum import Enum
 from pathlib import Path
 from typing import Any, NoReturn, Self, TypeVar
 
 import typer
+from platformdirs import user_cache_dir
 
 import tasp
 from tasp.budget import Budget, Status
 from tasp.cli.exits import ExitStatus
 from tasp.cli.messages import LogRelay, ProgressLine, inform, warn
+from tasp.cli.options import Reading, Resampling, Solving
+from tasp.commands.save import check_target
 from tasp.errors import InputError
+from tasp.exact.settings import Settings
 from tasp.output.text.page import Page, Terminal
 from tasp.result import FORMAT_VERSION, Result
 from tasp.study.study import Study
@@ -69,8 +75,6 @@ class Run:
         self.progress.close()
 
     def _check_output(self, variables: Sequence[str] = ()) -> None:
-        from tasp.commands.save import check_target
-
         assert self.output is not None
         self.format = check_target(self.output, self.format, variables)
 
@@ -81,17 +85,9 @@ class Run:
             return None
         return max(0.0, self._started + self._time_limit - time.monotonic())
 
-    def load(
-        self,
-        files: Sequence[Path],
-        *,
-        tiers: str | None = None,
-        no_tiers: bool = False,
-        alpha: float | None = None,
-        test: str | None = None,
-    ) -> Study:
+    def load(self, files: Sequence[Path], reading: Reading) -> Study:
         """Read one study file or some data files, and apply the options that override them."""
-        if tiers is not None and no_tiers:
+        if reading.tiers is not None and reading.no_tiers:
             raise InputError("--tiers and --no-tiers contradict each other. Give one of them.")
         if len(files) > 1 and any(_is_study_file(file) for file in files):
             raise InputError(
@@ -102,7 +98,7 @@ class Run:
         left = self.time_left
         try:
             with _interrupted_after(None if left is None else max(left, _LEAST_READING_TIME)):
-                study = _read(files, tiers="" if no_tiers else tiers, alpha=alpha, test=test)
+                study = _read(files, reading)
         except KeyboardInterrupt:
             self._finish_unread()
         self._inputs = [*files, *getattr(study, "files", ())]
@@ -111,25 +107,36 @@ class Run:
             self._check_output(study.variables)
         self.warn(study.notes)
         self.page.files = [str(file) for file in files]
-        self.page.flags = {"--tiers": tiers, "--no-tiers": no_tiers, "--alpha": alpha, "--test": test}
+        self.page.flags = {_flag(name): value for name, value in vars(reading).items()}
         return study
 
     def check_apart(self, output: Path) -> None:
         """Refuse an output that would replace a file that `load` read."""
-        check_apart(output, self._inputs)
+        for file in self._inputs:
+            if os.path.exists(output) and os.path.exists(file) and os.path.samefile(output, file):
+                raise InputError(f"Writing {output} would replace an input. Choose another name.")
+
+    def keywords(self, solving: Solving) -> dict[str, Any]:
+        """Return the keywords of an exact command, and `remember` those that can change its answer."""
+        chosen = {name: v.value if isinstance(v, Enum) else v for name, v in vars(solving).items()}
+        self.remember(
+            **{f.name: chosen[f.name] for f in fields(Settings) if f.compare and chosen[f.name] != f.default}
+        )
+        return chosen | {"time_limit": self.time_left, "progress": self.progress}
 
     def remember(self, **options: object) -> None:
         """Repeat these options, where they are set, in the commands that the answer suggests."""
-        self.page.flags = {
-            **self.page.flags,
-            **{f"--{name}": value or None for name, value in options.items()},
-        }
+        self.page.flags |= {_flag(name): value or None for name, value in options.items()}
+
+    def resampling(self, chosen: Resampling) -> dict[str, Any]:
+        """Return the keywords of a bootstrap, which resumes from the cache folder by default."""
+        return vars(chosen) | ({"checkpoint": self.checkpoint(chosen.checkpoint)} if chosen.bootstrap else {})
 
     def checkpoint(self, chosen: Path | None) -> Path | None:
         """Return the file that the user chose, or else the cache folder, if it can be written."""
         if chosen is not None:
             return chosen
-        folder = _cache_folder()
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or user_cache_dir(), "tasp", "checkpoints")
         with suppress(OSError):
             os.makedirs(folder, mode=0o700, exist_ok=True)
         if os.path.isdir(folder) and os.access(folder, os.W_OK):
@@ -193,26 +200,18 @@ def print_json(document: Mapping[str, Any]) -> None:
     print(json.dumps(document, allow_nan=False))
 
 
-def check_apart(output: Path, inputs: Sequence[Path]) -> None:
-    """Refuse an output that would replace one of the inputs."""
-    for file in inputs:
-        if os.path.exists(output) and os.path.exists(file) and os.path.samefile(output, file):
-            raise InputError(f"Writing {output} would replace an input. Choose another name.")
-
-
-def _cache_folder() -> Path:
-    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
-    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser(usual)
-    return Path(base, "tasp", "checkpoints")
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _is_study_file(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
 
 
-def _read(files: Sequence[Path], *, tiers: str | None, alpha: float | None, test: str | None) -> Study:
-    given: dict[str, Any] = {"tiers": tiers, "alpha": alpha, "test": test}
-    overrides = {key: value for key, value in given.items() if value is not None}
+def _read(files: Sequence[Path], reading: Reading) -> Study:
+    overrides = {key: value for key, value in vars(reading).items() if value is not None}
+    if overrides.pop("no_tiers"):
+        overrides["tiers"] = ""
     if _is_study_file(files[0]):
         return Study.load(files[0], **overrides)
     return Study.from_files(files, **overrides)

@@ -16,11 +16,8 @@ Simple = Annotated[
 
 def tfci(
     files: options.Files,
+    reading: options.Reading,
     simple: Simple = False,
-    tiers: options.Tiers = None,
-    no_tiers: options.NoTiers = False,
-    alpha: options.Alpha = None,
-    test: options.Test = None,
     time_limit: options.TimeLimit = None,
     json: options.Json = False,
     output: options.Output = None,
@@ -28,5 +25,5 @@ def tfci(
 ) -> None:
     """Run tiered FCI on datasets with the same variables. With --no-tiers it is FCI."""
     with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
-        study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
+        study = run.load(files, reading)
         run.finish(tasp.tfci(study, simple=simple, time_limit=run.time_left, progress=run.progress), show)

@@ -21,12 +21,9 @@ AsPrinted = Annotated[
 
 def tiod(
     files: options.Files,
+    reading: options.Reading,
     simple: Simple = False,
     as_printed: AsPrinted = False,
-    tiers: options.Tiers = None,
-    no_tiers: options.NoTiers = False,
-    alpha: options.Alpha = None,
-    test: options.Test = None,
     time_limit: options.TimeLimit = None,
     json: options.Json = False,
     output: options.Output = None,
@@ -34,7 +31,7 @@ def tiod(
 ) -> None:
     """Run tiered IOD on overlapping datasets. With --no-tiers it is IOD."""
     with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
-        study = run.load(files, tiers=tiers, no_tiers=no_tiers, alpha=alpha, test=test)
+        study = run.load(files, reading)
         result = tasp.tiod(
             study, simple=simple, as_printed=as_printed, time_limit=run.time_left, progress=run.progress
         )

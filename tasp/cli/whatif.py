@@ -1,5 +1,6 @@
 """`tasp whatif`."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 import tasp
@@ -22,10 +23,6 @@ Move = Annotated[
     option("--move", metavar="VARIABLE", help="Try it in every tier and between tiers. May be repeated."),
 ]
 Sweep = Annotated[bool, option("--sweep", help="Try each single move, and each merge of neighbouring tiers.")]
-Baseline = Annotated[
-    str | None,
-    option("--baseline", metavar="TIERS", help="The tiers to compare with. Overrides the study file."),
-]
 CommonFindings = Annotated[
     bool,
     option("--common-findings", help="Run the tests once, with no tiers, so that costs can be compared."),
@@ -36,22 +33,26 @@ Count = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class Baseline(options.Reading):
+    """Here --tiers names a scenario, so the study's own tiers have another flag."""
+
+    tiers: Annotated[
+        str | None,
+        option("--baseline", metavar="TIERS", help="The tiers to compare with. Overrides the study file."),
+    ] = None
+
+
 def whatif(
     files: options.Files,
-    tiers: Scenarios = None,
+    reading: Baseline,
+    solving: options.Solving,
+    scenarios: Scenarios = None,
     move: Move = None,
     sweep: Sweep = False,
-    baseline: Baseline = None,
-    no_tiers: options.NoTiers = False,
     common_findings: CommonFindings = False,
     count: Count = None,
-    alpha: options.Alpha = None,
-    test: options.Test = None,
     time_limit: options.TimeLimit = None,
-    engine: options.Engine = None,
-    repair: options.Repair = None,
-    slack: options.Slack = 0,
-    jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     checkpoint: options.Checkpoint = None,
     json: options.Json = False,
@@ -59,25 +60,19 @@ def whatif(
     format: options.Format = None,
 ) -> None:
     """Compare other tiers with the study's own, and see which conclusions rest on them."""
-    if baseline is not None and no_tiers:
+    if reading.tiers is not None and reading.no_tiers:
         raise InputError("--baseline and --no-tiers contradict each other. Give one of them.")
     with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
-        study = run.load(files, tiers=baseline, no_tiers=no_tiers, alpha=alpha, test=test)
-        run.remember(repair=repair, slack=slack)
+        study = run.load(files, reading)
         result = tasp.whatif(
             study,
-            tiers or (),
+            scenarios or (),
             move=move or (),
             sweep=sweep,
             common_findings=common_findings,
             count=count,
-            engine=options.engine_name(engine),
-            repair=options.repair_name(repair),
-            slack=slack,
             executor=scheduler,
             checkpoint=run.checkpoint(checkpoint),
-            jobs=jobs,
-            time_limit=run.time_left,
-            progress=run.progress,
+            **run.keywords(solving),
         )
         run.finish(result, show)

@@ -4,14 +4,9 @@ from tasp.analysis.claims import ClaimLike, read_claim
 from tasp.analysis.explain.explainer import EFFORT, Explainer
 from tasp.analysis.explain.result import Explanation
 from tasp.budget import Budget, OutOfTime, Progress, Status
-from tasp.exact.engine import EngineName
-from tasp.exact.optimum import Settings
-from tasp.exact.problem import RepairScope
-from tasp.exact.solve import DEFAULT_ENGINE
+from tasp.exact.settings import EngineName, RepairScope, Settings
 from tasp.independence.collect import collect_findings
 from tasp.study.study import Study
-
-__all__ = ["Explainer", "Explanation", "explain"]
 
 
 def explain(
@@ -31,8 +26,12 @@ def explain(
     gets a minimal conflict and the fewest edits that mend it. After `time_limit` seconds or Ctrl-C, the
     reasons given are enough but may not be minimal. With no time limit, the same happens at a proof
     that takes more than a fixed number of solver steps.
+
+    >>> study = tasp.Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"], tiers="A < B < C")
+    >>> tasp.explain(study, "B causes C").summary
+    'True in every solution: B causes C.'
     """
-    settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
+    settings = Settings(engine, repair, slack)
     asked = None if claim is None else read_claim(claim, study.variables)
     with Budget(time_limit, progress, jobs).interruptible() as budget:
         try:

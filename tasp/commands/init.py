@@ -16,6 +16,9 @@ def init(
 
     An existing `output` is replaced only with `force`. With `output=None`, nothing is written.
     A file that needs an option before it can be read is listed with that problem, which is also logged.
+
+    >>> "[datasets.clinic]" in tasp.init("nhefs/clinic.csv", None)
+    True
     """
     from tasp.study.starter_text import starter_text  # imports numpy
 

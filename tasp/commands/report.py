@@ -7,24 +7,21 @@ from pathlib import Path
 from tasp.analysis.bootstrap import check_bootstrap, with_stability
 from tasp.analysis.report.reasons import EFFORTS, find_reasons
 from tasp.analysis.report.result import FIRST_PAGS, Report
+from tasp.analysis.whatif.agenda import agenda_of
+from tasp.analysis.whatif.compare import whatif_of
 from tasp.atomic import check_writable, write_text
 from tasp.budget import Allowance, Budget, Progress, Status
-from tasp.commands.whatif import agenda_of, whatif_of
 from tasp.errors import InputError
 from tasp.exact.consensus import Consensus
-from tasp.exact.engine import EngineName
 from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
-from tasp.exact.optimum import Settings
-from tasp.exact.problem import RepairScope
-from tasp.exact.solve import DEFAULT_ENGINE, consensus_of
+from tasp.exact.settings import EngineName, RepairScope, Settings
+from tasp.exact.solve import consensus_of
 from tasp.independence.findings import Findings
 from tasp.output.subject import subject_of
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
 from tasp.study.tiers import TiersLike
-
-__all__ = ["Report", "report"]
 
 _UNASKED_SECONDS = 8.0
 """The most that each of the default scenario, the PAGs and the reasons may take."""
@@ -63,8 +60,12 @@ def report(
     The consensus comes first, and the other sections share what it leaves of `time_limit`. The page says
     what they did not reach. The status is partial only if the consensus, the bootstrap or a scenario that
     was asked for is.
+
+    >>> study = tasp.Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"], tiers="A < B < C")
+    >>> "A chain" in tasp.report(study, title="A chain", jobs=1).html
+    True
     """
-    settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
+    settings = Settings(engine, repair, slack)
     budget = _before_writing(Budget(time_limit, progress, jobs), study)
     if path is not None:
         check_path(path)
@@ -121,7 +122,7 @@ def report(
         whatif=scenarios,
         _figures=figures,
         _reasons=reasons,
-        _settings=settings,
+        _render=_render,
     )
     return result if path is None else written(result, path)
 
@@ -156,6 +157,12 @@ def _figures(answer: Consensus, pags: PagList | None, budget: Budget) -> tuple[s
     budget.report("Drawing")
     subject, listed = subject_of(answer), None if pags is None else subject_of(pags)
     return () if subject is None else tuple(map(to_svg, separate_figures(subject, listed, budget)))
+
+
+def _render(result: Report) -> str:
+    from tasp.output.report.page import render
+
+    return render(result)
 
 
 def check_path(path: str | Path) -> None:

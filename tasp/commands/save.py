@@ -62,6 +62,9 @@ def save(
 
     JSON and CSV hold every graph of a list, a picture shows the first 12 and says so, and the other
     formats get a numbered file for each. What a format leaves out is logged as a warning.
+
+    >>> [path.name for path in tasp.save(tasp.MAG(["A --> B"]), "graph.svg")]
+    ['graph.svg']
     """
     path = Path(path)
     format = check_target(path, format)

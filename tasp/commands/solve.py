@@ -6,10 +6,8 @@ from tasp.analysis.bootstrap import check_bootstrap, with_stability
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
 from tasp.exact.consensus import Consensus
-from tasp.exact.engine import EngineName
-from tasp.exact.optimum import Settings
-from tasp.exact.problem import RepairScope
-from tasp.exact.solve import DEFAULT_ENGINE, consensus_of
+from tasp.exact.settings import EngineName, RepairScope, Settings
+from tasp.exact.solve import consensus_of
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
 
@@ -37,8 +35,12 @@ def solve(
     With `bootstrap`, that many replicates on random halves of the rows give the result a `stability`.
     They run on `jobs` local cores, or on `executor`, which may be the address of a Dask scheduler,
     and resume from `checkpoint`. A `seed` gives the same answer wherever they run.
+
+    >>> study = tasp.Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"], tiers="A < B < C")
+    >>> tasp.solve(study).causes("B", "C")
+    'always'
     """
-    settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
+    settings = Settings(engine, repair, slack)
     budget = Budget(time_limit, progress, jobs)
     if bootstrap is not None:
         check_bootstrap(study, bootstrap, seed)

@@ -9,15 +9,10 @@ from tasp.analysis.whatif.compare import whatif_of
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
-from tasp.exact.engine import EngineName
-from tasp.exact.optimum import Settings
-from tasp.exact.problem import RepairScope
-from tasp.exact.solve import DEFAULT_ENGINE
+from tasp.exact.settings import EngineName, RepairScope, Settings
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
 from tasp.study.tiers import TiersLike
-
-__all__ = ["WhatIf", "agenda_of", "whatif", "whatif_of"]
 
 
 def whatif(
@@ -46,8 +41,12 @@ def whatif(
     The PAGs of each scenario are counted up to `count`; by default, as far as that is quick.
     Scenarios run on `jobs` local cores, or on `executor`, which may be the address of a Dask
     scheduler, and resume from `checkpoint`. The other options are those of `solve`.
+
+    >>> study = tasp.Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"], tiers="A < B < C")
+    >>> tasp.whatif(study, ["C < B < A"], jobs=1).scenarios[0].consensus.causes("B", "A")
+    'always'
     """
-    settings = Settings(engine or DEFAULT_ENGINE, repair, slack)
+    settings = Settings(engine, repair, slack)
     budget = Budget(time_limit, progress, jobs)
     agenda = agenda_of(study, tiers=tiers, move=move, sweep=sweep)
     if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 0):

@@ -4,14 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import combinations, permutations
-from typing import Literal, NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol
 
-from tasp.budget import Budget
-from tasp.errors import InputError, suggestion
 from tasp.exact.problem import Problem
 from tasp.graphs.bits import BitGraph
-
-EngineName: TypeAlias = Literal["asp", "sat"]
 
 
 class Trait(IntEnum):
@@ -100,15 +96,3 @@ class Engine(Protocol):
 
     def close(self) -> None:
         """Free the solver."""
-
-
-def open_engine(name: EngineName, problem: Problem, budget: Budget) -> Engine:
-    if name == "asp":
-        from tasp.exact.asp.engine import AspEngine
-
-        return AspEngine(problem, budget)
-    if name == "sat":
-        from tasp.exact.sat.engine import SatEngine
-
-        return SatEngine(problem, budget)
-    raise InputError(f"There is no engine {name!r}. {suggestion(name, ['asp', 'sat'])}")

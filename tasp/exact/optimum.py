@@ -1,14 +1,13 @@
 """The step that every query starts with: find the least cost, in the scope of repair asked for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from math import isfinite
 from types import TracebackType
 
 from tasp.budget import Budget
-from tasp.errors import InputError
-from tasp.exact.engine import Bounds, Engine, EngineName, open_engine
-from tasp.exact.problem import Problem, RepairScope, make_problem
+from tasp.exact.engine import Bounds, Engine
+from tasp.exact.problem import Problem, make_problem
+from tasp.exact.settings import EngineName, Settings
 from tasp.independence.findings import Findings
 from tasp.study.study import Study
 
@@ -18,17 +17,15 @@ _WIDENED = (
 )
 
 
-@dataclass(frozen=True)
-class Settings:
-    """The options that all exact queries share."""
+def open_engine(name: EngineName, problem: Problem, budget: Budget) -> Engine:
+    """Each engine is imported only when it is chosen."""
+    if name == "asp":
+        from tasp.exact.asp.engine import AspEngine
 
-    engine: EngineName
-    repair: RepairScope = "default"
-    slack: float = 0
+        return AspEngine(problem, budget)
+    from tasp.exact.sat.engine import SatEngine
 
-    def __post_init__(self) -> None:
-        if not (isfinite(self.slack) and self.slack >= 0):
-            raise InputError(f"The slack is {self.slack}. Give a weight of 0 or more.")
+    return SatEngine(problem, budget)
 
 
 class Optimum:
@@ -73,7 +70,7 @@ class Optimum:
 
     def _minimise(self, problem: Problem, slack: int) -> bool:
         self.close()
-        self._engine = open_engine(self.settings.engine, problem, self.budget)
+        self._engine = open_engine(self.settings.engine_name, problem, self.budget)
         return self._engine.minimise(self.bounds, slack)
 
     def close(self) -> None:

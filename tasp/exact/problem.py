@@ -2,17 +2,16 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import combinations
 from math import gcd, lcm
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from tasp.errors import InputError, suggestion
+from tasp.exact.settings import RepairScope
 from tasp.graphs.bits import BitGraph, mask_of
 from tasp.independence.findings import Finding, Findings, Relation
 from tasp.study.datasets import OracleSet
 from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study
-
-RepairScope: TypeAlias = Literal["default", "all"]
 
 # clingo adds weights in 32 bits.
 _MOST_WEIGHT = 2**30
@@ -65,6 +64,11 @@ class Problem:
         """The positions of the facts that may be given up."""
         return [index for index, fact in enumerate(self.facts) if fact.weight is not None]
 
+    def open_pairs(self) -> list[tuple[int, int]]:
+        """Return the pairs that no hard finding separates: only these can break maximality."""
+        separated = {(f.x, f.y) for f in self.facts if f.relation is Relation.SEPARATED and f.weight is None}
+        return [pair for pair in combinations(range(self.size), 2) if pair not in separated]
+
     def later(self, x: int, y: int) -> bool:
         early, late = self.ranks[y], self.ranks[x]
         return early is not None and late is not None and early < late
@@ -83,8 +87,6 @@ class Problem:
 
 
 def make_problem(study: Study, findings: Findings, repair: RepairScope = "default") -> Problem:
-    if repair not in ("default", "all"):
-        raise InputError(f"There is no scope of repair {repair!r}. {suggestion(repair, ['default', 'all'])}")
     at = {name: index for index, name in enumerate(study.variables)}
     masks: dict[tuple[str, ...], int] = {}
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 from itertools import permutations
 
 from tasp.budget import Budget, OutOfTime, Status
-from tasp.exact.consensus import Consensus, read_ancestors, read_pairs
-from tasp.exact.engine import EngineName, Feature, Ledger, Trait
-from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.consensus import Consensus
+from tasp.exact.engine import Feature, Ledger, Trait
+from tasp.exact.optimum import Optimum
 from tasp.exact.problem import Problem, make_problem
+from tasp.exact.settings import Settings
+from tasp.exact.verdicts import read_ancestors, read_pairs
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings, Relation
 from tasp.study.study import Study
-
-DEFAULT_ENGINE: EngineName = "sat"
 
 
 def consensus_of(
@@ -75,7 +75,7 @@ def describe(
         ancestors=read_ancestors(names, ledger),
         findings=findings.items,
         tests=findings.tests,
-        settings={"repair": settings.repair, "slack": settings.slack},
+        settings=settings,
     )
 
 

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tasp.errors import InputError
-
-if TYPE_CHECKING:
-    from tasp.exact.consensus import Holds, Option
+from tasp.exact.verdicts import Holds, Option
 
 STABLE = 0.8
 """The share from which answers call a claim stable. It is a convention, not an error rate."""
@@ -29,11 +27,11 @@ class Stability:
     complete: int
     partial: int
     inconsistent: int
-    answer: Mapping[tuple[str, str], frozenset["Option"]] = field(repr=False)
+    answer: Mapping[tuple[str, str], frozenset[Option]] = field(repr=False)
     """For each ordered pair, what all the rows leave possible."""
-    pairs: Mapping[tuple[str, str], Mapping[frozenset["Option"], int]] = field(repr=False)
+    pairs: Mapping[tuple[str, str], Mapping[frozenset[Option], int]] = field(repr=False)
     """For each ordered pair, how many replicates left each set of edges possible."""
-    ancestors: Mapping[tuple[str, str], Mapping["Holds", int]] = field(repr=False)
+    ancestors: Mapping[tuple[str, str], Mapping[Holds, int]] = field(repr=False)
 
     @property
     def not_run(self) -> int:
@@ -60,11 +58,11 @@ class Stability:
         """The share in which x causes y in no solution."""
         return self.holds(x, y, "never")
 
-    def holds(self, x: str, y: str, holds: "Holds") -> float | None:
+    def holds(self, x: str, y: str, holds: Holds) -> float | None:
         """The share in which x causes y always, sometimes or never."""
         return self._share(self.ancestors[self._checked(x, y)].get(holds, 0))
 
-    def _pair(self, x: str, y: str, agrees: Callable[[frozenset["Option"]], bool]) -> float | None:
+    def _pair(self, x: str, y: str, agrees: Callable[[frozenset[Option]], bool]) -> float | None:
         counts = self.pairs[self._checked(x, y)]
         return self._share(sum(count for options, count in counts.items() if agrees(options)))
 

@@ -8,14 +8,15 @@ from itertools import combinations, compress, permutations
 from operator import and_, itemgetter
 
 from tasp.budget import Budget, OutOfTime, Status
-from tasp.exact.consensus import Ancestry, Consensus, Pair, read_ancestors, read_pairs
+from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
-from tasp.exact.optimum import Settings
 from tasp.exact.problem import make_problem
 from tasp.exact.sat.backbone import Backbone
 from tasp.exact.sat.lemmas import state_lemmas
 from tasp.exact.sat.search import Search
+from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of, describe
+from tasp.exact.verdicts import Ancestry, Pair, read_ancestors, read_pairs
 from tasp.graphs.bits import mask_of, members
 from tasp.independence.findings import Findings
 from tasp.study.knowledge import BeliefKind
@@ -94,7 +95,7 @@ class Sweep:
         problem = make_problem(study.with_tiers(None), findings, settings.repair)
         orders = [(BeliefKind.NOT_CAUSES, x, y) for y, later in enumerate(fixed) for x in members(later)]
         self._problem = replace(problem, beliefs=(*problem.beliefs, *orders))
-        self._shares = not problem.soft and settings.engine == "sat"
+        self._shares = not problem.soft and settings.engine_name == "sat"
         self._own = later_in(study.tiers, study.variables)
         self._backbone: _Backbone | None = None
         self._freed: set[int] = set()

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from tasp.errors import InputError, suggestion
+from tasp.study.study import KERNEL_TESTS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +24,8 @@ def causal_learn_test(
 
     `name` is "kci", "fastkci" or "rcit" for a kernel test, or "fisherz", "chisq" or "gsq". The
     options go to its `CIT`. Missing values, imputations and pooling are handled by tasp.
+
+    >>> study = tasp.Study("nhefs/clinic.csv", test=tasp.causal_learn_test("rcit", num_f=50))
     """
     if name not in _CAUSAL_LEARN:
         raise InputError(f"tasp knows no test {name!r} of causal-learn. {suggestion(name, _CAUSAL_LEARN)}")
@@ -82,3 +85,8 @@ class _CausalLearnTest:
             f"causal-learn's {self.name!r} cannot use {column.name!r}, which is {kind}. "
             "Choose the test 'auto', or change the column's type."
         )
+
+
+def resolved(test: str | Callable[..., float]) -> str | Callable[..., float]:
+    """Return a study's test as the name of a built-in one, or as a function."""
+    return causal_learn_test(test) if isinstance(test, str) and test in KERNEL_TESTS else test

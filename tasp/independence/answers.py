@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING, TypeAlias
 from tasp.budget import Budget
 from tasp.graphs.bits import mask_of, members
 from tasp.graphs.named import ADMG
+from tasp.independence.question import Question
 from tasp.study.datasets import Dataset, OracleSet
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
     from tasp.independence.tester import Tester
-
-Question: TypeAlias = tuple[int, int, int]
-"""Are x < y independent given a set? Nodes are positions in the study's variables, and sets are masks."""
 
 Test: TypeAlias = Callable[[Sequence[Question]], Sequence[float | None]]
 """Returns a p-value for each question, or None where it has no answer. An oracle gives 0 or 1.

@@ -7,11 +7,11 @@ import numpy as np
 from tasp.budget import Budget
 from tasp.errors import InputError
 from tasp.graphs.bits import mask_of
-from tasp.independence.answers import Question
 from tasp.independence.counts import g_squared, is_well_filled
 from tasp.independence.linear import LinearTest
 from tasp.independence.logistic import LogisticTest
 from tasp.independence.outcomes import Fault, Outcomes, Uncomputable
+from tasp.independence.question import Question
 from tasp.independence.table import Table
 from tasp.study.datasets import ColumnType
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from tasp.budget import Budget
 from tasp.graphs.bits import NodePair, members
 from tasp.independence import weights
+from tasp.independence.adapters import resolved
 from tasp.independence.answers import Sources
 from tasp.independence.findings import Finding, Findings, Relation, in_order, merged
 from tasp.independence.oracle import oracle_findings
@@ -52,7 +53,7 @@ def _tested(search: SkeletonSearch, dataset: RowSet, study: Study) -> Iterator[F
     """Yield a finding for each pair on which any test could be computed."""
     names, alpha = study.variables, study.alpha
     # A function's p-values may have a floor, as a permutation test's do, so they cannot be compared.
-    in_doubt = _in_doubt(search) if isinstance(study.test, str) else set()
+    in_doubt = _in_doubt(search) if isinstance(resolved(study.test), str) else set()
     for (x, y), (p, given) in search.best.items():
         if (x, y) in search.separators:
             relation, separator = Relation.SEPARATED, tuple(names[v] for v in members(given))

@@ -14,8 +14,8 @@ from scipy.special import chdtri
 from tasp.budget import Budget
 from tasp.errors import InputError
 from tasp.graphs.bits import members
-from tasp.independence.answers import Question
 from tasp.independence.outcomes import FEWEST_ROWS, SMALLEST_P, Fault, Outcomes, Uncomputable
+from tasp.independence.question import Question
 from tasp.independence.table import Table
 from tasp.study.datasets import ColumnType
 

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from tasp.graphs.bits import members
-from tasp.independence.answers import Question
 from tasp.independence.outcomes import Fault, Outcomes
 from tasp.independence.pooling import Pooled
+from tasp.independence.question import Question
 from tasp.study.datasets import RowSet
 
 # The chance of any false warning of disagreement in a study, by Bonferroni's bound.

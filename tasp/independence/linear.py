@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tasp.budget import Budget
-from tasp.independence.answers import Question
 from tasp.independence.outcomes import FEWEST_ROWS, ROWS_PER_TERM, Fault, Floats, Integers, Outcomes
+from tasp.independence.question import Question
 from tasp.independence.table import Table
 from tasp.study.datasets import ColumnType
 

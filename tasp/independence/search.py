@@ -10,8 +10,9 @@ from typing import TypeAlias
 
 from tasp.budget import Budget
 from tasp.graphs.bits import NodePair, mask_of, members
-from tasp.independence.answers import Answers, Question
+from tasp.independence.answers import Answers
 from tasp.independence.dsep import Hideout, Hideouts
+from tasp.independence.question import Question
 
 Ranks: TypeAlias = Sequence[int | None]
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from tasp.budget import Budget
 from tasp.graphs.bits import mask_of
-from tasp.independence.answers import Question
+from tasp.independence.adapters import resolved
 from tasp.independence.builtin import BuiltinTest
 from tasp.independence.diagnostics import Diagnostics
 from tasp.independence.outcomes import Floats, Outcomes
 from tasp.independence.pooling import across_datasets, across_imputations
+from tasp.independence.question import Question
 from tasp.independence.table import Table
 from tasp.study.datasets import RowSet
 from tasp.study.study import Study
@@ -28,7 +29,7 @@ class Tester:
     __test__ = False  # Not a class of unit tests.
 
     def __init__(self, study: Study) -> None:
-        self._names, self._method, self._alpha = study.variables, study.test, study.alpha
+        self._names, self._method, self._alpha = study.variables, resolved(study.test), study.alpha
         self._datasets = [dataset for dataset in study.datasets if isinstance(dataset, RowSet)]
         self._tests: dict[tuple[str, int], TableTest] = {}
         self._p: dict[Question, float | None] = {}

@@ -1,19 +1,26 @@
-"""Pictures of bare graphs in Jupyter. Results draw themselves; graphs know nothing of pictures."""
+"""Results and graphs in Jupyter. Neither knows anything of pictures."""
 
 import sys
-from typing import Any
+
+from tasp.graphs.named import Graph
+from tasp.output.subject import subject_of
+from tasp.result import RENDERERS, Result
+
+_IN_NOTEBOOK = 4
 
 
-def teach_ipython() -> None:
-    """Tell a running IPython how to draw a graph. Nothing more is imported until one is shown."""
+def register() -> None:
+    """Let results draw themselves, and tell a running IPython how to draw a graph."""
+    RENDERERS["svg"] = notebook_svg
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     if shell is not None:
-        shell.display_formatter.formatters["image/svg+xml"].for_type_by_name(
-            "tasp.graphs.named", "Graph", _draw
-        )
+        shell.display_formatter.formatters["image/svg+xml"].for_type(Graph, notebook_svg)
 
 
-def _draw(graph: Any) -> str | None:
-    from tasp.output.picture import notebook_svg
+def notebook_svg(thing: Result | Graph) -> str | None:
+    """Return the picture that Jupyter shows, or None if there is no graph to draw."""
+    from tasp.output.picture.figure import figure
+    from tasp.output.picture.svg import to_svg
 
-    return notebook_svg(graph)
+    subject = subject_of(thing)
+    return None if subject is None else to_svg(figure(subject, _IN_NOTEBOOK))

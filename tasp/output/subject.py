@@ -9,8 +9,9 @@ from tasp.analysis.explain.result import Explanation
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Status
 from tasp.errors import InputError
-from tasp.exact.consensus import Consensus, Pair
+from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import MagList, PagList
+from tasp.exact.verdicts import Pair
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import ADMG, MAG, Graph
 from tasp.procedural.result import Discovery

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -38,12 +39,15 @@ def check_checkpoint(place: str | Path | None) -> None:
 
 
 class Checkpoint:
-    """The records under one key. In a folder they get a file of their own, which `discard` removes."""
+    """The records under some keys. In a folder they get a file of their own, which `discard` removes."""
 
-    def __init__(self, place: str | Path | None, key: str) -> None:
+    def __init__(self, place: str | Path | None, keys: Sequence[str]) -> None:
         self._temporary = place is not None and os.path.isdir(place)
-        self.path = None if place is None else Path(place, f"{key}.jsonl") if self._temporary else Path(place)
-        self._key = key
+        self.path = None if place is None else Path(place)
+        if self.path is not None and self._temporary:
+            own = [self.path / f"{key}.jsonl" for key in keys]
+            self.path = next(filter(Path.exists, own), own[0])
+        self._keys = keys
         self._results: dict[str, Any] = {}
         self._others = 0
         self._lead = _HEADER
@@ -52,7 +56,7 @@ class Checkpoint:
             self._read(self.path.read_bytes())
         if self._others and not self._results:
             _log.warning(
-                "The work in %s belongs to other data, options or versions of tasp, so it is not used.",
+                "The work in %s belongs to other data or options, so it is not used.",
                 self.path,
             )
 
@@ -65,7 +69,7 @@ class Checkpoint:
         for line in content.splitlines()[1:]:
             with suppress(ValueError, KeyError, TypeError, RecursionError):
                 record = json.loads(line)
-                if record["key"] == self._key:
+                if record["key"] in self._keys:
                     self._results[_name(record["task"])] = record["result"]
                 else:
                     self._others += 1
@@ -77,7 +81,7 @@ class Checkpoint:
     def record(self, task: Any, result: Any) -> None:
         if self.path is None:
             return
-        line = json.dumps({"key": self._key, "task": task, "result": result}, separators=(",", ":"))
+        line = json.dumps({"key": self._keys[0], "task": task, "result": result}, separators=(",", ":"))
         try:
             with self.path.open("ab", buffering=0) as file:
                 file.write((self._lead if file.tell() else _HEADER) + line.encode() + b"\n")

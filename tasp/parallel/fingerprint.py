@@ -1,60 +1,63 @@
-"""A name for a piece of work that changes whenever its answer might."""
+"""A digest of plain content, which no name or place in tasp's code can change."""
 
 import hashlib
 import inspect
 import secrets
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
-from fractions import Fraction
-
-from tasp.graphs.named import Graph
-from tasp.study.study import Study
-from tasp.version import __version__
+from enum import Enum
 
 
 def fingerprint(*parts: object) -> str:
-    """Return a digest of studies, options and seeds, and of the version of tasp. It goes by content."""
+    """A dataclass counts by the fields that it compares. One at its default is left out, so it can be new."""
+    return digest_of(_pieces(parts))
+
+
+def digest_of(pieces: Iterable[bytes]) -> str:
     digest = hashlib.sha256()
-    for piece in _pieces((__version__, parts)):
+    for piece in pieces:
         digest.update(b"%d:" % len(piece))
         digest.update(piece)
     return digest.hexdigest()[:32]
 
 
 def _pieces(thing: object) -> Iterator[bytes]:
-    if isinstance(thing, float) and thing.is_integer():
-        thing = int(thing)
-    if thing is None or isinstance(thing, str | int | float | Fraction | Graph):
-        yield ascii(thing).encode()
-    elif isinstance(thing, Study):
-        yield from _pieces((thing.datasets, thing.tiers, thing.beliefs, thing.test, thing.alpha))
+    if isinstance(thing, Enum):
+        thing = thing.value
     elif isinstance(thing, Mapping):
-        yield from _pieces(sorted(thing.items(), key=lambda item: repr(item[0])))
+        thing = sorted(thing.items(), key=lambda item: item[0])
     elif isinstance(thing, Set):
-        yield from _pieces(sorted(thing, key=repr))
-    elif isinstance(thing, tuple | list | range):
+        thing = sorted(thing)
+    elif hasattr(thing, "nodes") and hasattr(thing, "edges"):
+        thing = thing.nodes, thing.edges
+    elif is_dataclass(thing) and not callable(thing):
+        values = ((field, getattr(thing, field.name)) for field in fields(thing) if field.compare)
+        thing = sorted(
+            (f.name, value) for f, value in values if hasattr(value, "shape") or value != f.default
+        )
+    if isinstance(thing, tuple | list | range):
         yield b"%d items" % len(thing)
         for item in thing:
             yield from _pieces(item)
-    elif callable(thing):
-        yield from _code(thing)
-    elif is_dataclass(thing):
-        yield from _pieces([type(thing).__name__, *(getattr(thing, field.name) for field in fields(thing))])
+    else:
+        yield from leaf(thing)
+
+
+def leaf(thing: object) -> Iterator[bytes]:
+    """A user's own test is known by its pickle and its source. One with no pickle never resumes."""
+    if thing is None or isinstance(thing, str | int | float):
+        yield ascii(int(thing) if isinstance(thing, float) and thing.is_integer() else thing).encode()
     elif hasattr(thing, "tobytes") and hasattr(thing, "shape"):
-        yield repr(thing.shape).encode()
-        yield thing.tobytes()
+        yield from (repr(thing.shape).encode(), thing.tobytes())
+    elif callable(thing):
+        import cloudpickle
+
+        try:
+            yield cloudpickle.dumps(thing)
+        except Exception:
+            yield secrets.token_bytes()
+        with suppress(OSError, TypeError):
+            yield inspect.getsource(thing if inspect.isfunction(thing) else type(thing)).encode()
     else:
         raise TypeError(f"cannot fingerprint a {type(thing).__name__}")
-
-
-def _code(function: object) -> Iterator[bytes]:
-    """A user's own test is known by its pickle and its source. One with no pickle never resumes."""
-    import cloudpickle
-
-    try:
-        yield cloudpickle.dumps(function)
-    except Exception:
-        yield secrets.token_bytes()
-    with suppress(OSError, TypeError):
-        yield inspect.getsource(function if inspect.isfunction(function) else type(function)).encode()

@@ -4,7 +4,7 @@ import logging
 import secrets
 import time
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import closing
 from pathlib import Path
@@ -31,20 +31,20 @@ def run_many(
     *,
     budget: Budget,
     stage: str,
-    key: str,
+    keys: Sequence[str],
     executor: ExecutorLike = None,
     checkpoint: str | Path | None = None,
 ) -> list[Any]:
     """Return `work(shared, task, budget)` for each task, in the order of the tasks.
 
     Tasks and results are plain JSON data, and a result depends on nothing but `shared` and its task.
-    `key` is a `fingerprint` of `shared`. Work that is cut short raises `OutOfTime` or returns an
-    `Unfinished`; either way its entry is an `Unfinished`. A task that did not run has None.
+    `keys` are a `fingerprint` of `shared`, and any that earlier releases gave it. Work that is cut short
+    raises `OutOfTime` or returns an `Unfinished`, and its entry is one. A task that did not run has None.
 
     `checkpoint` is a file, which is kept, or a folder, in which a file lasts until all tasks are done.
     """
     tasks = list(tasks)
-    saved = Checkpoint(checkpoint, key)
+    saved = Checkpoint(checkpoint, keys)
     results = [saved.result(task) for task in tasks]
     waiting = {index: task for index, task in enumerate(tasks) if results[index] is None}
     done = resumed = len(tasks) - len(waiting)

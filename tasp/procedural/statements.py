@@ -11,7 +11,8 @@ from typing import NamedTuple
 from tasp.budget import Budget
 from tasp.errors import InputError
 from tasp.graphs.bits import mask_of, members
-from tasp.independence.answers import Answers, Question
+from tasp.independence.answers import Answers
+from tasp.independence.question import Question
 from tasp.independence.search import Ranks, SkeletonSearch
 from tasp.study.datasets import StatementSet
 from tasp.study.study import Study

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tasp.budget import Budget, OutOfTime, Progress, Status
+from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
 from tasp.graphs.bits import BitGraph, NodePair
 from tasp.graphs.marked import MarkedGraph, Orientation, collider
@@ -20,18 +20,6 @@ from tasp.study.study import Study
 
 _REQUIRED = (BeliefKind.REQUIRED_DIRECTED, BeliefKind.REQUIRED_BIDIRECTED)
 _REPAIR = "`tasp solve` finds the valid graphs that give up the least evidence."
-
-
-def tfci(
-    study: Study, *, simple: bool = False, time_limit: float | None = None, progress: Progress | None = None
-) -> Discovery:
-    """Run tiered FCI on one dataset, or on several with the same variables. Without tiers it is FCI.
-
-    The simple version uses the tiers only to save tests, and returns the PAG of the Markov class.
-    The full version also orients edges by the tiers and by required and forbidden edges.
-    """
-    with Budget(time_limit, progress).interruptible() as budget:
-        return run_tfci(study, simple, budget)
 
 
 def unusable(study: Study) -> list[Belief]:

@@ -6,7 +6,7 @@ docs/procedures.md lists where this departs from the printed pseudocode, and why
 from collections.abc import Iterator
 from itertools import combinations
 
-from tasp.budget import Budget, OutOfTime, Progress, Status
+from tasp.budget import Budget, OutOfTime, Status
 from tasp.graphs.bits import BitGraph, NodePair, members
 from tasp.graphs.marked import MarkedGraph
 from tasp.graphs.named import PAG
@@ -25,24 +25,6 @@ _REPAIR = (
 )
 # A count of more skeletons than this tells a reader nothing.
 _MOST_COUNTED_EDGES = 40
-
-
-def tiod(
-    study: Study,
-    *,
-    simple: bool = False,
-    as_printed: bool = False,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-) -> Discovery:
-    """Run tiered IOD: return a graph for each Markov class that fits all the datasets and the tiers.
-
-    Without tiers it is IOD. The simple version returns the PAGs; the full version also orients them
-    by the tiers. `as_printed` keeps the paper's criterion (iv), which admits classes that break the
-    tiers, and its test for removable edges. The work is exponential in the number of such edges.
-    """
-    with Budget(time_limit, progress).interruptible() as budget:
-        return run_tiod(study, simple, as_printed, budget)
 
 
 def run_tiod(study: Study, simple: bool, as_printed: bool, budget: Budget) -> Discovery:

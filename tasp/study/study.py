@@ -24,7 +24,7 @@ from tasp.study.sources import Data, PathLike, as_list, is_frame, is_path
 from tasp.study.tiers import Tiers, TiersLike, entries_of, resolve_tiers
 
 _TESTS = ("auto", "fisherz", "g2", "mixed")
-_KERNEL_TESTS = ("kci", "fastkci", "rcit")
+KERNEL_TESTS = ("kci", "fastkci", "rcit")
 
 
 class Study:
@@ -152,12 +152,8 @@ def _test(test: object) -> str | Callable[..., float]:
     if callable(test):
         return test
     name = re.sub("[-_ ]", "", folded(test))
-    if name in _KERNEL_TESTS:
-        from tasp.independence.adapters import causal_learn_test
-
-        return causal_learn_test(name)
-    if name not in _TESTS:
-        raise InputError(f"There is no test {brief(test)}. Choose from {', '.join(_TESTS + _KERNEL_TESTS)}.")
+    if name not in _TESTS + KERNEL_TESTS:
+        raise InputError(f"There is no test {brief(test)}. Choose from {', '.join(_TESTS + KERNEL_TESTS)}.")
     return name
 
 

@@ -10,7 +10,8 @@ from scipy.stats import pearsonr
 import tasp
 from tasp.analysis import bootstrap
 from tasp.analysis.bootstrap import resampled
-from tasp.parallel import fingerprint
+from tasp.analysis.keys import keys_of
+from tasp.exact.settings import Settings
 from tests.cohorts import cohorts
 
 
@@ -142,5 +143,13 @@ def test_the_fingerprint_changes_with_anything_that_changes_the_answer(study):
         tasp.Study(cohorts(), test=lambda *_: 0.001, **options),
         tasp.Study(cohorts(), knowledge=tasp.Knowledge(exogenous=["a"]), **options),
     ]
-    assert len({fingerprint(s, seed) for s in studies for seed in (0, 1)}) == 2 * len(studies)
-    assert fingerprint(tasp.Study(cohorts(), **options), 0.0) == fingerprint(study, 0)
+    settings = [Settings(), Settings(repair="all"), Settings(slack=1)]
+    keys = [key for s in studies for o in settings for seed in (0, 1) for key in keys_of("work", s, o, seed)]
+    assert len(set(keys)) == len(keys)
+    again = tasp.Study(cohorts(), **options)
+    assert keys_of("work", again, Settings("asp"), 0.0) == keys_of("work", study, Settings("sat"), 0)
+
+
+def test_a_key_depends_on_no_name_of_a_class_and_on_no_unused_setting():
+    study = tasp.Study({"one": ["A", "B"]}, oracle=["A --> B"], tiers="A < B")
+    assert keys_of("work", study, Settings(slack=2), 0)[0] == "884b0e5e6d6583162dbd3844abce1658"

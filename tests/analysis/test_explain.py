@@ -13,8 +13,9 @@ from tasp.analysis.explain.premises import binding
 from tasp.analysis.explain.subproblem import Prover
 from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
-from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.optimum import Optimum
 from tasp.exact.problem import make_problem
+from tasp.exact.settings import Settings
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings, in_order
 from tasp.study.knowledge import Belief, BeliefKind

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 import tasp as library
-from tasp.exact.consensus import Pair
+from tasp.exact.verdicts import Pair
 from tasp.output.text.page import Page
 from tasp.output.text.solve import show
 from tests.cohorts import cohort_files, cohorts

@@ -12,6 +12,8 @@ from tasp import Study
 from tests.command_line import tasp
 from tests.study.samples import cohort, content, numbers, refusal
 
+pytestmark = pytest.mark.usefixtures("in_empty_folder")
+
 
 def test_the_file_that_init_writes_gives_the_study_of_the_files(write):
     cohort().to_csv("a.csv", index=False)

@@ -11,7 +11,7 @@ import tasp
 from tasp import Knowledge, Statement, Study
 from tasp.budget import Budget
 from tasp.exact.listing.stream import MagStream
-from tasp.exact.optimum import Settings
+from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
 from tasp.independence.findings import Finding, Findings, Relation, in_order
 from tasp.study.datasets import OracleSet

@@ -9,7 +9,7 @@ import pytest
 
 import tasp
 from tasp import PAG, Status, Study
-from tasp.output.picture import notebook_svg
+from tasp.output.notebook import notebook_svg
 from tasp.output.picture.marks import percent
 from tasp.output.picture.scene import YELLOW
 from tests.output.samples import EVERY_KIND, ODD_NAMES, cohorts, fork

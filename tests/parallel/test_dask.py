@@ -64,7 +64,7 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(cluster, tmp_path,
     address, scheduler, victim, survivor = cluster
 
     def run(work, shared, count, budget):
-        return run_many(work, shared, range(count), budget=budget, stage="", key="k", executor=address)
+        return run_many(work, shared, range(count), budget=budget, stage="", keys=["k"], executor=address)
 
     def killing(process):
         return Budget(progress=lambda stage, done, total: done >= 4 and process.kill())

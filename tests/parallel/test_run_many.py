@@ -16,7 +16,7 @@ from tests.parallel.works import cut_short, dying, endless, failing, logged, squ
 
 def run(work, shared, tasks, *, jobs=1, time_limit=None, key="k", budget=None, **options):
     budget = budget or Budget(time_limit, jobs=jobs)
-    return run_many(work, shared, tasks, budget=budget, stage="Working", key=key, **options)
+    return run_many(work, shared, tasks, budget=budget, stage="Working", keys=[key], **options)
 
 
 def squares(count):

@@ -1,4 +1,4 @@
-"""`check`: the two exact engines against each other, and tFCI or tIOD against them."""
+"""Making the comparisons of `check`."""
 
 import copy
 from collections.abc import Iterable, Iterator
@@ -7,14 +7,12 @@ from dataclasses import replace
 from itertools import chain, combinations, islice
 
 from tasp.analysis.check.differences import Witnesses, in_consensus, in_listing, in_procedure
-from tasp.analysis.check.result import EXPECTED, Check, Compared, Difference
-from tasp.budget import Budget, OutOfTime, Progress, Status
+from tasp.analysis.check.result import EXPECTED, Compared, Difference
+from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
-from tasp.exact.engine import EngineName
 from tasp.exact.listing.results import MarkovClass
 from tasp.exact.listing.stream import PagStream
-from tasp.exact.optimum import Settings
-from tasp.exact.problem import RepairScope
+from tasp.exact.settings import EngineName, RepairScope, Settings
 from tasp.exact.solve import consensus_of
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings
@@ -24,8 +22,6 @@ from tasp.procedural.tiod import run_tiod
 from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
-__all__ = ["Check", "check"]
-
 _ENGINES: tuple[EngineName, EngineName] = ("asp", "sat")
 _RIVALS = (_ENGINES, _ENGINES[::-1])
 _CONFLICT = (
@@ -34,37 +30,7 @@ _CONFLICT = (
 )
 
 
-def check(
-    study: Study,
-    *,
-    as_printed: bool = False,
-    repair: RepairScope = "default",
-    time_limit: float | None = None,
-    jobs: int | None = None,
-    progress: Progress | None = None,
-) -> Check:
-    """Compare the ASP engine, the SAT engine and the simple and full procedure, and name each difference.
-
-    The procedure is tFCI where it can pool the datasets, and otherwise tIOD, which `as_printed`
-    is passed to. It is compared without the knowledge that it cannot use, and not at all if it refuses
-    the evidence; the notes say so. A check that runs out of time is partial, and never agrees.
-    """
-    with Budget(time_limit, progress, jobs).interruptible() as budget, ExitStack() as exits:
-        checker = _Checker(as_printed, repair, budget, exits)
-        try:
-            status = checker.run(study)
-        except OutOfTime:
-            status = Status.PARTIAL
-    return Check(
-        status=status,
-        study=study,
-        notes=tuple(dict.fromkeys((*study.notes, *checker.notes))),
-        differences=tuple(checker.differences),
-        compared=tuple(checker.compared),
-    )
-
-
-class _Checker:
+class Checker:
     """Makes the comparisons, cheapest first. What it has gathered survives `OutOfTime`."""
 
     def __init__(self, as_printed: bool, repair: RepairScope, budget: Budget, exits: ExitStack) -> None:

@@ -6,9 +6,10 @@ from contextlib import ExitStack, suppress
 from tasp.analysis.check.result import Difference
 from tasp.budget import Budget, OutOfTime
 from tasp.exact.consensus import Consensus
-from tasp.exact.engine import EngineName, Feature, Trait
+from tasp.exact.engine import Feature, Trait
 from tasp.exact.listing.results import MarkovClass
-from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.optimum import Optimum
+from tasp.exact.settings import EngineName, Settings
 from tasp.graphs.bits import members
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG, PAG

@@ -13,11 +13,13 @@ from tasp.analysis.explain.proofs import Proof, Proofs
 from tasp.analysis.explain.result import Conflict, Explanation, Mend, Reason
 from tasp.analysis.explain.wording import reasons_of
 from tasp.budget import Budget, OutOfTime, Status
-from tasp.exact.consensus import Consensus, Option
+from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
-from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.optimum import Optimum
 from tasp.exact.sat.search import Undecided
+from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
+from tasp.exact.verdicts import Option
 from tasp.graphs.bits import BitGraph, mask_of
 from tasp.graphs.named import MAG
 from tasp.independence.findings import Findings

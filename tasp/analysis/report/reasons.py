@@ -6,11 +6,11 @@ from itertools import takewhile
 from statistics import mean
 
 from tasp.analysis.claims import Claim
-from tasp.analysis.explain.result import Conflict
+from tasp.analysis.explain.explainer import Explainer
+from tasp.analysis.explain.result import Conflict, Explanation
 from tasp.budget import Budget, Status
-from tasp.commands.explain import Explainer, Explanation
 from tasp.exact.consensus import Consensus
-from tasp.exact.optimum import Settings
+from tasp.exact.settings import Settings
 from tasp.independence.findings import Finding, Findings
 
 EFFORTS = (0, 1, 300, 3_000, 30_000, None)

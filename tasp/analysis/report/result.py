@@ -1,5 +1,6 @@
 """What `report` returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,6 @@ from tasp.analysis.report.reasons import Reasons
 from tasp.analysis.whatif.result import WhatIf
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import PagList
-from tasp.exact.optimum import Settings
 from tasp.result import Result
 
 FIRST_PAGS = 12
@@ -30,15 +30,13 @@ class Report(Result):
     _figures: tuple[str, ...] = field(repr=False, compare=False)
     """As SVG: the consensus, and then each PAG."""
     _reasons: Reasons = field(repr=False, compare=False)
-    _settings: Settings = field(repr=False)
+    _render: Callable[["Report"], str] = field(repr=False, compare=False)
     _command: str = field(default="", repr=False)
 
     @cached_property
     def html(self) -> str:
         """The whole page."""
-        from tasp.output.report.page import render
-
-        return render(self)
+        return self._render(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The document of `solve`, with the page's `path`."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from tasp.analysis.claims import Claim
-from tasp.exact.consensus import OPTIONS, Ancestry, Consensus, Holds, Option, Pair
+from tasp.exact.consensus import Consensus
+from tasp.exact.verdicts import OPTIONS, Ancestry, Holds, Option, Pair
 from tasp.study.tiers import Tiers
 
 ChangeKind: TypeAlias = Literal["appears", "vanishes", "flips", "shifts"]

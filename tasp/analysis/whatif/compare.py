@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
+from tasp.analysis.keys import keys_of
 from tasp.analysis.whatif.agenda import Agenda, Trial, order_of
 from tasp.analysis.whatif.changes import ChangeFinder, shared_conclusions
 from tasp.analysis.whatif.records import Record, RecordReader
@@ -14,12 +15,12 @@ from tasp.analysis.whatif.work import Counting, Job, clear_desk, desk_of, solve_
 from tasp.budget import Allowance, Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
-from tasp.exact.optimum import Settings
+from tasp.exact.settings import Settings
 from tasp.exact.solve import describe
 from tasp.exact.sweep import shared_order
 from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings
-from tasp.parallel import ExecutorLike, Unfinished, fingerprint, run_many
+from tasp.parallel import ExecutorLike, Unfinished, run_many
 from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
@@ -110,10 +111,7 @@ def _solved(
         [[list(group) for group in order] for order in orders],
         budget=budget,
         stage="Solving scenarios",
-        # Both engines give the same answer, so either may resume the other's work.
-        key=fingerprint(
-            "whatif", study, settings.repair, settings.slack, not job.findings, job.counting.limit
-        ),
+        keys=keys_of("whatif", study, settings, not job.findings, job.counting.limit),
         executor=executor,
         checkpoint=checkpoint,
     )

@@ -8,8 +8,9 @@ from typing import Any, TypeAlias
 
 from tasp.analysis.codes import HOLDS_OF, digit_of, letters_of, options_of
 from tasp.budget import Status
-from tasp.exact.consensus import Ancestry, Consensus, Pair
-from tasp.exact.optimum import Settings
+from tasp.exact.consensus import Consensus
+from tasp.exact.settings import Settings
+from tasp.exact.verdicts import Ancestry, Pair
 from tasp.independence.findings import Finding, Findings, Relation
 from tasp.study.study import Study
 
@@ -68,7 +69,7 @@ class RecordReader:
             sometimes_dropped=sometimes,
             findings=findings,
             tests=record["tests"],
-            settings={"repair": self._settings.repair, "slack": self._settings.slack},
+            settings=self._settings,
         )
 
     def _findings(self, rows: list[list[Any]] | None) -> tuple[Finding, ...]:

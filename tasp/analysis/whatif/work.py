@@ -12,7 +12,8 @@ from tasp.analysis.whatif.records import Record, record_of
 from tasp.budget import Allowance, Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature
-from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.optimum import Optimum
+from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
 from tasp.exact.sweep import Sweep
 from tasp.independence.collect import collect_findings, shared_tester

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from tasp.budget import Budget
 from tasp.exact.asp.cores import restrict_to_cheapest
 from tasp.exact.asp.counting import CubeCounter, Tally, count_cubes
-from tasp.exact.asp.facts import STAGES, due_facts, encoding, facts_of, open_pairs
+from tasp.exact.asp.facts import STAGES, due_facts, encoding, facts_of
 from tasp.exact.asp.solver import Outcome, Solver
 from tasp.exact.engine import Bounds, Feature, Ledger, Trait, consensus_features
 from tasp.exact.problem import Problem
@@ -47,7 +47,7 @@ class AspEngine:
         self._solver = Solver(budget)
         self._ground()
         self._read_atoms()
-        self._unchecked = set(open_pairs(problem))
+        self._unchecked = set(problem.open_pairs())
         self._turns = 0
         self._stay_apart = {
             *problem.apart,
@@ -60,7 +60,7 @@ class AspEngine:
         size, solver = self._problem.size, self._solver
         solver.state(facts_of(self._problem))
         walks = len({(fact.x, fact.scope, fact.given) for fact in self._problem.facts})
-        edges = 2 * len(open_pairs(self._problem))
+        edges = 2 * len(self._problem.open_pairs())
         pieces = 1 + edges * max(size, walks) // _PIECE
         width = max(1, size // pieces)
         for done, stage in enumerate(STAGES):

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import combinations
 from typing import NamedTuple
 
 from tasp.exact.problem import Problem
@@ -65,12 +64,6 @@ def facts_of(problem: Problem) -> Iterator[str]:
     for predicate, numbers in (("observed", datasets), ("member", sets)):
         for mask, number in numbers.items():
             yield from (f"{predicate}({number},{node})." for node in members(mask))
-
-
-def open_pairs(problem: Problem) -> list[tuple[int, int]]:
-    """Return the pairs that no hard finding separates: only these can break maximality."""
-    separated = {(f.x, f.y) for f in problem.facts if f.relation is Relation.SEPARATED and f.weight is None}
-    return [pair for pair in combinations(range(problem.size), 2) if pair not in separated]
 
 
 def due_facts(pairs: Iterable[tuple[int, int]], turn: int = 0) -> Iterator[str]:

@@ -16,10 +16,12 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 from tasp.budget import Budget
-from tasp.exact.engine import Bounds, EngineName, Feature, Trait, open_engine
+from tasp.exact.engine import Bounds, Feature, Trait
 from tasp.exact.listing.bit_parallel import GraphBatch, Marks
 from tasp.exact.listing.deduction import Deduction
+from tasp.exact.optimum import open_engine
 from tasp.exact.problem import Fact, Problem
+from tasp.exact.settings import EngineName
 from tasp.graphs.bits import BitGraph
 from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind

@@ -13,7 +13,6 @@ from itertools import islice
 from math import inf
 from typing import NamedTuple
 
-from tasp.exact.asp.facts import open_pairs
 from tasp.exact.engine import Engine, Feature, Trait
 from tasp.exact.listing.bit_parallel import GraphBatch
 from tasp.exact.problem import Problem
@@ -67,7 +66,7 @@ def cubes(engine: Engine, problem: Problem, per_class: bool, wanted: int | None)
 
     `wanted` is how many the caller expects to take, which decides only how the work is split.
     """
-    pairs = [pair for pair in open_pairs(problem) if pair not in problem.apart]
+    pairs = [pair for pair in problem.open_pairs() if pair not in problem.apart]
     later_questions = lru_cache(maxsize=1)(partial(_later_questions, per_class=per_class))
     unmeasured = len(set(pairs) - {(fact.x, fact.y) for fact in problem.facts})
     pending, listed = [_Cube((), None, inf if unmeasured > _FEW_PAIRS else 0, 0, True)], 0

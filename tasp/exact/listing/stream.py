@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
 from itertools import islice
 from typing import ClassVar, Generic, Self, TypeVar
 
@@ -12,7 +13,8 @@ from tasp.exact.listing.bit_parallel import GraphBatch
 from tasp.exact.listing.marks import Possible, possible_marks
 from tasp.exact.listing.order import LARGEST_CUBE, cubes, in_order
 from tasp.exact.listing.results import Listing, MagList, MarkovClass, PagList
-from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.optimum import Optimum
+from tasp.exact.settings import Settings
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.edges import Edge, Kind
 from tasp.graphs.named import MAG, PAG
@@ -24,6 +26,7 @@ Entry = TypeVar("Entry")
 Summary = TypeVar("Summary", bound=Listing)
 T = TypeVar("T")
 
+_SHORT_LIST = 200
 # The four bits of a digit: a tail at x is possible, an arrowhead at x, a tail at y, an arrowhead at y.
 _KINDS: dict[str, Kind] = {"9": "-->", "6": "<--", "5": "<->", "d": "o->", "7": "<-o", "f": "o-o"}
 
@@ -48,6 +51,11 @@ class Stream(Generic[Entry, Summary]):
     ) -> None:
         if limit is not None and (not isinstance(limit, int) or limit < 0):
             raise InputError(f"The limit is {limit}. Give a whole number, 0 or more.")
+        if settings.engine is None:
+            # The SAT engine finds its way to the first solutions sooner, and clingo enumerates far faster.
+            settings = replace(
+                settings, engine="sat" if limit is not None and limit <= _SHORT_LIST else "asp"
+            )
         self.study, self._settings, self._limit, self._budget = study, settings, limit, budget
         self._findings = findings
         self.status = Status.PARTIAL
@@ -137,7 +145,7 @@ class Stream(Generic[Entry, Summary]):
                     marks: Sequence[Possible] = [Possible(mags.tails, mags.heads)]
                     if self._per_class:
                         marks = possible_marks(
-                            graphs, mags, optimum.problem, self._settings.engine, self._budget
+                            graphs, mags, optimum.problem, self._settings.engine_name, self._budget
                         )
                     for rows in zip(*(_rows(mags, possible) for possible in marks), strict=True):
                         self.count += 1

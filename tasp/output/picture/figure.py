@@ -167,7 +167,7 @@ def _caveats(subject: Subject) -> list[str]:
     sentences = []
     if subject.partial:
         sentences.append("This answer is partial: the search stopped early.")
-    if slack := result.settings.get("slack"):
+    if slack := result.settings.slack:
         sentences.append(f"Graphs within {slack:g} of the least cost count as solutions.")
     if any(finding.weight is not None for finding in result.findings):
         given_up = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tasp.analysis.claims import Claim
 from tasp.analysis.whatif.changes import Change
 from tasp.analysis.whatif.result import Scenario, WhatIf
-from tasp.exact.consensus import Pair
+from tasp.exact.verdicts import Pair
 
 _MOST_COLUMNS = 7
 

@@ -10,7 +10,8 @@ from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Reason
 from tasp.analysis.explain.wording import sentences
 from tasp.analysis.report.reasons import Reasons, conclusions
-from tasp.exact.consensus import Consensus, Pair
+from tasp.exact.consensus import Consensus
+from tasp.exact.verdicts import Pair
 from tasp.independence.findings import Finding
 from tasp.output.picture.marks import percent
 from tasp.output.report.sources import measurement

@@ -4,15 +4,12 @@ import hashlib
 import platform
 from collections.abc import Iterator
 from importlib.metadata import version
-from typing import TYPE_CHECKING
 
+from tasp.analysis.report.result import Report
 from tasp.output.picture.marks import percent
 from tasp.output.text.page import counted
 from tasp.study.datasets import Dataset, RowSet, StatementSet
 from tasp.version import __version__
-
-if TYPE_CHECKING:
-    from tasp.analysis.report.result import Report
 
 _LIBRARIES = ("clingo", "python-sat", "numpy", "scipy", "pandas")
 
@@ -42,7 +39,7 @@ def measurement(dataset: Dataset, variable: str) -> str:
     return f"{dataset.types[variable]}, {extent(dataset)}, {percent(missing(dataset, variable))}% missing"
 
 
-def settings(report: "Report") -> Iterator[tuple[str, object]]:
+def settings(report: Report) -> Iterator[tuple[str, object]]:
     study, answer = report.study, report.consensus
     if report._command:
         yield "Command", report._command
@@ -55,8 +52,8 @@ def settings(report: "Report") -> Iterator[tuple[str, object]]:
         yield "Test", f"{test}; {counted(answer.tests, 'question')} asked"
     if data or any(finding.p is not None for finding in answer.findings):
         yield "Alpha", study.alpha
-    chosen = report._settings
-    yield "Solver", f"engine {chosen.engine}, repair {chosen.repair}, slack {chosen.slack:g}"
+    chosen = answer.settings
+    yield "Solver", f"engine {chosen.engine_name}, repair {chosen.repair}, slack {chosen.slack:g}"
     if answer.stability:
         yield (
             "Bootstrap",

@@ -1,7 +1,7 @@
 """The layout of a terminal answer. Every string given to a `Page` is shown as text, never as markup."""
 
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -48,7 +48,7 @@ class Page:
         self.console = console
         self.width = max(30, min(console.width, _WIDEST))
         self.files: list[str] = ["STUDY"]
-        self.flags: Mapping[str, object] = {}
+        self.flags: dict[str, object] = {}
         """The files and options that define the study and its solutions, for `command`."""
         self._fresh = True
 

@@ -1,12 +1,8 @@
 """What `report` says once the page is written."""
 
-from typing import TYPE_CHECKING
-
+from tasp.analysis.report.result import Report
 from tasp.budget import Status
 from tasp.output.text.page import Page
-
-if TYPE_CHECKING:
-    from tasp.analysis.report.result import Report
 
 _OUTCOMES = {
     Status.COMPLETE: "Open it in a browser.",
@@ -15,5 +11,5 @@ _OUTCOMES = {
 }
 
 
-def show(page: Page, result: "Report") -> None:
+def show(page: Page, result: Report) -> None:
     page.status(result.status, f"Wrote {result.path}. {_OUTCOMES[result.status]}")

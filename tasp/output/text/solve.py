@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from tasp.budget import Status
-from tasp.exact.consensus import Consensus, Holds, Pair
+from tasp.exact.consensus import Consensus
 from tasp.exact.stability import READING, STABLE, Stability
+from tasp.exact.verdicts import Holds, Pair
 from tasp.graphs.edges import Edge
 from tasp.output.text.graphs import in_reading_order, show_legend
 from tasp.output.text.page import Page, counted
@@ -50,7 +51,7 @@ def _unsettled(result: Consensus) -> tuple[list[Pair], int]:
 
 
 def _outcome(result: Consensus) -> str:
-    slack = result.settings.get("slack")
+    slack = result.settings.slack
     solution = "A solution is a graph that fits the evidence, tiers and knowledge"
     if slack and any(finding.weight is not None for finding in result.findings):
         solution += f", within {slack:g} of the least cost"
@@ -242,7 +243,7 @@ def _next_steps(page: Page, result: Consensus) -> list[tuple[str, str]]:
         steps.append(("See why a claim holds", page.command("explain", str(directed[0]))))
     if result.stability is None and any(isinstance(d, RowSet) for d in result.study.datasets):
         steps.append(("See which claims survive resampling", page.command("solve", "--bootstrap", "100")))
-    elif not result.settings.get("slack") and (weights := [f.weight for f in result.findings if f.weight]):
+    elif not result.settings.slack and (weights := [f.weight for f in result.findings if f.weight]):
         slack = f"{sorted(weights)[len(weights) // 4]:g}"
         steps.append(
             ("See what holds in nearly cheapest graphs too", page.command("solve", "--slack", slack))

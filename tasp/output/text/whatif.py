@@ -10,7 +10,7 @@ from tasp.analysis.whatif.agenda import NO_TIERS
 from tasp.analysis.whatif.changes import Change
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
-from tasp.exact.consensus import Pair
+from tasp.exact.verdicts import Pair
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page, counted
 from tasp.output.text.study import show_study

@@ -33,6 +33,9 @@ def read_graph(path: PathLike) -> ADMG | PAG:
 
     The content tells the format. The result is a `PAG` if it has a circle, a `MAG` if its edges make
     one, and otherwise an `ADMG`; dagitty text says itself which it is. Latent nodes stay in the graph.
+
+    >>> print(*tasp.read_graph(*tasp.save(tasp.MAG(["A --> B"]), "graph.dagitty")))
+    A --> B
     """
     notes: list[str] = []
     graph = read_raw_graph(Path(path), notes).graph()

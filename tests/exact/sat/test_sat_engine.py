@@ -12,12 +12,13 @@ from experiments.simulate import random_world
 from tasp import Status, Study, solve
 from tasp.budget import Budget, OutOfTime
 from tasp.exact.engine import Feature, Trait
-from tasp.exact.optimum import Optimum, Settings
+from tasp.exact.optimum import Optimum
 from tasp.exact.problem import Fact, Problem, make_problem
 from tasp.exact.sat import portfolio
 from tasp.exact.sat.dimacs import dimacs
 from tasp.exact.sat.search import Search
 from tasp.exact.sat.separations import Separations
+from tasp.exact.settings import Settings
 from tasp.exact.sweep import Sweep
 from tasp.graphs.bits import BitGraph, mask_of, members
 from tasp.independence.collect import collect_findings
