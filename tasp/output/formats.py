@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from tasp.errors import InputError
@@ -83,9 +84,16 @@ def dot(subject: Subject, graph: Graph) -> str:
         return name(text) + (f" [label={label(text)}]" if "&" in text else "") + ";"
 
     shapes = {"-": "none", "<": "normal", ">": "normal", "o": "odot"}
-    lines = ["rankdir=LR;", "node [shape=box, style=rounded];", "edge [dir=both];"]
-    for number, (tier, group) in enumerate(zip(subject.tiers.names, subject.tiers.groups, strict=True), 1):
-        lines.append(f"subgraph cluster_{number} {{ label={label(tier)}; {' '.join(map(node, group))} }}")
+    lines = ["rankdir=LR;", "newrank=true;", "node [shape=box, style=rounded];", "edge [dir=both];"]
+    # Each tier is a column with an unseen anchor, whose name is longer than any variable's.
+    tiers = [
+        (tier, group) for tier, group in zip(subject.tiers.names, subject.tiers.groups, strict=True) if group
+    ]
+    anchors = ["_" * max(map(len, graph.nodes), default=0) + f"tier{at}" for at in range(len(tiers))]
+    for number, ((tier, group), anchor) in enumerate(zip(tiers, anchors, strict=True), 1):
+        column = f'rank=same; {anchor} [style=invis, label="", height=0]; {" ".join(map(node, group))}'
+        lines.append(f"subgraph cluster_{number} {{ label={label(tier)}; {{ {column} }} }}")
+    lines += (f"{earlier} -> {later} [style=invis];" for earlier, later in pairwise(anchors))
     rank = subject.tiers.rank
     lines += (node(variable) for variable in graph.nodes if variable not in rank)
     for link in subject.links(graph):
@@ -93,6 +101,7 @@ def dot(subject: Subject, graph: Graph) -> str:
         x, kind, y = edge.mirrored() if subject.tiers.later(edge.x, edge.y) else edge
         style = f"arrowtail={shapes[kind[0]]}, arrowhead={shapes[kind[2]]}"
         style += {"certain": "", "possible": ", style=dashed", "undecided": ", style=dotted"}[link.presence]
+        style += ", constraint=false" * ((x in rank) != (y in rank))
         words = ["//"] * link.apart + ["?"] * link.unsettled
         words += [] if link.stability is None else [f"{link.stability:.2f}"]
         style += f', label="{" ".join(words)}"' if words else ""

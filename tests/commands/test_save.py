@@ -57,9 +57,18 @@ def test_graphviz_shows_names_and_marks_as_they_are(tmp_path):
     path = tmp_path / "g.dot"
     saved(ODD, path, tiers={"<b>&lt;": ODD_NAMES[:2]})
     drawn = json.loads(subprocess.run(["dot", "-Tjson", path], capture_output=True, check=True).stdout)
-    shown = {op["text"] for part in drawn["objects"] for op in part["_ldraw_"] if "text" in op}
+    shown = {op["text"] for part in drawn["objects"] for op in part.get("_ldraw_", ()) if "text" in op}
     assert shown == {*ODD_NAMES, "<b>&lt;"}
     assert [(e["arrowtail"], e["arrowhead"]) for e in drawn["edges"]] == [("odot", "normal")] * len(ODD.edges)
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+def test_graphviz_keeps_the_tiers_in_order(tmp_path):
+    path = tmp_path / "g.dot"
+    saved(PAG(["E o-> U", "U o-> A", "B o-o C"], ["D"]), path, tiers="A < B,C < D < E")
+    drawn = json.loads(subprocess.run(["dot", "-Tjson", path], capture_output=True, check=True).stdout)
+    left = {part["name"]: float(part["pos"].split(",")[0]) for part in drawn["objects"] if "pos" in part}
+    assert left["A"] < left["B"] == left["C"] < left["D"] < left["E"]
 
 
 def test_a_consensus_keeps_its_possible_edges_or_says_that_it_cannot(tmp_path, caplog):

@@ -10,7 +10,7 @@ import pytest
 import tasp
 from tasp import PAG, Status, Study
 from tasp.output.notebook import notebook_svg
-from tasp.output.picture.marks import percent
+from tasp.output.numbers import percent
 from tasp.output.picture.scene import YELLOW
 from tests.output.samples import EVERY_KIND, ODD_NAMES, cohorts, fork
 
@@ -108,7 +108,7 @@ def test_degenerate_graphs(tmp_path, graph):
 
 
 def test_a_share_is_never_rounded_to_all_or_nothing():
-    assert [percent(share) for share in (0, 0.001, 0.5, 0.999, 1)] == ["0", "1", "50", "99", "100"]
+    assert [percent(share) for share in (0, 0.001, 0.795, 0.999, 1)] == ["0", "1", "79", "99", "100"]
 
 
 def test_results_draw_themselves():

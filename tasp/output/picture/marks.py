@@ -1,6 +1,7 @@
 """How an edge looks: its line, the marks at its ends, and the label along it."""
 
 from tasp.graphs.edges import Kind
+from tasp.output.numbers import percent
 from tasp.output.picture import lettering
 from tasp.output.picture.routing import Route
 from tasp.output.picture.scene import (
@@ -80,11 +81,6 @@ def slashes(at: complex, direction: complex) -> list[Shape]:
 def label_text(link: Link) -> str:
     share = "" if link.stability is None else percent(link.stability)
     return share + ("?" if link.unsettled else "")
-
-
-def percent(share: float) -> str:
-    """Round a share to a whole percentage, but never to 0 or 100."""
-    return str(round(100 * share) if share in (0, 1) else min(99, max(1, round(100 * share))))
 
 
 def label_size(text: str) -> complex:

@@ -13,7 +13,7 @@ from tasp.analysis.report.reasons import Reasons, conclusions
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import Pair
 from tasp.independence.findings import Finding
-from tasp.output.picture.marks import percent
+from tasp.output.numbers import percent
 from tasp.output.report.sources import measurement
 from tasp.study.tiers import Tiers
 

@@ -15,6 +15,7 @@ from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.budget import Status
 from tasp.exact.stability import READING, STABLE
 from tasp.graphs.edges import Edge, Kind
+from tasp.output.numbers import counted, percent
 from tasp.output.picture import marks
 from tasp.output.picture.lettering import printable
 from tasp.output.picture.placement import NO_TIER
@@ -24,7 +25,6 @@ from tasp.output.report import sources
 from tasp.output.report.comparison import compare, under_other_tiers
 from tasp.output.report.details import cause, details, given_up, statement_and_source
 from tasp.output.subject import Link
-from tasp.output.text.page import counted
 
 _SIGNS = {
     "always": ("●", "in every solution"),
@@ -88,7 +88,7 @@ def _template() -> jinja2.Template:
     )
     environment.filters |= {
         "counted": counted,
-        "percent": marks.percent,
+        "percent": percent,
         "amount": _amount,
         "first_few": _first_few,
         "statement_and_source": statement_and_source,

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from importlib.metadata import version
 
 from tasp.analysis.report.result import Report
-from tasp.output.picture.marks import percent
-from tasp.output.text.page import counted
+from tasp.output.numbers import counted, percent
 from tasp.study.datasets import Dataset, RowSet, StatementSet
 from tasp.version import __version__
 

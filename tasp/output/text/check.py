@@ -2,8 +2,9 @@
 
 from tasp.analysis.check.result import EXPECTED, Check, Difference
 from tasp.budget import Status
+from tasp.output.numbers import counted
 from tasp.output.text.graphs import in_reading_order
-from tasp.output.text.page import Page, counted
+from tasp.output.text.page import Page
 from tasp.output.text.study import show_study
 
 _MOST_DIFFERENCES = 10

@@ -8,8 +8,9 @@ from tasp.analysis.explain.wording import sentences
 from tasp.budget import Status
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
+from tasp.output.numbers import counted
 from tasp.output.text.graphs import show_edges, show_legend
-from tasp.output.text.page import Page, counted
+from tasp.output.text.page import Page
 from tasp.output.text.whatif import move_command
 
 _GROUPS = {

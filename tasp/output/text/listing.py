@@ -7,8 +7,9 @@ from tasp.budget import Status
 from tasp.exact.listing.results import Listing, MarkovClass, PagList
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
+from tasp.output.numbers import counted
 from tasp.output.text.graphs import MEANINGS, show_legend
-from tasp.output.text.page import Page, counted, printable
+from tasp.output.text.page import Page, printable
 from tasp.output.text.study import show_inconsistent
 
 _MANY = 20

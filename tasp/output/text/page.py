@@ -25,11 +25,6 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    """Return "1 edge" or "1,200 edges"."""
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 class Terminal(Console):
     """A console that interprets nothing, and leaves a broken pipe to the program."""
 

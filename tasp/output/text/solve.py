@@ -8,8 +8,9 @@ from tasp.exact.consensus import Consensus
 from tasp.exact.stability import READING, STABLE, Stability
 from tasp.exact.verdicts import Holds, Pair
 from tasp.graphs.edges import Edge
+from tasp.output.numbers import counted, percent
 from tasp.output.text.graphs import in_reading_order, show_legend
-from tasp.output.text.page import Page, counted
+from tasp.output.text.page import Page
 from tasp.output.text.study import show_inconsistent, show_study
 from tasp.study.datasets import RowSet
 
@@ -68,7 +69,7 @@ def _outcome(result: Consensus) -> str:
 
 
 def _percent(share: float | None) -> str:
-    return "-" if share is None else f"{int(100 * share + 1e-9)}%"
+    return "-" if share is None else f"{percent(share)}%"
 
 
 def _rated(result: Consensus) -> Stability | None:

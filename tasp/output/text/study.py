@@ -3,7 +3,8 @@
 from collections import Counter
 
 from tasp.budget import Status
-from tasp.output.text.page import Page, counted
+from tasp.output.numbers import counted
+from tasp.output.text.page import Page
 from tasp.study.datasets import ColumnType, Dataset, RowSet, StatementSet
 from tasp.study.study import Study
 

@@ -11,8 +11,9 @@ from tasp.analysis.whatif.changes import Change
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
 from tasp.exact.verdicts import Pair
+from tasp.output.numbers import counted
 from tasp.output.text.graphs import show_edges, show_legend
-from tasp.output.text.page import Page, counted
+from tasp.output.text.page import Page
 from tasp.output.text.study import show_study
 
 _MOST_SCENARIOS = 24
