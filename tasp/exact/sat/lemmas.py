@@ -24,11 +24,7 @@ def state_lemmas(search: Search) -> None:
                 search.formula.clause(-ancestor[x][y], -ancestor[y][z], ancestor[x][z])
     for fact, holds in zip(search.problem.facts, search.encoding.holds, strict=True):
         search.budget.check()
-        if fact.relation is Relation.INSEPARABLE:
-            # The ancestors of a non-adjacent pair separate it, so one of them is out of scope.
-            hidden = (graph.above(v, fact.x, fact.y) for v in range(graph.size) if not fact.scope >> v & 1)
-            search.formula.clause(-holds, graph.adjacent(fact.x, fact.y), *hidden)
-        elif fact.relation is Relation.SEPARATED:
+        if fact.relation is Relation.SEPARATED:
             _blocked(graph, fact, holds)
 
 
