@@ -87,16 +87,18 @@ class Budget:
 
 
 class Allowance(Budget):
-    """A budget that ends after some seconds, or with the budget that it is part of."""
+    """A budget that ends after some seconds, once it is `stopped`, or with the budget that it is part of."""
 
-    def __init__(self, whole: Budget, seconds: float | None) -> None:
-        super().__init__(seconds, whole.report, whole.jobs)
-        self._whole = whole
+    def __init__(
+        self, whole: Budget, seconds: float | None, stopped: Callable[[], bool] = bool, *, quiet: bool = False
+    ) -> None:
+        super().__init__(seconds, None if quiet else whole.report, whole.jobs)
+        self._whole, self._stopped = whole, stopped
 
     @property
     def remaining(self) -> float | None:
         limits = (super().remaining, self._whole.remaining)
-        return min((limit for limit in limits if limit is not None), default=None)
+        return 0.0 if self._stopped() else min((limit for limit in limits if limit is not None), default=None)
 
 
 def _cores() -> int:

@@ -13,12 +13,7 @@ from tasp.cli.messages import inform, warn
 from tasp.cli.run import Run
 from tasp.output.text.page import Page
 
-
-class LanguageChoice(StrEnum):
-    ASP = "asp"
-    DIMACS = "dimacs"
-
-
+LanguageChoice = StrEnum("LanguageChoice", ["ASP", "DIMACS"])
 _SUFFIXES = {".cnf": LanguageChoice.DIMACS, ".dimacs": LanguageChoice.DIMACS, ".lp": LanguageChoice.ASP}
 
 ProgramFile = Annotated[

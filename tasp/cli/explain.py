@@ -29,17 +29,11 @@ _WORDED_LINK = re.compile(r"\s(\w*causes?|\w*adjacent|none|o-o)\s", re.IGNORECAS
 
 
 def explain(
-    arguments: Arguments,
-    reading: options.Reading,
-    solving: options.Solving,
-    time_limit: options.TimeLimit = None,
-    json: options.Json = False,
-    output: options.Output = None,
-    format: options.Format = None,
+    arguments: Arguments, reading: options.Reading, answering: options.Answering, solving: options.Solving
 ) -> None:
     """Give the reasons for a claim, or a solution in which it fails; with no claim, the conflicts."""
     files, claim = _split(arguments)
-    with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
+    with Run(**vars(answering)) as run:
         study = run.load(files, reading)
         result = tasp.explain(study, claim, **run.keywords(solving))
         run.finish(result, show)

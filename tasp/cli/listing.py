@@ -27,16 +27,15 @@ def _command(name: Literal["mags", "pags"], summary: str) -> Callable[..., None]
         files: options.Files,
         reading: options.Reading,
         solving: options.Solving,
-        time_limit: options.TimeLimit = None,
+        answering: options.Answering,
         count: options.Count = False,
         limit: options.Limit = None,
-        json: options.Json = False,
-        output: options.Output = None,
-        format: options.Format = None,
     ) -> None:
-        with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
+        with Run(**vars(answering)) as run:
             if count and run.format not in (None, "json"):
-                raise InputError(f"--count leaves no graph to write to {output}. Drop it, or save as .json.")
+                raise InputError(
+                    f"--count leaves no graph to write to {run.output}. Drop it, or save as .json."
+                )
             study = run.load(files, reading)
             settings = run.keywords(solving) | {"limit": limit}
             if count or run.format not in (None, "json"):

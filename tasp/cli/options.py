@@ -36,18 +36,6 @@ RepairFlag = Annotated[
 ]
 Jobs = Annotated[int | None, option("--jobs", "-j", metavar="N", help="The cores to use; all by default.")]
 Json = Annotated[bool, option("--json", help="Print one JSON document.")]
-Output = Annotated[
-    Path | None,
-    option(
-        "--output",
-        "-o",
-        metavar="FILE",
-        help="Also save the answer, in the format that the name ends in: .svg, .png, .json, .dot, ...",
-    ),
-]
-Format = Annotated[
-    str | None, option("--format", metavar="NAME", help="The format of -o, whatever the file's name.")
-]
 Count = Annotated[bool, option("--count", help="Only count.")]
 Limit = Annotated[int | None, option("--limit", metavar="N", help="Stop after the first N.")]
 
@@ -108,6 +96,33 @@ class Resampling:
     seed: Annotated[int, option("--seed", metavar="S", help="Seeds the bootstrap; 0 by default.")] = 0
     executor: Scheduler = None
     checkpoint: Checkpoint = None
+
+
+@dataclass(frozen=True)
+class Varying:
+    """The scenarios that are made from the study's own tiers."""
+
+    move: Annotated[
+        list[str] | None,
+        option("--move", metavar="VARIABLE", help="Try it in and between all tiers. Repeatable."),
+    ] = None
+    sweep: Annotated[bool, option("--sweep", help="Try each single move, and each merge of tiers.")] = False
+    common_findings: Annotated[
+        bool, option("--common-findings", help="Test once, with no tiers, so that costs can be compared.")
+    ] = False
+
+
+@dataclass(frozen=True)
+class Answering:
+    """When the answer is due, and where it goes: the keywords of `Run`."""
+
+    time_limit: TimeLimit = None
+    json: Json = False
+    output: Annotated[
+        Path | None,
+        option("--output", "-o", metavar="FILE", help="Also save the answer: .svg, .png, .json, .dot, ..."),
+    ] = None
+    format: Annotated[str | None, option("--format", metavar="NAME", help="The format of -o.")] = None
 
 
 def spread(command: Callable[..., None]) -> Callable[..., None]:

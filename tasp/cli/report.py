@@ -11,35 +11,17 @@ from tasp.cli.run import Run
 from tasp.commands import report as reporting
 from tasp.output.text.report import show
 
-_SCENARIOS = "Scenarios"
-
-Page = Annotated[
-    Path, typer.Option("--output", "-o", metavar="FILE", rich_help_panel="Output", help="The page to write.")
-]
+Page = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page to write.")]
 Title = Annotated[
     str | None,
-    options.option("--title", metavar="TEXT", rich_help_panel="Output", help="The heading of the page."),
+    options.option("--title", metavar="TEXT", help="The heading of the page."),
 ]
 WhatIf = Annotated[
     list[str] | None,
     options.option(
         "--whatif",
         metavar="TIERS",
-        rich_help_panel=_SCENARIOS,
         help="Other tiers to compare with; may be repeated. By default, the study with no tiers.",
-    ),
-]
-Move = Annotated[
-    list[str] | None,
-    options.option("--move", metavar="VARIABLE", rich_help_panel=_SCENARIOS, help="Try it in every tier."),
-]
-Sweep = Annotated[
-    bool, typer.Option("--sweep", rich_help_panel=_SCENARIOS, help="Try each single move and merge of tiers.")
-]
-CommonFindings = Annotated[
-    bool,
-    typer.Option(
-        "--common-findings", rich_help_panel=_SCENARIOS, help="Compare scenarios on one set of findings."
     ),
 ]
 ReasonsTime = Annotated[
@@ -56,13 +38,11 @@ def report(
     files: options.Files,
     reading: options.Reading,
     solving: options.Solving,
+    varying: options.Varying,
     resampling: options.Resampling,
     output: Page = Path("report.html"),
     title: Title = None,
     whatif: WhatIf = None,
-    move: Move = None,
-    sweep: Sweep = False,
-    common_findings: CommonFindings = False,
     reasons_time: ReasonsTime = None,
     time_limit: options.TimeLimit = None,
     json: options.Json = False,
@@ -76,16 +56,16 @@ def report(
             study,
             title=title or f"Causal structure of {_name(files)}",
             whatif=whatif or None,
-            move=move or (),
-            sweep=sweep,
-            common_findings=common_findings,
             reasons_time=reasons_time,
+            **vars(varying),
             **run.resampling(resampling),
             **run.keywords(solving),
         )
         run.remember(engine=solving.engine, bootstrap=resampling.bootstrap, seed=resampling.seed, title=title)
-        scenarios = [f"--whatif={text}" for text in whatif or ()] + [f"--move={name}" for name in move or ()]
-        scenarios += ["--sweep"] * sweep + ["--common-findings"] * common_findings
+        scenarios = [f"--whatif={text}" for text in whatif or ()] + [
+            f"--move={name}" for name in varying.move or ()
+        ]
+        scenarios += ["--sweep"] * varying.sweep + ["--common-findings"] * varying.common_findings
         longer = [] if reasons_time is None else [f"--reasons-time={reasons_time:g}"]
         command = run.page.command("report", "-o", output.name, *scenarios, *longer)
         run.finish(reporting.written(replace(result, _command=command), output), show)

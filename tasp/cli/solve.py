@@ -11,13 +11,10 @@ def solve(
     reading: options.Reading,
     solving: options.Solving,
     resampling: options.Resampling,
-    time_limit: options.TimeLimit = None,
-    json: options.Json = False,
-    output: options.Output = None,
-    format: options.Format = None,
+    answering: options.Answering,
 ) -> None:
     """Say which edges and causes are certain, which are open, and which are ruled out."""
-    with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
+    with Run(**vars(answering)) as run:
         study = run.load(files, reading)
         result = tasp.solve(study, **run.resampling(resampling), **run.keywords(solving))
         run.finish(result, show)

@@ -22,15 +22,12 @@ AsPrinted = Annotated[
 def tiod(
     files: options.Files,
     reading: options.Reading,
+    answering: options.Answering,
     simple: Simple = False,
     as_printed: AsPrinted = False,
-    time_limit: options.TimeLimit = None,
-    json: options.Json = False,
-    output: options.Output = None,
-    format: options.Format = None,
 ) -> None:
     """Run tiered IOD on overlapping datasets. With --no-tiers it is IOD."""
-    with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
+    with Run(**vars(answering)) as run:
         study = run.load(files, reading)
         result = tasp.tiod(
             study, simple=simple, as_printed=as_printed, time_limit=run.time_left, progress=run.progress

@@ -18,15 +18,6 @@ Scenarios = Annotated[
         help='Tiers to try, like "sex,age < bmi_7 < bmi_40", or "" for none. May be repeated.',
     ),
 ]
-Move = Annotated[
-    list[str] | None,
-    option("--move", metavar="VARIABLE", help="Try it in every tier and between tiers. May be repeated."),
-]
-Sweep = Annotated[bool, option("--sweep", help="Try each single move, and each merge of neighbouring tiers.")]
-CommonFindings = Annotated[
-    bool,
-    option("--common-findings", help="Run the tests once, with no tiers, so that costs can be compared."),
-]
 Count = Annotated[
     int | None,
     option("--count", metavar="N", help="Count each scenario's PAGs up to N, however long that takes."),
@@ -47,30 +38,23 @@ def whatif(
     files: options.Files,
     reading: Baseline,
     solving: options.Solving,
+    varying: options.Varying,
+    answering: options.Answering,
     scenarios: Scenarios = None,
-    move: Move = None,
-    sweep: Sweep = False,
-    common_findings: CommonFindings = False,
     count: Count = None,
-    time_limit: options.TimeLimit = None,
     scheduler: options.Scheduler = None,
     checkpoint: options.Checkpoint = None,
-    json: options.Json = False,
-    output: options.Output = None,
-    format: options.Format = None,
 ) -> None:
     """Compare other tiers with the study's own, and see which conclusions rest on them."""
     if reading.tiers is not None and reading.no_tiers:
         raise InputError("--baseline and --no-tiers contradict each other. Give one of them.")
-    with Run(json=json, time_limit=time_limit, output=output, format=format) as run:
+    with Run(**vars(answering)) as run:
         study = run.load(files, reading)
         result = tasp.whatif(
             study,
             scenarios or (),
-            move=move or (),
-            sweep=sweep,
-            common_findings=common_findings,
             count=count,
+            **vars(varying),
             executor=scheduler,
             checkpoint=run.checkpoint(checkpoint),
             **run.keywords(solving),

@@ -1,8 +1,8 @@
 """The step that every query starts with: find the least cost, in the scope of repair asked for."""
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from fractions import Fraction
-from types import TracebackType
 
 from tasp.budget import Budget
 from tasp.exact.engine import Bounds, Engine
@@ -28,7 +28,7 @@ def open_engine(name: EngineName, problem: Problem, budget: Budget) -> Engine:
     return SatEngine(problem, budget)
 
 
-class Optimum:
+class Optimum(AbstractContextManager["Optimum"]):
     """The solutions of a study, held by an engine. Use it in a `with` block, and call `reach` first."""
 
     def __init__(self, study: Study, findings: Findings, settings: Settings, budget: Budget) -> None:
@@ -78,8 +78,5 @@ class Optimum:
             self._engine.close()
             self._engine = None
 
-    def __enter__(self) -> "Optimum":
-        return self
-
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()

@@ -1,7 +1,7 @@
 """Solving one set of findings under many tierings."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache, reduce
 from itertools import combinations, compress, permutations
@@ -81,7 +81,7 @@ def _about(x: int, y: int) -> list[Feature]:
     return features + [Feature(trait, y, x) for trait in ordered]
 
 
-class Sweep:
+class Sweep(AbstractContextManager["Sweep"]):
     """Encodes the findings once and assumes each tiering in turn, keeping all witnesses and proofs.
 
     `fixed` is a `shared_order` of the tierings to come, which makes the encoding smaller. Weighted
@@ -162,9 +162,6 @@ class Sweep:
     def close(self) -> None:
         if self._backbone is not None:
             self._backbone.search.close()
-
-    def __enter__(self) -> "Sweep":
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

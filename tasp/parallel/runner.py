@@ -10,11 +10,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from tasp.budget import Budget
+from tasp.budget import Allowance, Budget
 from tasp.errors import InputError
 from tasp.parallel.checkpoint import Checkpoint
 from tasp.parallel.pools import ExecutorLike, LocalPool, Pool, connected, pool_of
-from tasp.parallel.task import Attempt, TaskBudget, Unfinished, Work, perform
+from tasp.parallel.task import Attempt, Unfinished, Work, perform
 
 _log = logging.getLogger("tasp.parallel")
 
@@ -101,7 +101,7 @@ class _Dispatch:
                 _log.warning("The study's test cannot be pickled for other processes, so one core is used.")
         while self._has_work():
             index = self._waiting.popleft()
-            budget = TaskBudget(self._budget.remaining, lambda: self._budget.spent, self._budget.jobs)
+            budget = Allowance(self._budget, None, quiet=True)
             yield {index: perform(self._work, self._shared, self._tasks[index], budget)}
 
     def _has_work(self) -> bool:

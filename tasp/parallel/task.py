@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from tasp.budget import Budget, OutOfTime
+from tasp.budget import Allowance, Budget, OutOfTime
 from tasp.errors import InputError
 from tasp.version import __version__
 
@@ -41,19 +41,9 @@ class Attempt:
                 "Install one version on all of them."
             )
         work, shared = pickle.loads(self.parcel) if isinstance(self.parcel, bytes) else self.parcel
-        return perform(work, shared, self.task, TaskBudget(self.seconds, lambda: self.run in _STOPPED))
-
-
-class TaskBudget(Budget):
-    """A silent budget that also ends when the whole run does."""
-
-    def __init__(self, seconds: float | None, stopped: Callable[[], bool], jobs: int = 1) -> None:
-        super().__init__(seconds, jobs=jobs)
-        self._stopped = stopped
-
-    @property
-    def remaining(self) -> float | None:
-        return 0.0 if self._stopped() else super().remaining
+        return perform(
+            work, shared, self.task, Allowance(Budget(), self.seconds, lambda: self.run in _STOPPED)
+        )
 
 
 def perform(work: Work, shared: Any, task: Any, budget: Budget) -> Any:

@@ -1,7 +1,7 @@
 """Explaining any number of claims about one study, with one engine and one prover."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
@@ -34,7 +34,7 @@ _TOO_HARD = "The proofs are hard. With a time limit, the search goes on until th
 _FEWER_MENDS = "Stopped before all the smallest mends were found. A longer time limit lets the search go on."
 
 
-class Explainer:
+class Explainer(AbstractContextManager["Explainer"]):
     """Use it in a `with` block. When the budget ends, answers are partial; nothing is raised."""
 
     def __init__(
@@ -233,9 +233,6 @@ class Explainer:
         listed = [(finding, proofs[items.index(finding)]) for finding in consensus.dropped]
         conflicts = tuple(Conflict(finding, self._reasons(proof), proof.minimal) for finding, proof in listed)
         return replace(self._result(Status.COMPLETE, *proofs.values()), conflicts=conflicts)
-
-    def __enter__(self) -> "Explainer":
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()

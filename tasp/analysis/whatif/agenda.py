@@ -39,7 +39,7 @@ def agenda_of(
 ) -> Agenda:
     """List the scenarios: first the tiers given, then the moves, then the rest of the sweep."""
     trials = _given(study, tiers)
-    moved = _movers(study, move)
+    moved = _movers(study, move or ())
     if not (trials or moved or sweep):
         raise InputError(
             'There is nothing to compare. Give other tiers, as in --tiers "sex,age < bmi_7 < bmi_40", '

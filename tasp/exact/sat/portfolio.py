@@ -5,24 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from threading import Event
 
-from tasp.budget import Budget, OutOfTime
+from tasp.budget import Allowance, Budget, OutOfTime
 
 HEAD_START = 1.0
 """Seconds that the first solver runs alone. Most jobs end sooner than a second one could be built."""
 _MOST_MEMBERS = 4
 """Each member holds its own clauses, and further ones would mostly wait for the interpreter."""
-
-
-class Share(Budget):
-    """One member's part of a budget. It also ends once the portfolio's work is done."""
-
-    def __init__(self, whole: Budget, done: Event, *, reports: bool) -> None:
-        super().__init__(progress=whole.report if reports else None)
-        self._whole, self._done = whole, done
-
-    @property
-    def remaining(self) -> float | None:
-        return 0.0 if self._done.is_set() else self._whole.remaining
 
 
 @contextmanager
@@ -36,7 +24,7 @@ def portfolio(budget: Budget, work: Callable[[int, Budget], None]) -> Iterator[B
     def run(member: int) -> bool:
         if not done.wait(HEAD_START):
             with suppress(OutOfTime):
-                work(member, Share(budget, done, reports=False))
+                work(member, Allowance(budget, None, done.is_set, quiet=True))
                 done.set()
                 return True
         return False
@@ -45,7 +33,7 @@ def portfolio(budget: Budget, work: Callable[[int, Budget], None]) -> Iterator[B
     with ThreadPoolExecutor(_MOST_MEMBERS) as pool:
         rivals = [pool.submit(run, member) for member in members]
         try:
-            yield Share(budget, done, reports=True)
+            yield Allowance(budget, None, done.is_set)
         except OutOfTime:
             stopped = True
         finally:
