@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any, NoReturn, Self, TypeVar
 
 import typer
-from platformdirs import user_cache_dir
 
 import tasp
 from tasp.budget import Budget, Status
@@ -136,6 +135,8 @@ class Run:
         """Return the file that the user chose, or else the cache folder, if it can be written."""
         if chosen is not None:
             return chosen
+        from platformdirs import user_cache_dir
+
         folder = Path(os.environ.get("XDG_CACHE_HOME") or user_cache_dir(), "tasp", "checkpoints")
         with suppress(OSError):
             os.makedirs(folder, mode=0o700, exist_ok=True)
