@@ -35,7 +35,7 @@ class CustomTest:
             except Uncomputable as error:
                 outcomes.fault[index] = error.fault
                 continue
-            outcomes.enter(index, chdtri(1, max(p, SMALLEST_P)), 1, 0, rows)
+            outcomes.enter(index, chdtri(1, max(p, SMALLEST_P)), 1, 0, rows, np.nan)
             outcomes.p[index] = p
         return outcomes
 

@@ -30,6 +30,10 @@ class Finding:
     """The p-value of the test; for an inseparable pair, the largest of its tests."""
     weight: float | None = None
     """The cost of giving it up, or None if it may not be given up. A separator in doubt weighs 0."""
+    estimate: float | None = None
+    """For a firm finding from rows: the partial correlation, or for categories its like."""
+    bound: float | None = None
+    """How large the size may be if the pair is separated, and otherwise how small."""
 
     def __str__(self) -> str:
         given = f" given {', '.join(self.given)}" if self.given else ""

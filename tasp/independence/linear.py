@@ -95,7 +95,7 @@ def _regress(products: Floats, width: int, signed: bool, outcomes: Outcomes, at:
         statistic = (spare - 3) * np.arctanh(np.sqrt(1 - unexplained)) ** 2
     else:
         statistic = (spare - 2 - df / 2) * -np.log(unexplained)  # With Bartlett's correction.
-    outcomes.enter(at[fine], statistic, df, sign[fine] * signed, rows[fine])
+    outcomes.enter(at[fine], statistic, df, sign[fine] * signed, rows[fine], (spare - 3) ** -0.5)
 
 
 def _eliminate(products: Floats, term: int, floor: Floats) -> Floats:

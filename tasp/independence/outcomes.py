@@ -47,16 +47,27 @@ class Outcomes:
     p: Floats
     """NaN where there is no answer."""
     fault: Integers
+    error: Floats
+    """The standard error of the size of the association, on Fisher's z scale. See `sizes.py`."""
 
     @classmethod
     def blank(cls, size: int) -> "Outcomes":
-        zeros = np.zeros((4, size))
-        return cls(zeros[0], zeros[1], zeros[2], zeros[3], np.full(size, np.nan), np.zeros(size, np.intp))
+        statistic, df, sign, rows = np.zeros((4, size))
+        p, error = np.full((2, size), np.nan)
+        return cls(statistic, df, sign, rows, p, np.zeros(size, np.intp), error)
 
     def enter(
-        self, at: Integers | int, statistic: ArrayLike, df: ArrayLike, sign: ArrayLike, rows: ArrayLike
+        self,
+        at: Integers | int,
+        statistic: ArrayLike,
+        df: ArrayLike,
+        sign: ArrayLike,
+        rows: ArrayLike,
+        error: ArrayLike | None = None,
     ) -> None:
+        """By default, the error is that of a correlation in so many rows. NaN says that there is no size."""
         self.statistic[at], self.df[at], self.sign[at], self.rows[at] = statistic, df, sign, rows
+        self.error[at] = self.rows[at] ** -0.5 if error is None else error
         self.p[at] = chdtrc(self.df[at], self.statistic[at])
 
     def insert(self, at: Integers, part: "Outcomes") -> None:

@@ -31,8 +31,9 @@ def across_imputations(parts: Sequence[Outcomes]) -> Outcomes:
     result = Outcomes.blank(len(parts[0].p))
     result.fault = np.max([part.fault for part in parts], axis=0)
     at = np.flatnonzero(result.fault == 0)
-    statistic, df, sign, rows = (
-        np.array([getattr(part, name)[at] for part in parts]) for name in ("statistic", "df", "sign", "rows")
+    statistic, df, sign, rows, error = (
+        np.array([getattr(part, name)[at] for part in parts])
+        for name in ("statistic", "df", "sign", "rows", "error")
     )
     signed, k = (sign != 0).all(axis=0), df.mean(axis=0)
     z = np.sqrt(statistic) * np.where(signed, sign, 1)
@@ -41,7 +42,8 @@ def across_imputations(parts: Sequence[Outcomes]) -> Outcomes:
     f = np.where(signed, z.mean(axis=0) ** 2, d2) / (1 + increase)
     p = np.maximum(fdtrc(k, k ** (-3 / m) * (m - 1) * (1 + 1 / increase) ** 2, f), SMALLEST_P)
     direction = np.where(z.mean(axis=0) < 0, -1.0, 1.0) * signed
-    result.enter(at, chdtri(k, p), k, direction, rows.mean(axis=0) / (1 + increase))
+    error = error.mean(axis=0) * np.sqrt(1 + increase)
+    result.enter(at, chdtri(k, p), k, direction, rows.mean(axis=0) / (1 + increase), error)
     return result
 
 

@@ -38,12 +38,16 @@ class Tester:
     def p_values(self, questions: Sequence[Question], budget: Budget) -> list[float | None]:
         """Return the p-value of each question, or None where no dataset can compute one."""
         if new := [question for question in questions if question not in self._p]:
-            parts = [self._ask(dataset, new, budget) for dataset in self._datasets]
+            parts = self.outcomes(new, budget)
             pooled = across_datasets(parts, self._alpha)
             self._diagnostics.record(new, parts, pooled)
             self._p.update(zip(new, pooled.p.tolist(), strict=True))
             self._p.update((new[index], None) for index in np.flatnonzero(np.isnan(pooled.p)))
         return [self._p[question] for question in questions]
+
+    def outcomes(self, questions: Sequence[Question], budget: Budget) -> list[Outcomes]:
+        """Return what each dataset with rows says. Nothing is kept, and no warning comes of it."""
+        return [self._ask(dataset, questions, budget) for dataset in self._datasets]
 
     def notes(self, asked: Collection[Question]) -> tuple[str, ...]:
         """Return the warnings about these questions."""
