@@ -13,7 +13,7 @@ from tasp.study.study import Study
 
 _REVISION = 1
 """To be raised by a release that corrects an answer, so that no wrong record is resumed."""
-_IDLE = ("notes", "sources", "files", "_left_out")
+_IDLE = ("notes", "sources", "files", "labels", "_left_out")
 """What a study holds that cannot change an answer. All else goes into the key, unless it is None."""
 _FIRST_CLASSES = {
     ("name", "variables", "types", "levels", "imputations"): "DataSet",

@@ -1,6 +1,5 @@
 """`tasp example`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +9,7 @@ from tasp.cli import options
 from tasp.cli.run import Run, print_json
 from tasp.commands.example import EXAMPLES, copy_example
 from tasp.result import FORMAT_VERSION
+from tasp.shell import shell_line
 
 
 def example(
@@ -27,7 +27,7 @@ def example(
         elif files:
             study = next(file for file in files if file.name in ("study.toml", "example-2.toml"))
             run.page.flow([file.name for file in files], label=f"{folder} now holds:", indent=0)
-            run.page.next_steps([("Solve it", shlex.join(["tasp", "solve", str(study)]))])
+            run.page.next_steps([("Solve it", shell_line("tasp", "solve", study))])
         else:
             run.page.heading("Examples")
             run.page.table(EXAMPLES.items())

@@ -1,6 +1,5 @@
 """`tasp init`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +9,7 @@ import tasp
 from tasp.cli import options
 from tasp.cli.run import Run, print_json
 from tasp.result import FORMAT_VERSION
+from tasp.shell import shell_line
 
 
 def init(
@@ -33,4 +33,4 @@ def init(
             run.page.text(
                 f"Wrote {target}. Open it, check its comments, and put the variables in tiers.", indent=0
             )
-            run.page.next_steps([("Then solve it", shlex.join(["tasp", "solve", str(target)]))])
+            run.page.next_steps([("Then solve it", shell_line("tasp", "solve", target))])

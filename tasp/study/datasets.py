@@ -34,6 +34,15 @@ class RowSet:
 
     A category is its position in `levels`, and a missing value is NaN.
     """
+    weights: "NDArray[np.float64] | None" = None
+    """The sampling weight of each row, above 0."""
+    clusters: "NDArray[np.int64] | None" = None
+    """The number of each row's cluster. Rows of different clusters are independent."""
+    fixed: tuple[str, ...] = ()
+    """The study's variables that have one value in this cohort. They are not among `variables`.
+
+    Whatever the rows show holds given these.
+    """
 
 
 @dataclass(frozen=True)

@@ -2,23 +2,23 @@
 
 import copy
 import re
-import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import combinations
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from tasp.errors import InputError
+from tasp.errors import InputError, suggestion
 from tasp.graphs.edges import EdgeLike, GraphError, as_edge
 from tasp.graphs.named import ADMG, Graph
+from tasp.shell import shell_line
 from tasp.study.datasets import Dataset
 from tasp.study.errors import NeedsOption
 from tasp.study.files.raw_graph import RawGraph
 from tasp.study.files.tetrad_knowledge import TetradKnowledge, read_tetrad_knowledge
 from tasp.study.knowledge import Belief, Knowledge, names_in, resolve_knowledge
-from tasp.study.names import brief, folded
+from tasp.study.names import brief, folded, known_as, tidy
 from tasp.study.prepare.assembly import assemble
 from tasp.study.sources import Data, PathLike, as_list, is_frame, is_path
 from tasp.study.tiers import Tiers, TiersLike, entries_of, resolve_tiers
@@ -45,6 +45,10 @@ class Study:
     beliefs: tuple[Belief, ...]
     test: str | Callable[..., float]
     alpha: float
+    max_given: int | None
+    """The most members that a conditioning set may have in a test of rows, or None for any number."""
+    labels: Mapping[str, str]
+    """What to call some of the variables in pictures and on the page."""
     notes: tuple[str, ...]
     """What the user should know about how the input was read."""
     sources: Mapping[str, tuple[Path, ...]]
@@ -62,10 +66,12 @@ class Study:
         knowledge: Knowledge | PathLike | Sequence[Knowledge | PathLike] | None = None,
         test: str | Callable[..., float] = "auto",
         alpha: float = 0.01,
+        max_given: int | None = None,
+        labels: Mapping[str, str] | None = None,
     ) -> None:
         if not isinstance(alpha, Real) or not 0 < alpha < 1:
             raise InputError(f"alpha cannot be {brief(alpha)}. Give a number between 0 and 1, such as 0.01.")
-        self.test, self.alpha = _test(test), float(alpha)
+        self.test, self.alpha, self.max_given = _test(test), float(alpha), _max_given(max_given)
         notes: list[str] = []
         own, tetrad = _knowledge(knowledge, notes)
         chosen = tetrad.tiers if tetrad and tiers is None else tiers
@@ -93,6 +99,7 @@ class Study:
             belief for part in own for belief in resolve_knowledge(part, self.variables, self._left_out)
         )
         self.beliefs = tuple(sorted({*beliefs, *evidence.beliefs}))
+        self.labels = _labels(labels, self.variables, self._left_out)
         self.notes = tuple(dict.fromkeys(notes))
         self.sources = evidence.files
         self.files = tuple(path for paths in self.sources.values() for path in paths)
@@ -129,7 +136,7 @@ class Study:
         try:
             return cls(files, **options)
         except NeedsOption as error:
-            command = shlex.join(["tasp", "init", *map(str, files)])
+            command = shell_line("tasp", "init", *files)
             raise InputError(f"{error}\nSuch options go in a study file. To start one: {command}") from None
 
     def with_tiers(self, tiers: TiersLike) -> "Study":
@@ -155,6 +162,33 @@ def _test(test: object) -> str | Callable[..., float]:
     if name not in _TESTS + KERNEL_TESTS:
         raise InputError(f"There is no test {brief(test)}. Choose from {', '.join(_TESTS + KERNEL_TESTS)}.")
     return name
+
+
+def _max_given(most: object) -> int | None:
+    if most is None:
+        return None
+    if isinstance(most, bool) or not isinstance(most, Integral) or int(most) < 0:
+        raise InputError(f"max_given cannot be {brief(most)}. Give a whole number from 0 up, such as 3.")
+    return int(most)
+
+
+def _labels(labels: object, variables: Sequence[str], left_out: frozenset[str]) -> dict[str, str]:
+    """Return the labels by variable. That of a column which was left out is not needed."""
+    if not isinstance(labels, Mapping | None):
+        raise InputError(f"The labels cannot be {brief(labels)}. Give a dict, like {{'bmi_7': 'BMI at 7'}}.")
+    found: dict[str, str] = {}
+    for entry, label in (labels or {}).items():
+        name = known_as(tidy(entry), {*variables, *left_out})
+        if name not in variables and name not in left_out:
+            raise InputError(
+                f"There is a label for {entry!r}, which no dataset measures. {suggestion(name, variables)}"
+            )
+        if not isinstance(label, str) or not tidy(label):
+            raise InputError(f"The label of {name!r} cannot be {brief(label)}. Give some text in quotes.")
+        if name in found:
+            raise InputError(f"{name!r} has two labels. Keep one.")
+        found[name] = tidy(label)
+    return {name: found[name] for name in variables if name in found}
 
 
 def _knowledge(knowledge: Any, notes: list[str]) -> tuple[list[Knowledge], TetradKnowledge | None]:

@@ -1,6 +1,5 @@
 """The layout of a terminal answer. Every string given to a `Page` is shown as text, never as markup."""
 
-import shlex
 from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len
@@ -8,6 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from tasp.budget import Status
+from tasp.shell import shell_line
 
 _WIDEST = 100
 _SHORTEST_BLOCK = 6
@@ -136,7 +136,7 @@ class Page:
             overridden = flag in arguments or (flag == "--no-tiers" and "--tiers" in arguments)
             if value is not None and value is not False and not overridden:
                 words += [flag] if value is True else [flag, str(value)]
-        return shlex.join(words)
+        return shell_line(*words)
 
     def next_steps(self, steps: Iterable[tuple[str, str]]) -> None:
         """Offer commands, each after what it is for. They are not wrapped, so that they can be copied."""

@@ -22,7 +22,7 @@ from tasp.study.sources import Data, Published, Statements, as_list
 
 FORMAT = 1
 
-_SECTIONS = ("format", "tiers", "datasets", "oracle", "knowledge", "test")
+_SECTIONS = ("format", "tiers", "datasets", "oracle", "knowledge", "test", "labels")
 _LAYOUT = ("sheet", "header", "encoding", "delimiter")
 _KINDS = {
     "file": tuple(field.name for field in fields(Data) if field.name != "source"),
@@ -119,13 +119,15 @@ def _arguments(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     files = [_path(stated.pop("file"), folder, "`file` in [knowledge]")] if "file" in stated else []
     if tiers and files and read_tetrad_knowledge(files[0], []).tiers:
         raise InputError(f"There are tiers both under [tiers] and in {files[0]}. Keep them in one place.")
-    test = _table(document.get("test", {}), "[test]", ("name", "alpha"))
+    test = _table(document.get("test", {}), "[test]", ("name", "alpha", "max_given"))
     arguments: dict[str, Any] = {
         "datasets": datasets,
         "tiers": tiers,
         "knowledge": [Knowledge(**stated), *files],
     }
     arguments |= {"test" if key == "name" else key: value for key, value in test.items()}
+    if "labels" in document:
+        arguments["labels"] = _undotted(_table(document["labels"], "[labels]"))
     if "oracle" in document:
         oracle = _table(document["oracle"], "[oracle]", ("edges", "file"))
         if len(oracle) > 1:
@@ -135,6 +137,17 @@ def _arguments(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         else:
             arguments["oracle"] = _edges(oracle.get("edges", []), "`edges` in [oracle]")
     return arguments
+
+
+def _undotted(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Put names such as `bmi.7` together again, which TOML takes for a table in a table."""
+    flat = {}
+    for key, value in table.items():
+        if isinstance(value, dict) and value:
+            flat |= {f"{key}.{rest}": inner for rest, inner in _undotted(value).items()}
+        else:
+            flat[key] = value
+    return flat
 
 
 def _dataset(value: object, place: str, folder: Path) -> object:
