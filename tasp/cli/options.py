@@ -68,6 +68,9 @@ class Reading:
         str | None,
         option("--test", metavar="NAME", help="The test of independence; auto goes by column type."),
     ] = None
+    max_given: Annotated[
+        int | None, option("--max-given", metavar="K", help="Condition on at most K variables in any test.")
+    ] = None
 
 
 @dataclass(frozen=True)
