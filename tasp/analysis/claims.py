@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from tasp.errors import InputError, suggestion
 from tasp.exact.verdicts import Option
 from tasp.graphs.named import MAG
+from tasp.study.names import known_as
 
 Connective: TypeAlias = Literal["-->", "<->", "o->", "adjacent", "causes"]
 
@@ -136,6 +137,14 @@ def _quoted(name: str) -> str:
 class _Name(NamedTuple):
     text: str
     place: int
+
+
+def read_variable(name: object, variables: Collection[str], role: str) -> str:
+    """Return the variable that `name` spells. `role` starts the message if there is none."""
+    known = known_as(str(name), variables)
+    if known not in variables:
+        raise InputError(f"{role} is {name!r}, which no dataset measures. {suggestion(known, variables)}")
+    return known
 
 
 def read_claim(claim: ClaimLike, variables: Collection[str]) -> Claim:

@@ -1,10 +1,9 @@
 """Explaining any number of claims about one study, with one engine and one prover."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations
 
 from tasp.analysis.claims import Claim, ClaimLike, read_claim
 from tasp.analysis.explain.mend import Mender
@@ -12,6 +11,7 @@ from tasp.analysis.explain.premises import AnyPremise, Either, Premise, binding,
 from tasp.analysis.explain.proofs import Proof, Proofs
 from tasp.analysis.explain.result import Conflict, Explanation, Mend, Reason
 from tasp.analysis.explain.wording import reasons_of
+from tasp.analysis.witness import edge_feature, find_any, meeting, plainer
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
@@ -19,7 +19,6 @@ from tasp.exact.optimum import Optimum
 from tasp.exact.sat.search import Undecided
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
-from tasp.exact.verdicts import Option
 from tasp.graphs.bits import BitGraph, mask_of
 from tasp.graphs.named import MAG
 from tasp.independence.findings import Findings
@@ -110,15 +109,10 @@ class Explainer(AbstractContextManager["Explainer"]):
         return replace(self._result(status, proof), reasons=self._reasons(proof), minimal=proof.minimal)
 
     def _meeting(self, claim: Claim) -> list[Feature]:
-        """Return the features of which a graph has one exactly if it meets the claim."""
-        x, y = map(self.study.variables.index, (claim.x, claim.y))
-        if claim.link == "causes":
-            return [Feature(Trait.NOT_ANCESTOR if claim.negated else Trait.ANCESTOR, x, y)]
-        return [_edge(x, option, y) for option in claim.edges]
+        return meeting(claim, self.study.variables)
 
     def _find(self, goal: Sequence[Feature]) -> BitGraph | None:
-        graphs = (self._optimum.engine.find([feature]) for feature in goal)
-        return next((graph for graph in graphs if graph is not None), None)
+        return find_any(self._optimum.engine, goal)
 
     def _breaches(self, claim: Claim) -> list[Feature]:
         """Return features of which a graph has one exactly if it breaks the claim.
@@ -136,7 +130,7 @@ class Explainer(AbstractContextManager["Explainer"]):
             "o->": [Feature(Trait.ANCESTOR, y, x)],
             "adjacent": [],
         }
-        return [*wrong_marks[claim.link], _edge(x, "none", y)]
+        return [*wrong_marks[claim.link], edge_feature(x, "none", y)]
 
     def _proved(self, claim: Claim) -> Explanation:
         proof = Proof()
@@ -171,29 +165,11 @@ class Explainer(AbstractContextManager["Explainer"]):
         with suppress(OutOfTime):
             self.budget.report("Finding a plain counterexample")
             possible = self._find(self._meeting(claim)) is not None
-            for plainer in self._plainer(self._meeting(claim.opposite())):
-                graph = plainer
+            for found in plainer(self._optimum.engine, self._meeting(claim.opposite())):
+                graph = found
             status = Status.COMPLETE
         witness = MAG._from_bits(graph, self.study.variables)
         return replace(self._result(status), claim=claim, holds=False, possible=possible, witness=witness)
-
-    def _plainer(self, goal: Sequence[Feature]) -> Iterator[BitGraph]:
-        """Yield solutions that meet the goal, ending with the first in an order that favours few edges."""
-        find = self._optimum.engine.find
-        fixed, graph = next(([f], found) for f in goal if (found := find([f])) is not None)
-        yield graph
-        stages: list[list[Option]] = [["none"], ["-->", "<--"]]
-        for options in stages:
-            for x, y in combinations(range(len(graph)), 2):
-                if options != ["none"] and not graph.neighbours[x] >> y & 1:
-                    continue
-                for option in options:
-                    wish = _edge(x, option, y)
-                    found = graph if _option(graph, x, y) == option else find([*fixed, wish])
-                    if found is not None:
-                        fixed.append(wish)
-                        yield (graph := found)
-                        break
 
     def _inconsistency(self) -> Explanation:
         proof = Proof()
@@ -240,15 +216,3 @@ class Explainer(AbstractContextManager["Explainer"]):
 
 def _dropped(position: int) -> Feature:
     return Feature(Trait.DROPPED, position)
-
-
-def _edge(x: int, option: Option, y: int) -> Feature:
-    if option in ("-->", "<--"):
-        return Feature(Trait.DIRECTED, x, y) if option == "-->" else Feature(Trait.DIRECTED, y, x)
-    return Feature(Trait.ABSENT if option == "none" else Trait.BIDIRECTED, min(x, y), max(x, y))
-
-
-def _option(graph: BitGraph, x: int, y: int) -> Option:
-    if graph.parents[y] >> x & 1:
-        return "-->"
-    return "<--" if graph.parents[x] >> y & 1 else "<->" if graph.spouses[x] >> y & 1 else "none"
