@@ -29,6 +29,10 @@ class Trait(IntEnum):
     """Neither y --> x nor y --> z, with x < z. Ask for it only together with both edges."""
     NONCOLLIDER = 9
     """y --> x or y --> z, with x < z."""
+    UNAMENABLE = 10
+    """A causal path from x to y starts with an invisible edge, so no set is valid for adjustment."""
+    BIASED = 11
+    """For the effect of x on y, the set z (a mask) has a forbidden member or leaves a non-causal path."""
 
 
 class Feature(NamedTuple):

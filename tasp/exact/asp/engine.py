@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from tasp.budget import Budget
 from tasp.exact.asp.cores import restrict_to_cheapest
 from tasp.exact.asp.counting import CubeCounter, Tally, count_cubes
-from tasp.exact.asp.facts import STAGES, due_facts, encoding, facts_of
+from tasp.exact.asp.facts import STAGES, due_facts, encoding, facts_of, query_facts
 from tasp.exact.asp.solver import Outcome, Solver
 from tasp.exact.engine import Bounds, Feature, Ledger, Trait, consensus_features
 from tasp.exact.problem import Problem
@@ -104,8 +104,18 @@ class AspEngine:
             case Trait.NONCOLLIDER:
                 tails = [(self._directed.get((y, end), false), 1) for end in (x, z)]
                 return self._solver.at_least([(1, tails)])[0]
+            case Trait.UNAMENABLE | Trait.BIASED:
+                return self._adjustment(feature)
             case _:
                 return -self._literal(feature._replace(trait=_OPPOSITE[trait]))
+
+    def _adjustment(self, feature: Feature) -> int:
+        """Ground one query about adjustment. It only defines new atoms, so it changes no model."""
+        self._turns += 1
+        name = feature.trait.name.lower()
+        self._solver.state(query_facts(feature, self._turns))
+        self._solver.ground(name, encoding(name), self._turns, self._turns)
+        return self._solver.atoms(name, 1).get((self._turns,), -self._solver.true)
 
     def _check_maximal(self, pairs: Iterable[NodePair]) -> None:
         """Ground maximality for these pairs."""
@@ -207,7 +217,10 @@ class AspEngine:
         literals = [self._literal(feature) for feature in features]
         if -self._solver.true in literals:
             return None
-        return self._attempt(literals, {(f.x, f.y) for f in features if f.trait is Trait.ABSENT})[1]
+        absent = {(f.x, f.y) for f in features if f.trait is Trait.ABSENT}
+        # The criterion of adjustment is stated for a MAG, so no model may stand for its completion.
+        exact = any(f.trait in (Trait.UNAMENABLE, Trait.BIASED) for f in features)
+        return self._attempt(literals, self._unchecked if exact else absent)[1]
 
     def graphs(self, features: Iterable[Feature] = (), *, per_class: bool = False) -> Iterator[BitGraph]:
         if per_class and not self._key_fits():

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
+from tasp.exact.engine import Feature
 from tasp.exact.problem import Problem
 from tasp.graphs.bits import members
 from tasp.independence.findings import Relation
@@ -69,3 +70,9 @@ def facts_of(problem: Problem) -> Iterator[str]:
 def due_facts(pairs: Iterable[tuple[int, int]], turn: int = 0) -> Iterator[str]:
     """Yield the facts that have maximal.lp check these pairs."""
     return (f"due({turn},{x},{y})." for x, y in pairs)
+
+
+def query_facts(feature: Feature, query: int) -> Iterator[str]:
+    """Yield the facts that put a question about adjustment to unamenable.lp or biased.lp."""
+    yield f"effect({query},{feature.x},{feature.y})."
+    yield from (f"adjusted({query},{node})." for node in members(feature.z))
