@@ -1,0 +1,77 @@
+"""What the tiers and the knowledge say by themselves, which no output may present as a discovery."""
+
+from itertools import product
+
+from tasp.exact.verdicts import OPTIONS, Holds, Option
+from tasp.study.knowledge import BeliefKind
+from tasp.study.study import Study
+
+_EDGES_RULED_OUT: dict[BeliefKind, tuple[Option, ...]] = {
+    BeliefKind.ADJACENT: ("none",),
+    BeliefKind.NOT_ADJACENT: ("-->", "<--", "<->"),
+    BeliefKind.REQUIRED_DIRECTED: ("none", "<--", "<->"),
+    BeliefKind.REQUIRED_BIDIRECTED: ("none", "-->", "<--"),
+    BeliefKind.FORBIDDEN_DIRECTED: ("-->",),
+    BeliefKind.FORBIDDEN_BIDIRECTED: ("<->",),
+}
+_MIRRORED: dict[Option, Option] = {"-->": "<--", "<--": "-->"}
+
+
+class Assumed:
+    """What follows with no evidence, by the definitions and by chaining causes. All of it is sound.
+
+    >>> knowledge = tasp.Knowledge(causes=[["A", "B"], ["B", "C"]], exogenous=["A"])
+    >>> assumed = Assumed(tasp.Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"], knowledge=knowledge))
+    >>> assumed.cause("A", "C"), assumed.cause("C", "B"), assumed.options("A", "B")
+    ('always', 'never', ('none', '-->'))
+    """
+
+    def __init__(self, study: Study) -> None:
+        self._later = study.tiers.later
+        self._exogenous = {belief.x for belief in study.beliefs if belief.kind is BeliefKind.EXOGENOUS}
+        self._always: set[tuple[str, str]] = set()
+        self._never: set[tuple[str, str]] = set()
+        self._no_edge: set[tuple[str, Option, str]] = set()
+        for belief in study.beliefs:
+            x, y = belief.x, belief.y
+            for option in _EDGES_RULED_OUT.get(belief.kind, ()):
+                self._no_edge |= {(x, option, y), (y, _MIRRORED.get(option, option), x)}
+            if belief.kind is BeliefKind.CAUSES:
+                self._add_cause(x, y)
+            elif belief.kind is BeliefKind.NOT_CAUSES:
+                self._never.add((x, y))
+        joined = sorted((x, y) for x, option, y in self._no_edge if option == "none")
+        known = None
+        while known != (known := (len(self._always), len(self._never))):
+            for x, y in joined:
+                if (options := self.options(x, y)) == ("-->",):
+                    self._add_cause(x, y)
+                elif "-->" not in options:
+                    self._never.add((x, y))
+            # If a causes b, then b causes nothing that a cannot, and what cannot cause b cannot cause a.
+            for (a, b), other in product(self._always, study.variables):
+                if other == a or self.cause(a, other) == "never":
+                    self._never.add((b, other))
+                if self.cause(other, b) == "never":
+                    self._never.add((other, a))
+
+    def _add_cause(self, x: str, y: str) -> None:
+        if (x, y) not in self._always:
+            above, below = [a for a, b in self._always if b == x], [b for a, b in self._always if a == y]
+            self._always.update(product([x, *above], [y, *below]))
+
+    def cause(self, x: str, y: str) -> Holds | None:
+        """Tell whether x `always` or `never` causes y, or return None if that is left to the evidence."""
+        if y in self._exogenous or (x, y) in self._never or self._later(x, y):
+            return "never"
+        return "always" if (x, y) in self._always else None
+
+    def options(self, x: str, y: str) -> tuple[Option, ...]:
+        """Return the edges from x to y that are left to the evidence."""
+        causes = self.cause(x, y), self.cause(y, x)
+        ruled_out = {
+            "-->": causes[0] == "never",
+            "<--": causes[1] == "never",
+            "<->": "always" in causes or x in self._exogenous or y in self._exogenous,
+        }
+        return tuple(o for o in OPTIONS if not ruled_out.get(o) and (x, o, y) not in self._no_edge)
