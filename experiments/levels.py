@@ -128,24 +128,86 @@ def variants(situation: Situation) -> dict[str, Situation]:
     }
 
 
+DESIGNS = {
+    "Unequal weights": "weights",
+    "Weights that depend on both ends": "selected",
+    "50 people, 8 visits": "visits",
+    "30 clusters, with weights": "survey",
+    "Three such surveys": "surveys",
+}
+DESIGN_TESTS = (*TESTS[1:], replace(TESTS[3], test="rank"))
+
+
+def _sampled(situation: Situation, design: str, number: int, rng: np.random.Generator) -> RowSet:
+    """Draw a sample that is not simple, from a population in which the ends are independent as before."""
+    rows = 400 if design == "visits" and situation.rows == (500,) else 2 * situation.rows[0]
+    sizes = np.full(50, rows // 50) if design == "visits" else rng.multinomial(rows, rng.dirichlet([8] * 30))
+    clusters = np.repeat(np.arange(len(sizes)), sizes) if design not in ("weights", "selected") else None
+    rows *= 3 if design == "selected" else 1
+
+    def shared(spread: float) -> np.ndarray:
+        return np.zeros(rows) if clusters is None else rng.normal(0, spread, len(sizes))[clusters]
+
+    spread = 1.5 if design == "visits" else 0.5
+    a, b, c = (_draw(kind, shared(spread), rng) for kind in situation.causes)
+    mean = 0.4 * a + 0.5 * (b == 1) - 0.5 * c
+    x, y = (_draw(kind, mean + shared(spread), rng) for kind in (situation.x, situation.y))
+    table, weights = np.column_stack([a, b, c, x, y]), rng.lognormal(0.3 * np.tanh(a), 0.7)
+    if design == "selected":
+        weights = np.where((x > x.mean()) & (y > y.mean()), 1.5, 4.0)
+        kept = rng.random(rows) < 1 / weights
+        table, weights = table[kept], weights[kept]
+    plain = _cohort(replace(situation, rows=(1,)), 0, rng)
+    return replace(
+        plain,
+        name=f"survey{number}",
+        imputations=(table,),
+        weights=None if design == "visits" else weights,
+        clusters=clusters,
+    )
+
+
+def design_p_values(situation: Situation, design: str, replicates: int, seed: int) -> np.ndarray:
+    """Return two rows of p-values: of the test that ignores the design, and of the one that is told it."""
+    rng = np.random.default_rng([seed, zlib.crc32(f"{situation!r} {design}".encode())])
+    study = Study(pd.DataFrame(rng.standard_normal((50, len(NAMES))), columns=NAMES), test=situation.test)
+    found = []
+    for _ in range(replicates):
+        samples = [_sampled(situation, design, n, rng) for n in range(3 if design == "surveys" else 1)]
+        for datasets in ([replace(sample, weights=None, clusters=None) for sample in samples], samples):
+            study.datasets = tuple(datasets)
+            found += Tester(study).p_values([QUESTION], Budget())
+    return np.array(found, float).reshape(-1, 2).T
+
+
+def _designs(replicates: int, seed: int) -> list[str]:
+    """Print the table of designs, and return the cells that reject too often."""
+    failed, false_alarm = [], FALSE_ALARM / (len(DESIGN_TESTS) * len(DESIGNS) * len(LEVELS))
+    print("Percent rejected at the levels 5% and 1%, and in brackets at 1% if the design is ignored\n")
+    print(f"| Test | Ends | {' | '.join(DESIGNS)} |\n{'|---' * (len(DESIGNS) + 2)}|")
+    for test in DESIGN_TESTS:
+        cells = []
+        for name, design in DESIGNS.items():
+            plain, told = design_p_values(test, design, replicates, seed)
+            cells.append(f"{_cell(told)} ({100 * np.mean(plain <= LEVELS[1]):.0f})")
+            failed += [f"{test} | {name}"] * any(too_often(told, level, false_alarm) for level in LEVELS)
+        print(f"| {test} | {' | '.join(cells)} |", flush=True)
+    return failed
+
+
 def _cell(p: np.ndarray) -> str:
     computed = p[~np.isnan(p)]
     rates = ", ".join(f"{100 * np.mean(computed <= level):.1f}" for level in LEVELS)
     return rates + (f" ({len(p) - len(computed)} not computed)" if len(computed) < len(p) else "")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m experiments.levels", description=__doc__)
-    parser.add_argument("--replicates", type=int, default=1000)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-
+def _simple_samples(replicates: int, seed: int) -> list[str]:
     columns, failed = list(variants(TESTS[0])), []
     false_alarm = FALSE_ALARM / (len(TESTS) * len(columns) * len(LEVELS))
     print("Percent rejected at the levels 5% and 1%\n")
     print(f"| Test | Ends | {' | '.join(columns)} |\n{'|---' * (len(columns) + 2)}|")
     for test in TESTS:
-        found = {name: p_values(s, options.replicates, options.seed) for name, s in variants(test).items()}
+        found = {name: p_values(s, replicates, seed) for name, s in variants(test).items()}
         print(f"| {test} | {' | '.join(map(_cell, found.values()))} |", flush=True)
         failed += [
             f"{test} | {name}"
@@ -154,8 +216,17 @@ def main() -> None:
         ]
     print("\n| Situation | One dataset |\n|---|---|")
     for name, situation in HARD_CASES.items():
-        print(f"| {name} | {_cell(p_values(situation, options.replicates, options.seed))} |")
-    if failed:
+        print(f"| {name} | {_cell(p_values(situation, replicates, seed))} |")
+    return failed
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m experiments.levels", description=__doc__)
+    parser.add_argument("--replicates", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--designs", action="store_true", help="simulate sampling weights and clusters")
+    options = parser.parse_args()
+    if failed := (_designs if options.designs else _simple_samples)(options.replicates, options.seed):
         raise SystemExit("These reject too often:\n" + "\n".join(failed))
 
 

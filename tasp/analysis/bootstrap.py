@@ -4,6 +4,7 @@ Drawing n rows with replacement would not do. A test takes the copies for new pe
 independent variables its statistic has twice the variance that it assumes, and a test at level 0.01
 rejects 7% of the time. Half the rows, without replacement, are a true sample of the population: every
 test keeps its level, and an estimate varies around that of all rows as much as in the usual bootstrap.
+Where rows come in clusters, it is half the clusters that are such a sample.
 """
 
 import copy
@@ -86,7 +87,7 @@ def with_stability(
 
 
 def resampled(study: Study, seed: int, replicate: int) -> Study:
-    """Return the study with half the rows of each dataset. Other evidence stays as it is."""
+    """Return the study with half the rows, or clusters, of each dataset. Other evidence stays as it is."""
     half = copy.copy(study)
     half.datasets = tuple(
         _half(dataset, f"{seed} {replicate}") if isinstance(dataset, RowSet) else dataset
@@ -101,9 +102,17 @@ def _half(dataset: RowSet, salt: str) -> RowSet:
 
     first = dataset.imputations[0]
     stream = hashlib.shake_256(salt.encode() + np.nan_to_num(first + 0.0).astype("<f8").tobytes())
-    lots = np.frombuffer(stream.digest(8 * len(first)), dtype="<u8")
-    rows = np.sort(np.argsort(lots, kind="stable")[: (len(first) + 1) // 2])
-    return replace(dataset, imputations=tuple(table[rows] for table in dataset.imputations))
+    clusters, weights = dataset.clusters, dataset.weights
+    unit = np.arange(len(first)) if clusters is None else np.unique(clusters, return_inverse=True)[1]
+    units = int(unit.max()) + 1
+    lots = np.frombuffer(stream.digest(8 * units), dtype="<u8")
+    rows = np.isin(unit, np.argsort(lots, kind="stable")[: (units + 1) // 2])
+    return replace(
+        dataset,
+        imputations=tuple(table[rows] for table in dataset.imputations),
+        weights=None if weights is None else weights[rows],
+        clusters=None if clusters is None else clusters[rows],
+    )
 
 
 def _replicate(shared: tuple[Study, Settings, int], replicate: int, budget: Budget) -> dict[str, str]:

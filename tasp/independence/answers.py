@@ -7,7 +7,7 @@ from tasp.budget import Budget
 from tasp.graphs.bits import mask_of, members
 from tasp.graphs.named import ADMG
 from tasp.independence.question import Question
-from tasp.study.datasets import Dataset, OracleSet
+from tasp.study.datasets import Dataset, OracleSet, RowSet
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
@@ -23,8 +23,10 @@ Where a pair has no answer for any set of one size, larger sets are taken to hav
 class Answers:
     """Puts each question to a test once. A p-value above `alpha` means independence."""
 
-    def __init__(self, test: Test, alpha: float) -> None:
+    def __init__(self, test: Test, alpha: float, most: int | None = None) -> None:
         self._test, self.alpha = test, alpha
+        self.most = most
+        """The most members that a conditioning set may have, if there is a cap."""
         self.known: dict[Question, float | None] = {}
 
     def ask(self, questions: Sequence[Question]) -> list[float | None]:
@@ -32,6 +34,11 @@ class Answers:
         if new := [question for question in dict.fromkeys(questions) if question not in known]:
             known.update(zip(new, self._test(new), strict=True))
         return [known[question] for question in questions]
+
+    def given(self, fixed: int) -> "Answers":
+        """Return the answers with these nodes added to every set. They count towards the cap."""
+        most = None if self.most is None else self.most - fixed.bit_count()
+        return Answers(lambda asked: self.ask([(x, y, s | fixed) for x, y, s in asked]), self.alpha, most)
 
 
 class Sources:
@@ -45,9 +52,12 @@ class Sources:
         self._shared: dict[int | None, Answers] = {}
 
     def of(self, dataset: Dataset) -> Answers:
+        """Return the answers for a search of the dataset. Its `fixed` variables are given in each."""
         key = id(dataset.graph) if isinstance(dataset, OracleSet) else None
         if key not in self._shared:
             self._shared[key] = self._open(dataset)
+        if isinstance(dataset, RowSet) and dataset.fixed:
+            return self._shared[key].given(mask_of(map(self._study.variables.index, dataset.fixed)))
         return self._shared[key]
 
     def scope(self, dataset: Dataset) -> int:
@@ -70,6 +80,10 @@ class Sources:
             return ()
         return self._tester.notes(self._shared[None].known)
 
+    def answering(self, question: Question) -> tuple[str, ...]:
+        """Return the datasets with rows that a question's p-value comes from."""
+        return self._tester.answering(question) if self._tester else ()
+
     def _open(self, dataset: Dataset) -> Answers:
         study, budget = self._study, self._budget
         if isinstance(dataset, OracleSet):
@@ -77,7 +91,7 @@ class Sources:
         from tasp.independence.tester import Tester
 
         tester = self._tester = self._tester or Tester(study)
-        return Answers(lambda questions: tester.p_values(questions, budget), study.alpha)
+        return Answers(lambda questions: tester.p_values(questions, budget), study.alpha, study.max_given)
 
 
 def _read_off(graph: ADMG, names: Sequence[str]) -> Test:

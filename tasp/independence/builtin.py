@@ -8,6 +8,7 @@ from tasp.budget import Budget
 from tasp.errors import InputError
 from tasp.graphs.bits import mask_of
 from tasp.independence.counts import g_squared, is_well_filled
+from tasp.independence.design import Verdict
 from tasp.independence.linear import LinearTest
 from tasp.independence.logistic import LogisticTest
 from tasp.independence.outcomes import Fault, Outcomes, Uncomputable
@@ -49,10 +50,10 @@ class BuiltinTest:
         outcomes.insert(np.array(linear, np.intp), self._linear([questions[i] for i in linear], budget))
         return outcomes
 
-    def _discrete(self, x: int, y: int, given: int, budget: Budget) -> tuple[float, float, float, float]:
+    def _discrete(self, x: int, y: int, given: int, budget: Budget) -> Verdict:
         table = self.table
         if self.name == "g2" or (
-            self.name == "auto"
+            self.name in ("auto", "rank")
             and not given & ~table.discrete
             and not (1 << x | 1 << y) & self._ordinal
             and is_well_filled(table, x, y, given)

@@ -1,11 +1,11 @@
 """From a study to its findings, whichever kinds of evidence it holds."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from tasp.budget import Budget
-from tasp.graphs.bits import NodePair, members
+from tasp.graphs.bits import NodePair, mask_of, members
 from tasp.independence import weights
 from tasp.independence.adapters import resolved
 from tasp.independence.answers import Sources
@@ -13,6 +13,7 @@ from tasp.independence.findings import Finding, Findings, Relation, in_order, me
 from tasp.independence.oracle import oracle_findings
 from tasp.independence.search import SkeletonSearch
 from tasp.study.datasets import OracleSet, RowSet, Statement, StatementSet
+from tasp.study.names import listed
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ def collect_findings(study: Study, budget: Budget, tester: "Tester | None" = Non
     read: list[Finding] = []
     tested: list[Finding] = []
     stated: list[Finding] = []
+    unfinished: set[NodePair] = set()
     for dataset in study.datasets:
         if isinstance(dataset, OracleSet):
             read += oracle_findings(dataset, budget)
@@ -36,8 +38,23 @@ def collect_findings(study: Study, budget: Budget, tester: "Tester | None" = Non
         else:
             answers, scope = sources.of(dataset), sources.scope(dataset)
             search = SkeletonSearch(answers, scope, sources.ranks, budget, dataset.name).run()
-            tested += _tested(search, dataset, study)
-    return Findings(in_order(merged(read) + merged(tested) + stated), sources.count, sources.notes)
+            tested += _tested(search, dataset, study, sources)
+            unfinished |= search.unfinished
+    notes = sources.notes + beyond_the_cap(
+        study, unfinished, "are not taken for inseparable, so their edges stay open"
+    )
+    return Findings(in_order(merged(read) + merged(tested) + stated), sources.count, notes)
+
+
+def beyond_the_cap(study: Study, unfinished: Collection[NodePair], consequence: str) -> tuple[str, ...]:
+    """Return the warning about pairs that `max_given` kept from being searched to the end, if any."""
+    if not unfinished:
+        return ()
+    pairs = [f"{study.variables[x]} & {study.variables[y]}" for x, y in sorted(unfinished)]
+    return (
+        f"With max_given = {study.max_given}, the search was not finished for {len(pairs):,} "
+        f"pair{'s' * (len(pairs) > 1)}: {listed(pairs, 4, str)}. Such pairs {consequence}.",
+    )
 
 
 def shared_tester(study: Study) -> "Tester | None":
@@ -49,32 +66,47 @@ def shared_tester(study: Study) -> "Tester | None":
     return Tester(study)
 
 
-def _tested(search: SkeletonSearch, dataset: RowSet, study: Study) -> Iterator[Finding]:
+def _tested(search: SkeletonSearch, dataset: RowSet, study: Study, sources: Sources) -> Iterator[Finding]:
     """Yield a finding for each pair on which any test could be computed."""
     names, alpha = study.variables, study.alpha
     # A function's p-values may have a floor, as a permutation test's do, so they cannot be compared.
     in_doubt = _in_doubt(search) if isinstance(resolved(study.test), str) else set()
+    scope, fixed = (
+        tuple(sorted((*dataset.variables, *dataset.fixed))),
+        mask_of(map(names.index, dataset.fixed)),
+    )
     for (x, y), (p, given) in search.best.items():
+        search.budget.check()
+        tried, weight = tuple(names[v] for v in members(given | fixed)), weights.inseparable_weight(p, alpha)
         if (x, y) in search.separators:
-            relation, separator = Relation.SEPARATED, tuple(names[v] for v in members(given))
+            relation = Relation.SEPARATED
             weight = 0.0 if (x, y) in in_doubt else weights.separated_weight(p, alpha)
+        elif fixed or (x, y) in search.unfinished:
+            # A set that was not tried may separate them, so it is only known that the best one does not.
+            relation = Relation.CONNECTED
         else:
-            relation, separator = Relation.INSEPARABLE, ()
-            weight = weights.LIGHT if (x, y) in search.unanswered else weights.inseparable_weight(p, alpha)
-        yield Finding(relation, names[x], names[y], separator, dataset.variables, (dataset.name,), p, weight)
+            relation, tried = Relation.INSEPARABLE, ()
+            weight = weights.LIGHT if (x, y) in search.unanswered else weight
+        pooled = sources.answering((x, y, given | fixed))
+        yield Finding(
+            relation, names[x], names[y], tried, scope, (dataset.name,), p, weight, tested_in=pooled
+        )
 
 
 def _in_doubt(search: SkeletonSearch) -> set[NodePair]:
     """Return the pairs whose separator does not stand out from the sets that differ from it by one node."""
     answers, neighbours, past = search.answers, search.neighbours, search.past
-    smaller, larger = {}, {}
+    smaller, larger, unchecked = {}, {}, set()
     for (x, y), given in search.separators.items():
         # A node that comes after both ends is a collider by the tiers, whatever the separator.
         between = neighbours[x] & neighbours[y] & (past[x] | past[y]) & ~given
+        if between and given.bit_count() == answers.most:
+            between = 0
+            unchecked.add((x, y))  # The cap forbids the test that would show a collider.
         smaller[x, y] = [(x, y, given ^ 1 << v) for v in members(given)]
         larger[x, y] = [(x, y, given | 1 << v) for v in members(between)]
     answers.ask(list(chain(*smaller.values(), *larger.values())))  # One batch is faster than many.
-    return {
+    return unchecked | {
         pair
         for pair in search.separators
         if weights.is_faint(search.best[pair][0], answers.ask(smaller[pair]))

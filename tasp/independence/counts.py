@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import rel_entr
 
 from tasp.graphs.bits import members
-from tasp.independence.outcomes import FEWEST_ROWS, ROWS_PER_TERM, Fault, Floats, Uncomputable
+from tasp.independence.design import MOST_CONTRASTS, Design, Verdict
+from tasp.independence.outcomes import FEWEST_ROWS, ROWS_PER_TERM, Fault, Floats, Integers, Uncomputable
 from tasp.independence.table import Table
 
 # Below this mean count, G-squared rejects too often or loses most of its power.
@@ -24,9 +25,9 @@ def is_well_filled(table: Table, x: int, y: int, given: int) -> bool:
     )
 
 
-def g_squared(table: Table, x: int, y: int, given: int) -> tuple[float, float, float, float]:
-    """Return the statistic, degrees of freedom, sign and rows. Empty rows and columns add no freedom."""
-    counts = _cross_table(table, x, y, given)
+def g_squared(table: Table, x: int, y: int, given: int) -> Verdict:
+    """Add up the statistics of the strata. Empty rows and columns add no freedom."""
+    counts, stratum = _cross_table(table, x, y, given)
     by_x, by_y, by_stratum = counts.sum(axis=2), counts.sum(axis=1), counts.sum(axis=(1, 2))
     rows = float(by_stratum.sum())
     if min(np.count_nonzero(by_x.sum(axis=0)), np.count_nonzero(by_y.sum(axis=0))) < 2:
@@ -37,6 +38,11 @@ def g_squared(table: Table, x: int, y: int, given: int) -> tuple[float, float, f
         raise Uncomputable(Fault.SEPARATION)
     if rows < ROWS_PER_TERM * df:
         raise Uncomputable(Fault.SPARSE)
+    if table.sampling is not None:
+        complete = table.complete(1 << x | 1 << y | given)
+        ends = table.codes[x][complete], table.codes[y][complete]
+        verdict = _by_design(table.sampling.within(complete), stratum, *ends, int(df))
+        return verdict._replace(sign=0.0) if given or counts.shape[1:] != (2, 2) else verdict
     expected = by_x[:, :, None] * by_y[:, None, :] / by_stratum[:, None, None]
     each = 2 * rel_entr(counts, expected).sum(axis=(1, 2))
     thin = ((expected > 0) & (expected < _ROWS_IN_RAREST_CELL)).any(axis=(1, 2))
@@ -44,7 +50,34 @@ def g_squared(table: Table, x: int, y: int, given: int) -> tuple[float, float, f
     sign = 0.0
     if counts.shape[1:] == (2, 2) and not given:
         sign = 1.0 if counts[0, 0, 0] * counts[0, 1, 1] >= counts[0, 0, 1] * counts[0, 1, 0] else -1.0
-    return max(0.0, float(each.sum())), df, sign, rows
+    return Verdict(max(0.0, float(each.sum())), df, sign, rows)
+
+
+def _by_design(sampling: Design, stratum: Integers, x: Integers, y: Integers, df: int) -> Verdict:
+    """Weighted counts have no likelihood, so this takes Pearson's statistic, to which G-squared is close."""
+    weights = sampling.weights
+    sizes = np.bincount(stratum, weights)
+    strata = np.flatnonzero(sizes)
+    first, second = (_contrasts(codes, stratum, weights, len(sizes)) for codes in (x, y))
+    if len(strata) * len(first) * len(second) > MOST_CONTRASTS:
+        raise Uncomputable(Fault.SPARSE)
+    basis = (stratum == strata[:, None]) / np.sqrt(sizes[strata, None])
+    by_stratum = (basis[:, None] * first).reshape(-1, len(weights))
+    return sampling.test(by_stratum, second, sampling.spare(basis), counted=df)
+
+
+def _contrasts(codes: Integers, stratum: Integers, weights: Floats, strata: int) -> Floats:
+    """Set each category against those before it, with mean 0 and variance 1 in each stratum that has both."""
+    width = codes.max() + 1
+    counts = np.bincount(stratum * width + codes, weights, strata * width).reshape(strata, width)
+    through = counts.cumsum(axis=1)
+    own, before = counts[:, 1:], through[:, :-1]
+    spread = np.sqrt(own * before * through[:, 1:] / np.maximum(through[:, -1:], 1e-300))
+    spread[spread == 0] = np.inf
+    level = np.arange(1, width)[:, None]
+    above, below = (before / spread)[stratum].T, (own / spread)[stratum].T
+    contrasts: Floats = (codes == level) * above - (codes < level) * below
+    return contrasts
 
 
 def _williams(by_x: Floats, by_y: Floats, freedom: Floats) -> Floats:
@@ -55,8 +88,8 @@ def _williams(by_x: Floats, by_y: Floats, freedom: Floats) -> Floats:
     return factor
 
 
-def _cross_table(table: Table, x: int, y: int, given: int) -> Floats:
-    """Return the counts by stratum, x and y, for the strata that have any rows."""
+def _cross_table(table: Table, x: int, y: int, given: int) -> tuple[Floats, Integers]:
+    """Return the counts by stratum, x and y, for the strata that have any rows, and each row's stratum."""
     rows = table.complete(1 << x | 1 << y | given)
     size = int(np.count_nonzero(rows))
     if size < FEWEST_ROWS:
@@ -72,5 +105,4 @@ def _cross_table(table: Table, x: int, y: int, given: int) -> Floats:
         raise Uncomputable(Fault.SPARSE)
     cells = (stratum * height + table.codes[x][rows]) * width + table.codes[y][rows]
     counts = np.bincount(cells, minlength=strata * height * width).reshape(strata, height, width)
-    filled: Floats = counts[counts.any(axis=(1, 2))].astype(float)
-    return filled
+    return counts[counts.any(axis=(1, 2))].astype(float), stratum

@@ -10,6 +10,7 @@ from tasp.independence.outcomes import Fault, Outcomes
 from tasp.independence.pooling import Pooled
 from tasp.independence.question import Question
 from tasp.study.datasets import RowSet
+from tasp.study.names import listed
 
 # The chance of any false warning of disagreement in a study, by Bonferroni's bound.
 _FALSE_ALARM = 0.05
@@ -21,6 +22,7 @@ _CAUSES = {
     Fault.SEPARATION: "other columns predict a category without fail (perfect separation)",
     Fault.SPARSE: "categories are empty or nearly so",
     Fault.REFUSED: "the test gave no p-value",
+    Fault.FEW_CLUSTERS: "too few clusters have complete rows",
 }
 
 
@@ -44,16 +46,25 @@ class Diagnostics:
             )
             self._disputed[questions[index]] = float(pooled.agreement[index]), ", ".join(views)
 
+    def failed(self, question: Question, dataset: str) -> bool:
+        return any(question in self._faults.get((fault, dataset), ()) for fault in _CAUSES)
+
     def notes(self, asked: Collection[Question]) -> tuple[str, ...]:
         return (*self._failures(asked), *self._disagreements(asked))
 
     def _failures(self, asked: Collection[Question]) -> Iterator[str]:
-        for (fault, dataset), questions in sorted(self._faults.items()):
-            failed = sorted((q for q in questions if q in asked), key=lambda q: (q[2].bit_count(), q))
-            if failed:
-                tests = "1 test" if len(failed) == 1 else f"{len(failed):,} tests"
+        """Yield one warning for each cause, however many datasets have it."""
+        for fault, cause in _CAUSES.items():
+            own = {
+                name: [question for question in self._faults.get((fault, name), ()) if question in asked]
+                for name in self._datasets
+            }
+            if places := [name for name, questions in own.items() if questions]:
+                failed = sorted(set().union(*own.values()), key=lambda q: (q[2].bit_count(), q))
+                count = sum(map(len, own.values()))
                 yield (
-                    f"In {dataset}, {tests} could not be computed because {_CAUSES[fault]}: "
+                    f"In {listed(places, _EXAMPLES, str)}, "
+                    f"{count:,} test{'s' * (count > 1)} could not be computed because {cause}: "
                     f"{self._examples(failed)}. Such a test counts as no evidence either way."
                 )
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
+from tasp.study.names import listed
+
 
 class Relation(StrEnum):
     SEPARATED = "separated"
@@ -34,6 +36,8 @@ class Finding:
     """For a firm finding from rows: the partial correlation, or for categories its like."""
     bound: float | None = None
     """How large the size may be if the pair is separated, and otherwise how small."""
+    tested_in: tuple[str, ...] = ()
+    """The datasets with rows that `p` was pooled from, which need not be those that were searched."""
 
     def __str__(self) -> str:
         given = f" given {', '.join(self.given)}" if self.given else ""
@@ -44,6 +48,8 @@ class Finding:
         }[self.relation]
         bound = "largest " if self.relation is Relation.INSEPARABLE else ""
         p = "" if self.p is None else f"; {bound}p " + (f"= {self.p:.2g}" if self.p else "< 1e-300")
+        if self.tested_in not in ((), self.datasets):
+            p += f", {'pooled over' if self.tested_in[1:] else 'from'} {listed(self.tested_in, 4, str)}"
         return f"{self.x} and {self.y} {claim} ({', '.join(self.datasets)}{p})"
 
     def to_dict(self) -> dict[str, Any]:
@@ -54,6 +60,7 @@ class Finding:
             "given": list(self.given),
             "datasets": list(self.datasets),
             "p": self.p,
+            "tested_in": list(self.tested_in),
             "weight": self.weight,
             "text": str(self),
         }

@@ -2,15 +2,26 @@
 
 Only sums of products are needed. They are computed once for all the questions that leave out the
 same rows, and the regressions of all questions of one shape are solved together.
+With weights or clusters, the variance needs each row's residuals, so questions go one at a time.
 """
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from tasp.budget import Budget
-from tasp.independence.outcomes import FEWEST_ROWS, ROWS_PER_TERM, Fault, Floats, Integers, Outcomes
+from tasp.independence.design import Design, Verdict, orthonormal
+from tasp.independence.outcomes import (
+    FEWEST_ROWS,
+    ROWS_PER_TERM,
+    Fault,
+    Floats,
+    Integers,
+    Outcomes,
+    Uncomputable,
+)
 from tasp.independence.question import Question
 from tasp.independence.table import Table
 from tasp.study.datasets import ColumnType
@@ -46,7 +57,28 @@ class LinearTest:
                 ]
                 products = self._gather(np.array([layouts[i] for i in part]), gaps, budget)
                 _regress(products, width, signed, outcomes, np.array(part))
+        if table.sampling is not None:
+            self._redo_by_design(table.sampling, questions, outcomes, budget)
         return outcomes
+
+    def _redo_by_design(
+        self, sampling: Design, questions: Sequence[Question], outcomes: Outcomes, budget: Budget
+    ) -> None:
+        """Test again what could be computed. Questions with the same set and the same rows share a fit."""
+        table, sharing = self.table, defaultdict(list)
+        for index in np.flatnonzero(outcomes.fault == 0).tolist():
+            x, y, given = questions[index]
+            sharing[given, (1 << x | 1 << y | given) & table.gappy].append(index)
+        for (given, gaps), indices in sharing.items():
+            fit = _WeightedFit(table, sampling, given, gaps)
+            for index in indices:
+                budget.check()
+                try:
+                    verdict = fit.test(*questions[index][:2])
+                except Uncomputable as error:
+                    outcomes.fail(index, error.fault)
+                else:
+                    outcomes.enter(index, *verdict._replace(sign=verdict.sign * abs(outcomes.sign[index])))
 
     def _gather(self, layouts: Integers, gaps: Sequence[int], budget: Budget) -> Floats:
         """Return each question's sums of products over the rows that are complete for it."""
@@ -63,6 +95,35 @@ class LinearTest:
             kept = self.table.design[terms] * self.table.complete(gap)
             products[indices] = (kept @ kept.T)[at[:, :, None], at[:, None, :]]
         return products
+
+
+class _WeightedFit:
+    """Weighted least squares on one set, in the rows that have no gap in some variables."""
+
+    def __init__(self, table: Table, sampling: Design, given: int, gaps: int) -> None:
+        self._table, self._rows = table, table.complete(gaps)
+        self._sampling = sampling.within(self._rows)
+        self._basis = orthonormal(self._terms(table.terms(given)), self._sampling.weights)
+
+    def test(self, x: int, y: int) -> Verdict:
+        first, second = self._residuals(x), self._residuals(y) * len(self._sampling.weights) ** 0.5
+        return self._sampling.test(first, second, self._spare)
+
+    @cached_property
+    def _spare(self) -> float:
+        return self._sampling.spare(self._basis)
+
+    def _terms(self, terms: list[int]) -> Floats:
+        return self._table.design[terms].compress(self._rows, axis=1)
+
+    def _residuals(self, v: int) -> Floats:
+        """Return what the set leaves of a variable's terms, made orthonormal."""
+        terms, weights = self._terms(self._table.as_end[v]), self._sampling.weights
+        left = terms - ((terms * weights) @ self._basis.T) @ self._basis
+        residuals = orthonormal(left, weights, _CONSTANT * len(weights))
+        if not len(residuals):
+            raise Uncomputable(Fault.COLLINEAR)
+        return residuals
 
 
 def _regress(products: Floats, width: int, signed: bool, outcomes: Outcomes, at: Integers) -> None:

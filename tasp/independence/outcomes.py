@@ -27,6 +27,7 @@ class Fault(IntEnum):
     SPARSE = 5
     REFUSED = 6
     """The user's test gave no p-value."""
+    FEW_CLUSTERS = 7
 
 
 class Uncomputable(Exception):
@@ -43,7 +44,7 @@ class Outcomes:
     sign: Floats
     """The direction of the association, or 0 if it has none."""
     rows: Floats
-    """The rows that the test used."""
+    """The rows that the test used. With a design, as many rows of a simple sample as would tell as much."""
     p: Floats
     """NaN where there is no answer."""
     fault: Integers
@@ -69,6 +70,10 @@ class Outcomes:
         self.statistic[at], self.df[at], self.sign[at], self.rows[at] = statistic, df, sign, rows
         self.error[at] = self.rows[at] ** -0.5 if error is None else error
         self.p[at] = chdtrc(self.df[at], self.statistic[at])
+
+    def fail(self, at: int, fault: Fault) -> None:
+        self.enter(at, 0, 0, 0, 0, np.nan)
+        self.p[at], self.fault[at] = np.nan, fault
 
     def insert(self, at: Integers, part: "Outcomes") -> None:
         for field in fields(self):

@@ -50,11 +50,14 @@ class SkeletonSearch:
         """The largest p-value of each pair that has any, and its set."""
         self.unanswered: set[NodePair] = set()
         """The pairs for which some question had no answer."""
+        self.unfinished: set[NodePair] = set()
+        """The pairs that kept their edge, but that a set beyond the cap might separate."""
         self._exhausted: set[NodePair] = set()
 
     def run(self) -> "SkeletonSearch":
         self._try_neighbours()
         self._try_possible_d_sep()
+        self.unfinished &= set(self.edges())
         return self
 
     def edges(self) -> list[NodePair]:
@@ -77,11 +80,11 @@ class SkeletonSearch:
     def _try_neighbours(self) -> None:
         for size in count():
             pools = self._past_neighbours()
-            if not self._try(
-                (x, y, given)
+            sets = (
+                (x, y, _subsets_of_either(pools[x] & ~(1 << y), pools[y] & ~(1 << x), size))
                 for x, y in self._open_edges()
-                for given in _subsets_of_either(pools[x] & ~(1 << y), pools[y] & ~(1 << x), size)
-            ):
+            )
+            if not self._try_sets(size, sets):
                 return
 
     def _try_possible_d_sep(self) -> None:
@@ -97,13 +100,20 @@ class SkeletonSearch:
             families += [(x, y, family) for family in hideouts.of(x, y)]
         for size in count(1):
             left = set(self._open_edges())
-            if not self._try(
-                (x, y, given)
+            sets = (
+                (x, y, family.sets(size))
                 for x, y, family in families
                 if (x, y) in left and size <= family.pool.bit_count()
-                for given in family.sets(size)
-            ):
+            )
+            if not self._try_sets(size, sets):
                 return
+
+    def _try_sets(self, size: int, sets: Iterable[tuple[int, int, Iterator[int]]]) -> bool:
+        """Try each pair's sets of one size or, beyond the cap, note who has any. False ends the stage."""
+        if self.answers.most is None or size <= self.answers.most:
+            return self._try((x, y, given) for x, y, own in sets for given in own)
+        self.unfinished.update((x, y) for x, y, own in sets if next(own, None) is not None)
+        return False
 
     def _possible_parents(self, triples: Sequence[tuple[int, int, int]]) -> list[int]:
         """Return the neighbours in each node's past, less those that are proved no ancestor of it.

@@ -13,7 +13,9 @@ from tasp.independence.diagnostics import Diagnostics
 from tasp.independence.outcomes import Floats, Outcomes
 from tasp.independence.pooling import across_datasets, across_imputations
 from tasp.independence.question import Question
+from tasp.independence.scores import scored
 from tasp.independence.table import Table
+from tasp.parallel.threads import limited_threads
 from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
@@ -23,7 +25,8 @@ TableTest: TypeAlias = Callable[[Sequence[Question], Budget], Outcomes]
 class Tester:
     """Puts each question to every dataset that measures all of it, and keeps the pooled p-value.
 
-    It can be shared by studies that differ only in their tiers and knowledge.
+    A cohort with one value of a variable answers only the questions in which that variable is given.
+    A tester can be shared by studies that differ only in their tiers and knowledge.
     """
 
     __test__ = False  # Not a class of unit tests.
@@ -31,6 +34,12 @@ class Tester:
     def __init__(self, study: Study) -> None:
         self._names, self._method, self._alpha = study.variables, resolved(study.test), study.alpha
         self._datasets = [dataset for dataset in study.datasets if isinstance(dataset, RowSet)]
+        if self._method == "rank":
+            self._datasets = list(map(scored, self._datasets))
+        self._masks = {
+            d.name: [mask_of(map(self._names.index, names)) for names in (d.variables, d.fixed)]
+            for d in self._datasets
+        }
         self._tests: dict[tuple[str, int], TableTest] = {}
         self._p: dict[Question, float | None] = {}
         self._diagnostics = Diagnostics(self._names, self._datasets)
@@ -47,18 +56,35 @@ class Tester:
 
     def outcomes(self, questions: Sequence[Question], budget: Budget) -> list[Outcomes]:
         """Return what each dataset with rows says. Nothing is kept, and no warning comes of it."""
-        return [self._ask(dataset, questions, budget) for dataset in self._datasets]
+        # The built-in tests have small matrices, on which a second thread only spins.
+        with limited_threads(1 if isinstance(self._method, str) else budget.jobs):
+            return [self._ask(dataset, questions, budget) for dataset in self._datasets]
+
+    def answering(self, question: Question) -> tuple[str, ...]:
+        """Return the datasets that the p-value of a question was pooled from."""
+        return tuple(
+            dataset.name
+            for dataset in self._datasets
+            if self._measured(dataset, [question]) and not self._diagnostics.failed(question, dataset.name)
+        )
 
     def notes(self, asked: Collection[Question]) -> tuple[str, ...]:
         """Return the warnings about these questions."""
         return self._diagnostics.notes(asked)
 
-    def _ask(self, dataset: RowSet, questions: Sequence[Question], budget: Budget) -> Outcomes:
-        lacking = ~mask_of(map(self._names.index, dataset.variables))
-        at = [
-            index for index, (x, y, given) in enumerate(questions) if not (1 << x | 1 << y | given) & lacking
+    def _measured(self, dataset: RowSet, questions: Sequence[Question]) -> list[int]:
+        """Return the positions of the questions that a dataset can be asked."""
+        own, fixed = self._masks[dataset.name]
+        return [
+            index
+            for index, (x, y, given) in enumerate(questions)
+            if not (1 << x | 1 << y) & ~own and given & ~own == fixed
         ]
-        outcomes, measured = Outcomes.blank(len(questions)), [questions[index] for index in at]
+
+    def _ask(self, dataset: RowSet, questions: Sequence[Question], budget: Budget) -> Outcomes:
+        at, fixed = self._measured(dataset, questions), self._masks[dataset.name][1]
+        outcomes = Outcomes.blank(len(questions))
+        measured = [(x, y, given & ~fixed) for x, y, given in (questions[index] for index in at)]
         if measured:
             parts = []
             for number, values in enumerate(dataset.imputations):

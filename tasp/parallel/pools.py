@@ -20,9 +20,6 @@ ExecutorLike: TypeAlias = Executor | str | None
 """An executor, the address of a Dask scheduler, or None for local processes. A Dask client also works."""
 
 _CONNECTING_TIME = 10.0
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 
 class Pool:
@@ -74,7 +71,6 @@ class LocalPool(Pool):
         self._processes = self._executor = ProcessPoolExecutor(
             self._jobs,
             context=context,
-            env=_ONE_THREAD,
             initializer=_start_worker,
             initargs=(self._run, self._stopping, os.getpid()),
         )

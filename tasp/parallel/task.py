@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from tasp.budget import Allowance, Budget, OutOfTime
 from tasp.errors import InputError
+from tasp.parallel.threads import limited_threads
 from tasp.version import __version__
 
 Work: TypeAlias = Callable[[Any, Any, Budget], Any]
@@ -41,9 +42,9 @@ class Attempt:
                 "Install one version on all of them."
             )
         work, shared = pickle.loads(self.parcel) if isinstance(self.parcel, bytes) else self.parcel
-        return perform(
-            work, shared, self.task, Allowance(Budget(), self.seconds, lambda: self.run in _STOPPED)
-        )
+        budget = Allowance(Budget(), self.seconds, lambda: self.run in _STOPPED)
+        with limited_threads():
+            return perform(work, shared, self.task, budget)
 
 
 def perform(work: Work, shared: Any, task: Any, budget: Budget) -> Any:

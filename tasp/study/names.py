@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from fnmatch import fnmatchcase
+from typing import Any
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad"))
 _PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
@@ -80,15 +81,15 @@ def look_alikes(names: Iterable[str]) -> list[list[str]]:
     return sorted(sorted(group) for group in groups.values() if len(group) > 1)
 
 
-def listed(items: Iterable[object], most: int = 8) -> str:
-    """Return `'a', 'b' and 'c'` for a message, cut short after `most` items."""
-    words = [brief(item) for item in items]
-    if len(words) > most:
-        words[most:] = [f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
 def brief(item: object) -> str:
     """Return a value as a message quotes it."""
     text = f"{item:.12g}" if isinstance(item, float) else repr(item)
     return text if len(text) <= 70 else f"{text[:66]}...{text[-1]}"
+
+
+def listed(items: Iterable[object], most: int = 8, word: Callable[[Any], str] = brief) -> str:
+    """Return `'a', 'b' and 'c'` for a message, cut short after `most` items."""
+    words = [word(item) for item in items]
+    if len(words) > most:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -23,7 +23,7 @@ from tasp.study.prepare.assembly import assemble
 from tasp.study.sources import Data, PathLike, as_list, is_frame, is_path
 from tasp.study.tiers import Tiers, TiersLike, entries_of, resolve_tiers
 
-_TESTS = ("auto", "fisherz", "g2", "mixed")
+_TESTS = ("auto", "fisherz", "g2", "mixed", "rank")
 KERNEL_TESTS = ("kci", "fastkci", "rcit")
 
 

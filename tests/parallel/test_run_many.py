@@ -6,6 +6,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
+import numpy as np
 import pytest
 
 from tasp import InputError
@@ -39,8 +40,8 @@ def test_every_place_gives_the_same_plain_results_in_order():
 
 def test_workers_are_other_processes_with_one_blas_thread(monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
-    for pid, count in run(threads, None, range(2), jobs=2):
-        assert (pid != os.getpid(), count) == (True, "1")
+    for pid, count in run(threads, np.zeros(1), range(2), jobs=2):
+        assert (pid != os.getpid(), count) == (True, 1)
 
 
 def test_what_cannot_be_pickled_runs_here(caplog):

@@ -4,6 +4,8 @@ import os
 import signal
 import time
 
+from threadpoolctl import threadpool_info
+
 from tasp.budget import OutOfTime
 from tasp.errors import InputError
 from tasp.parallel import Unfinished
@@ -14,7 +16,7 @@ def square(shared, task, budget):
 
 
 def threads(shared, task, budget):
-    return os.getpid(), os.environ["OPENBLAS_NUM_THREADS"]
+    return os.getpid(), max(library["num_threads"] for library in threadpool_info())
 
 
 def failing(shared, task, budget):
