@@ -3,6 +3,7 @@
 from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.problem import Problem
+from tasp.exact.sat.adjustment import biased, unamenable
 from tasp.exact.sat.cnf import TRUE, Formula
 from tasp.exact.sat.graph import GraphVariables
 from tasp.exact.sat.implied import state_consequences
@@ -70,6 +71,10 @@ class Encoding:
                 return -self.graph.noncollider(x, y, z)
             case Trait.NONCOLLIDER:
                 return self.graph.noncollider(x, y, z)
+            case Trait.UNAMENABLE:
+                return unamenable(self.graph, x, y)
+            case Trait.BIASED:
+                return biased(self.graph, self.projections.values(), x, y, z)
             case Trait.KEPT:
                 return self.holds[x]
             case Trait.DROPPED:

@@ -20,12 +20,14 @@ class Undecided(Exception):
 
 
 class Search:
-    """An incremental solver that holds the encoding of a problem."""
+    """An incremental solver that holds the encoding of a problem. One `beside` another shares its solver."""
 
-    def __init__(self, problem: Problem, budget: Budget, solver: str = "minisat22") -> None:
+    def __init__(
+        self, problem: Problem, budget: Budget, solver: str = "minisat22", *, beside: "Search | None" = None
+    ) -> None:
         self.problem, self.budget = problem, budget
-        self._solver = Solver(name=solver)
-        self.formula = Formula(self._solver.solver.add_clause)
+        self._solver: Solver = beside._solver if beside else Solver(name=solver)
+        self.formula: Formula = beside.formula if beside else Formula(self._solver.solver.add_clause)
         budget.report("Encoding")
         self.encoding = Encoding(problem, self.formula, budget)
         self.separations = Separations(
