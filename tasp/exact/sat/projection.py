@@ -18,9 +18,12 @@ from tasp.independence.findings import Relation
 class Projection:
     """Literals for the projected edges. Unlike a MAG, it may join a pair by both kinds of edge."""
 
-    def __init__(self, graph: GraphVariables, scope: int, budget: Budget) -> None:
+    def __init__(
+        self, graph: GraphVariables, scope: int, budget: Budget, near: list[int] | None = None
+    ) -> None:
         self.graph, self.scope, self.formula = graph, scope, graph.formula
-        self.near = graph.pruning.joined[scope]
+        self.near = graph.pruning.joined[scope] if near is None else near
+        """The pairs that may be inseparable. It must be given for a scope that no fact has."""
         self.hidden = (1 << graph.size) - 1 & ~scope
         self.directed = table(graph.size)
         """A directed path from any node to a measured one, with only hidden nodes inside."""
