@@ -60,6 +60,9 @@ class Budget:
         if self.spent:
             raise OutOfTime
 
+    def charge(self, propagations: int) -> None:
+        """Note the work of a SAT solver. Unlike its time, that is the same on every machine."""
+
     def report(self, stage: str, done: int = 0, total: int | None = None) -> None:
         if self._progress is not None:
             self._progress(stage, done, total)
@@ -99,6 +102,24 @@ class Allowance(Budget):
     def remaining(self) -> float | None:
         limits = (super().remaining, self._whole.remaining)
         return 0.0 if self._stopped() else min((limit for limit in limits if limit is not None), default=None)
+
+    def charge(self, propagations: int) -> None:
+        self._whole.charge(propagations)
+
+
+class Ration(Allowance):
+    """An allowance of one core that also ends after some work, and so at the same point on every machine."""
+
+    def __init__(self, whole: Budget, propagations: int, seconds: float | None = None) -> None:
+        super().__init__(whole, seconds, lambda: self.used_up)
+        self.jobs, self._left = 1, propagations
+
+    @property
+    def used_up(self) -> bool:
+        return self._left < 0
+
+    def charge(self, propagations: int) -> None:
+        self._left -= propagations
 
 
 def _cores() -> int:

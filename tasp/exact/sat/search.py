@@ -70,7 +70,9 @@ class Search:
         while True:
             self.budget.check()
             self._solver.conf_budget(_SLICE if effort is None else min(effort, _SLICE))
+            before = self._solver.accum_stats()["propagations"]
             answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
+            self.budget.charge(self._solver.accum_stats()["propagations"] - before)
             if answer is not None:
                 return answer
             if effort is not None and (effort := effort - _SLICE) <= 0:
