@@ -87,7 +87,8 @@ class SkeletonSearch:
             if not self._try_sets(size, sets):
                 return
 
-    def _try_possible_d_sep(self) -> None:
+    def _families(self) -> list[tuple[int, int, Hideout]]:
+        """Return each edge that is left, with each family of sets that might still separate it."""
         neighbours = self._tested_neighbours()
         triples = list(colliders(neighbours, self.separators, self.past))
         into = [0] * len(self.neighbours)
@@ -98,6 +99,10 @@ class SkeletonSearch:
         for x, y in self._open_edges():
             self.budget.check()
             families += [(x, y, family) for family in hideouts.of(x, y)]
+        return families
+
+    def _try_possible_d_sep(self) -> None:
+        families = self._families()
         for size in count(1):
             left = set(self._open_edges())
             sets = (
