@@ -4,23 +4,26 @@ from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.problem import Problem
 from tasp.exact.sat.adjustment import biased, unamenable
-from tasp.exact.sat.cnf import TRUE, Formula
+from tasp.exact.sat.cnf import FALSE, TRUE, Formula
+from tasp.exact.sat.contrasts import state_contrasts
 from tasp.exact.sat.graph import GraphVariables
 from tasp.exact.sat.implied import state_consequences
 from tasp.exact.sat.projection import Projection
 from tasp.exact.sat.pruning import pruning_of
+from tasp.exact.sat.treks import Treks
 from tasp.exact.sat.walks import forbid_walk, require_walk
-from tasp.graphs.bits import mask_of
+from tasp.graphs.bits import members
 from tasp.independence.findings import Relation
 
 
 class Encoding:
     """Writes all clauses of a problem but two kinds, which are many and are seldom needed.
 
-    Those are `separate` for each fact in `deferred`, and `graph.maximal` for each pair.
+    Those are `separate` for each fact in `deferred`, and `graph.maximal` for each pair. With `lazy`, so are
+    `connect` for each fact in `postponed`, and `treks.support`.
     """
 
-    def __init__(self, problem: Problem, formula: Formula, budget: Budget) -> None:
+    def __init__(self, problem: Problem, formula: Formula, budget: Budget, *, lazy: bool = False) -> None:
         self.problem, self.formula = problem, formula
         pruning = pruning_of(problem, budget)
         self.graph = graph = GraphVariables(formula, pruning, budget)
@@ -33,12 +36,40 @@ class Encoding:
         self.tight = False
         """Set once only cheapest models are left: in them, a fact with weight fails unless forced."""
         self._literals: dict[Feature, int] = {}
+        marginal = any(fact.relation is Relation.CONNECTED and not fact.given for fact in problem.facts)
+        self.treks = Treks(graph, budget) if lazy and marginal else None
+        self.deferred = self.postponed = 0
         for position, (fact, holds) in enumerate(zip(problem.facts, self.holds, strict=True)):
             budget.check()
             state_consequences(graph, self.projections.values(), fact, holds, position in problem.minimal)
-            if fact.relation is not Relation.SEPARATED:
-                require_walk(formula, holds, self.projections[fact.scope].steps(fact))
-        self.deferred = mask_of(i for i, f in enumerate(problem.facts) if f.relation is Relation.SEPARATED)
+            separated = fact.relation is Relation.SEPARATED
+            if self.treks and not fact.given and fact.relation is not Relation.INSEPARABLE:
+                formula.clause(-holds, self.treks.trek[fact.x][fact.y] * (FALSE if separated else TRUE))
+            elif separated:
+                self.deferred |= 1 << position
+            if lazy and fact.relation is Relation.CONNECTED:
+                self.postponed |= 1 << position
+            elif not separated:
+                self.connect(position)
+        state_contrasts(graph, problem, self.holds)
+
+    def connect(self, position: int) -> None:
+        """Write the clauses of a dependence."""
+        fact = self.problem.facts[position]
+        require_walk(self.formula, self.holds[position], self.projections[fact.scope].steps(fact))
+        self.postponed &= ~(1 << position)
+
+    def likely(self) -> list[int]:
+        """Return a first guess: that `<->` joins every pair that is dependent and never separated."""
+        facts, graph = self.problem.facts, self.graph
+        apart = {(fact.x, fact.y) for fact in facts if fact.relation is Relation.SEPARATED}
+        guess = []
+        for x, y in sorted({(facts[at].x, facts[at].y) for at in members(self.postponed)} - apart):
+            guess += [graph.bidirected[x][y], self.treks.trek[x][y] if self.treks else TRUE]
+            guess += [graph.adjacent(x, y)]
+            for seen in self.projections.values():
+                guess += [seen.joined(x, y), seen.link(x, y)] if seen.near[x] >> y & 1 else []
+        return [literal for literal in guess if abs(literal) != TRUE]
 
     def separate(self, position: int) -> None:
         """Write the clauses of a deferred separation."""

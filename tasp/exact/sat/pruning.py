@@ -39,6 +39,8 @@ def pruning_of(problem: Problem, budget: Budget) -> Pruning:
     for kind, x, y in problem.beliefs:
         if kind is BeliefKind.NOT_CAUSES:
             pruning.descendants[x] &= ~(1 << y)
+        elif kind is BeliefKind.EXOGENOUS:
+            pruning.descendants = [below & ~(1 << x) for below in pruning.descendants]
         elif kind is BeliefKind.NOT_ADJACENT:
             _part(pruning.neighbours, x, y)
 

@@ -29,30 +29,48 @@ class Search:
         self._solver: Solver = beside._solver if beside else Solver(name=solver)
         self.formula: Formula = beside.formula if beside else Formula(self._solver.solver.add_clause)
         budget.report("Encoding")
-        self.encoding = Encoding(problem, self.formula, budget)
+        self.encoding = Encoding(problem, self.formula, budget, lazy=True)
+        self._solver.set_phases(self.encoding.likely())
         self.separations = Separations(
-            problem.size, ((i, problem.facts[i]) for i in members(self.encoding.deferred))
+            problem.size,
+            ((i, problem.facts[i]) for i in members(self.encoding.deferred | self.encoding.postponed)),
         )
         self._model: list[int] = []
         self._soft = problem.soft
 
     def solve(self, assumptions: Sequence[int] = (), effort: int | None = None) -> BitGraph | None:
         """Return a MAG under `assumptions`, or None if there is none; then `core` says why."""
+        encoding = self.encoding
         while self._satisfiable(assumptions, effort):
             self._model = self._solver.get_model()
             graph = self.encoding.graph.read(self._model)
-            if not (self._add_separations(graph) or self._add_maximality(graph)):
+            connected = self.separations.broken(graph) if encoding.deferred | encoding.postponed else 0
+            if not (
+                self._add_separations(connected & encoding.deferred)
+                or self._add_maximality(graph)
+                or self._add_dependences(graph, ~connected & encoding.postponed)
+            ):
                 return graph
         return None
 
-    def _add_separations(self, graph: BitGraph) -> bool:
+    def _add_separations(self, suspects: int) -> bool:
         encoding = self.encoding
-        suspects = encoding.deferred and self.separations.broken(graph) & encoding.deferred
         broken = [position for position in members(suspects) if self.is_true(encoding.holds[position])]
         # One stray path breaks many separations, and the simplest of them tend to mend the rest.
         broken.sort(key=lambda position: self.problem.facts[position].given.bit_count())
         for position in broken[:4]:
             encoding.separate(position)
+        return bool(broken)
+
+    def _add_dependences(self, graph: BitGraph, suspects: int) -> bool:
+        encoding, facts = self.encoding, self.problem.facts
+        broken = [position for position in members(suspects) if self.is_true(encoding.holds[position])]
+        broken.sort(key=lambda position: facts[position].given.bit_count())
+        if broken and encoding.treks and not facts[broken[0]].given:
+            encoding.treks.support(graph, self.is_true)
+        else:
+            for position in broken[:4]:
+                encoding.connect(position)
         return bool(broken)
 
     def _add_maximality(self, graph: BitGraph) -> bool:
