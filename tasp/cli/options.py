@@ -10,6 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
+from tasp.exact.settings import SMALLEST_EFFECT
+
 EngineChoice = StrEnum("EngineChoice", ["asp", "sat"])
 RepairChoice = StrEnum("RepairChoice", ["default", "all"])
 
@@ -31,7 +33,7 @@ RepairFlag = Annotated[
     option(
         "--repair",
         case_sensitive=False,
-        help="With all, a conflict may also join pairs that a test separated. Far slower.",
+        help="With all, a conflict may also join pairs that a test separated. Slow on wide studies.",
     ),
 ]
 Jobs = Annotated[int | None, option("--jobs", "-j", metavar="N", help="The cores to use; all by default.")]
@@ -85,6 +87,17 @@ class Solving:
     slack: Annotated[
         float, option("--slack", metavar="W", help="Also admit graphs within weight W of the least cost.")
     ] = 0
+    firm: Annotated[
+        bool, option("--firm", help="Reason only from findings with positive evidence, and repair nothing.")
+    ] = False
+    smallest_effect: Annotated[
+        float,
+        option(
+            "--smallest-effect",
+            metavar="R",
+            help=f"A partial correlation shown to be below R counts as zero; {SMALLEST_EFFECT} by default.",
+        ),
+    ] = SMALLEST_EFFECT
     jobs: Jobs = None
 
 

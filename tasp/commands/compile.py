@@ -5,10 +5,10 @@ from typing import get_args
 
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.errors import InputError, suggestion
+from tasp.exact.grades import findings_of
 from tasp.exact.optimum import Optimum
 from tasp.exact.program import Language, Program, asp_lines
-from tasp.exact.settings import EngineName, RepairScope, Settings
-from tasp.independence.collect import collect_findings
+from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
 from tasp.study.study import Study
 
 
@@ -19,6 +19,8 @@ def compile(
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
+    firm: bool = False,
+    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
@@ -33,9 +35,9 @@ def compile(
     """
     if format not in get_args(Language):
         raise InputError(f"There is no format {format!r}. {suggestion(str(format), get_args(Language))}")
-    settings = Settings(engine, repair, slack)
+    settings = Settings(engine, repair, slack, firm, smallest_effect)
     with Budget(time_limit, progress, jobs).interruptible() as budget, suppress(OutOfTime):
-        findings = collect_findings(study, budget)
+        findings = findings_of(study, settings, budget)
         status, bound = Status.COMPLETE, None
         with Optimum(study, findings, settings, budget) as optimum:
             if optimum.problem.soft:

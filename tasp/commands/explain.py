@@ -4,8 +4,8 @@ from tasp.analysis.claims import ClaimLike, read_claim
 from tasp.analysis.explain.explainer import EFFORT, Explainer
 from tasp.analysis.explain.result import Explanation
 from tasp.budget import Budget, OutOfTime, Progress, Status
-from tasp.exact.settings import EngineName, RepairScope, Settings
-from tasp.independence.collect import collect_findings
+from tasp.exact.grades import findings_of
+from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
 from tasp.study.study import Study
 
 
@@ -16,6 +16,8 @@ def explain(
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
+    firm: bool = False,
+    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
@@ -31,11 +33,11 @@ def explain(
     >>> tasp.explain(study, "B causes C").summary
     'True in every solution: B causes C.'
     """
-    settings = Settings(engine, repair, slack)
+    settings = Settings(engine, repair, slack, firm, smallest_effect)
     asked = None if claim is None else read_claim(claim, study.variables)
     with Budget(time_limit, progress, jobs).interruptible() as budget:
         try:
-            findings = collect_findings(study, budget)
+            findings = findings_of(study, settings, budget)
         except OutOfTime:
             return Explanation(status=Status.PARTIAL, study=study, notes=study.notes, claim=asked)
         with Explainer(

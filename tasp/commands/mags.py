@@ -5,7 +5,7 @@ from dataclasses import replace
 from tasp.budget import Budget, Progress
 from tasp.exact.listing.results import MagList
 from tasp.exact.listing.stream import MagStream
-from tasp.exact.settings import EngineName, RepairScope, Settings
+from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
 from tasp.study.study import Study
 
 
@@ -16,6 +16,8 @@ def iter_mags(
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
+    firm: bool = False,
+    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
@@ -27,7 +29,7 @@ def iter_mags(
     >>> len(list(tasp.iter_mags(tasp.Study([["A", "B"]], oracle=["A --> B"], tiers="A < B"))))
     2
     """
-    settings = Settings(engine, repair, slack)
+    settings = Settings(engine, repair, slack, firm, smallest_effect)
     return MagStream(study, settings, limit, Budget(time_limit, progress, jobs))
 
 
@@ -39,6 +41,8 @@ def mags(
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
+    firm: bool = False,
+    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
@@ -52,7 +56,7 @@ def mags(
     >>> tasp.mags(tasp.Study([["A", "B"]], oracle=["A --> B"]), count=True).count
     3
     """
-    settings = Settings(engine, repair, slack)
+    settings = Settings(engine, repair, slack, firm, smallest_effect)
     with MagStream(study, settings, limit, Budget(time_limit, progress, jobs)) as stream:
         entries = stream._drain(count)
         return replace(stream.result(), mags=entries)

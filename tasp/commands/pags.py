@@ -5,7 +5,7 @@ from dataclasses import replace
 from tasp.budget import Budget, Progress
 from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
-from tasp.exact.settings import EngineName, RepairScope, Settings
+from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
 from tasp.study.study import Study
 
 
@@ -16,6 +16,8 @@ def iter_pags(
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
+    firm: bool = False,
+    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
@@ -27,7 +29,7 @@ def iter_pags(
     >>> print(*next(tasp.iter_pags(tasp.Study([["A", "B"]], oracle=["A --> B"]))).pag)
     A o-o B
     """
-    settings = Settings(engine, repair, slack)
+    settings = Settings(engine, repair, slack, firm, smallest_effect)
     return PagStream(study, settings, limit, Budget(time_limit, progress, jobs))
 
 
@@ -39,6 +41,8 @@ def pags(
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
+    firm: bool = False,
+    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
@@ -51,7 +55,7 @@ def pags(
     >>> print(*tasp.pags(tasp.Study([["A", "B"]], oracle=["A --> B"], tiers="A < B")).pags[0].refined)
     A o-> B
     """
-    settings = Settings(engine, repair, slack)
+    settings = Settings(engine, repair, slack, firm, smallest_effect)
     with PagStream(study, settings, limit, Budget(time_limit, progress, jobs)) as stream:
         entries = stream._drain(count)
         return replace(stream.result(), pags=entries)

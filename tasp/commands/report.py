@@ -15,7 +15,7 @@ from tasp.errors import InputError
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
-from tasp.exact.settings import EngineName, RepairScope, Settings
+from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
 from tasp.exact.solve import consensus_of
 from tasp.independence.findings import Findings
 from tasp.output.subject import subject_of
@@ -42,6 +42,8 @@ def report(
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
+    firm: bool = False,
+    smallest_effect: float = SMALLEST_EFFECT,
     bootstrap: int | None = None,
     seed: int = 0,
     executor: ExecutorLike = None,
@@ -65,7 +67,7 @@ def report(
     >>> "A chain" in tasp.report(study, title="A chain", jobs=1).html
     True
     """
-    settings = Settings(engine, repair, slack)
+    settings = Settings(engine, repair, slack, firm, smallest_effect)
     budget = _before_writing(Budget(time_limit, progress, jobs), study)
     if path is not None:
         check_path(path)

@@ -5,9 +5,9 @@ from pathlib import Path
 from tasp.analysis.bootstrap import check_bootstrap, with_stability
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
+from tasp.exact.both import graded_consensus
 from tasp.exact.consensus import Consensus
-from tasp.exact.settings import EngineName, RepairScope, Settings
-from tasp.exact.solve import consensus_of
+from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
 
@@ -18,6 +18,8 @@ def solve(
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
+    firm: bool = False,
+    smallest_effect: float = SMALLEST_EFFECT,
     bootstrap: int | None = None,
     seed: int = 0,
     executor: ExecutorLike = None,
@@ -32,6 +34,10 @@ def solve(
     findings of least weight, or within `slack` of it. After `time_limit` seconds or Ctrl-C the
     answer is partial: what it has not settled is marked undecided.
 
+    From data, that answer is only suggested. Its `firm` holds in every graph that fits the findings with
+    positive evidence, where a partial correlation shown to be below `smallest_effect` may count as zero.
+    With `firm=True`, the result is that answer alone.
+
     With `bootstrap`, that many replicates on random halves of the rows give the result a `stability`.
     They run on `jobs` local cores, or on `executor`, which may be the address of a Dask scheduler,
     and resume from `checkpoint`. A `seed` gives the same answer wherever they run.
@@ -40,7 +46,7 @@ def solve(
     >>> tasp.solve(study).causes("B", "C")
     'always'
     """
-    settings = Settings(engine, repair, slack)
+    settings = Settings(engine, repair, slack, firm, smallest_effect)
     budget = Budget(time_limit, progress, jobs)
     if bootstrap is not None:
         check_bootstrap(study, bootstrap, seed)
@@ -50,7 +56,7 @@ def solve(
             "A scheduler, executor or checkpoint serves a bootstrap. Ask for one, or leave it out."
         )
     with connected(executor) as executor, budget.interruptible():
-        consensus = consensus_of(study, settings, budget)
+        consensus = graded_consensus(study, settings, budget)
         if bootstrap is None:
             return consensus
         return with_stability(

@@ -9,7 +9,7 @@ from tasp.analysis.whatif.compare import whatif_of
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
-from tasp.exact.settings import EngineName, RepairScope, Settings
+from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
 from tasp.study.tiers import TiersLike
@@ -26,6 +26,8 @@ def whatif(
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
+    firm: bool = False,
+    smallest_effect: float = SMALLEST_EFFECT,
     executor: ExecutorLike = None,
     checkpoint: str | Path | None = None,
     time_limit: float | None = None,
@@ -46,7 +48,7 @@ def whatif(
     >>> tasp.whatif(study, ["C < B < A"], jobs=1).scenarios[0].consensus.causes("B", "A")
     'always'
     """
-    settings = Settings(engine, repair, slack)
+    settings = Settings(engine, repair, slack, firm, smallest_effect)
     budget = Budget(time_limit, progress, jobs)
     agenda = agenda_of(study, tiers=tiers, move=move, sweep=sweep)
     if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 0):

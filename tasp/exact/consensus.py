@@ -9,7 +9,7 @@ from tasp.exact.settings import Settings
 from tasp.exact.stability import Stability
 from tasp.exact.verdicts import Ancestry, Holds, Pair
 from tasp.graphs.named import PAG
-from tasp.independence.findings import Finding
+from tasp.independence.findings import Finding, Grounds
 from tasp.result import Result
 
 
@@ -34,6 +34,15 @@ class Consensus(Result):
     settings: Settings = field(default_factory=Settings, repr=False, compare=False)
     stability: Stability | None = field(default=None, repr=False, hash=False)
     """How often a bootstrap found each claim again, if one was asked for."""
+    grounds: Grounds | None = field(default=None, repr=False, compare=False)
+    """Set if this answer rests on the firm findings alone, as one does whose evidence is all beyond doubt."""
+    beside: "Consensus | None" = field(default=None, repr=False, compare=False)
+    """The firm answer, where this is the suggested one."""
+
+    @property
+    def firm(self) -> "Consensus | None":
+        """What holds in every graph that fits the firm findings. `solve` and `report` always give it."""
+        return self if self.grounds is not None else self.beside
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -78,10 +87,13 @@ class Consensus(Result):
                 "pairs": [
                     {"x": p.x, "y": p.y, "possible": list(p.possible), "undecided": list(p.undecided)}
                     | self._pair_stability(p)
+                    | self._firm_pair(p)
                     for p in self.pairs
                 ],
                 "ancestors": [
-                    {"x": a.x, "y": a.y, "holds": a.holds} | self._ancestry_stability(a)
+                    {"x": a.x, "y": a.y, "holds": a.holds}
+                    | self._ancestry_stability(a)
+                    | self._firm_ancestry(a)
                     for a in self.ancestors
                 ],
                 "cost": self.cost,
@@ -90,7 +102,29 @@ class Consensus(Result):
                 "sometimes_dropped": [finding.to_dict() for finding in self.sometimes_dropped],
             }
             | ({"bootstrap": self.stability.to_dict()} if self.stability else {})
+            | self._firm_summary()
         )
+
+    def _firm_summary(self) -> dict[str, Any]:
+        if (firm := self.firm) is None or firm.grounds is None:
+            return {}
+        summary = {
+            "status": firm.status.value,
+            "findings": [finding.to_dict() for finding in firm.findings],
+            "set_aside": [finding.to_dict() for finding in firm.grounds.set_aside],
+            "smallest_effect": firm.grounds.smallest_effect,
+            "shortfalls": list(firm.grounds.shortfalls),
+        }
+        return {"firm": summary}
+
+    def _firm_pair(self, pair: Pair) -> dict[str, Any]:
+        if self.firm is None or not self.firm.pairs:
+            return {}
+        firm = self.firm.pair(pair.x, pair.y)
+        return {"firm": {"possible": list(firm.possible), "undecided": list(firm.undecided)}}
+
+    def _firm_ancestry(self, ancestry: Ancestry) -> dict[str, Any]:
+        return {"firm": self.firm.causes(ancestry.x, ancestry.y)} if self.firm and self.firm.pairs else {}
 
     def _pair_stability(self, pair: Pair) -> dict[str, float | None]:
         if self.stability is None:

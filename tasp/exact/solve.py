@@ -7,12 +7,12 @@ from itertools import permutations
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
+from tasp.exact.grades import findings_of
 from tasp.exact.optimum import Optimum
 from tasp.exact.problem import Problem, make_problem
 from tasp.exact.settings import Settings
 from tasp.exact.verdicts import read_ancestors, read_pairs
-from tasp.independence.collect import collect_findings
-from tasp.independence.findings import Findings, Relation
+from tasp.independence.findings import Findings, Grounds, Relation
 from tasp.study.study import Study
 
 
@@ -21,11 +21,9 @@ def consensus_of(
 ) -> Consensus:
     """Solve a study within a budget, from its own findings unless others are given."""
     try:
-        findings = collect_findings(study, budget) if findings is None else findings
+        findings = findings_of(study, settings, budget) if findings is None else findings
     except OutOfTime:
-        findings = Findings((), notes=("Time ran out before the evidence was read and tested.",))
-        ledger = _evident(make_problem(study, findings, settings.repair))
-        return describe(study, findings, settings, Status.PARTIAL, ledger)
+        return unstarted(study, settings, budget)
 
     with Optimum(study, findings, settings, budget) as optimum:
         status, ledger, dropped = Status.PARTIAL, Ledger(), None
@@ -62,6 +60,16 @@ def consensus_of(
     )
 
 
+def unstarted(study: Study, settings: Settings, budget: Budget) -> Consensus:
+    """Return what is known when the work was stopped before there were findings."""
+    ending = "The work was interrupted" if budget.interrupted else "Time ran out"
+    note = f"{ending} before the evidence was read and tested."
+    grounds = Grounds(settings.smallest_effect) if settings.firm else None
+    findings = Findings((), notes=(note,), grounds=grounds)
+    ledger = _evident(make_problem(study, findings, settings.repair))
+    return describe(study, findings, settings, Status.PARTIAL, ledger)
+
+
 def describe(
     study: Study, findings: Findings, settings: Settings, status: Status, ledger: Ledger
 ) -> Consensus:
@@ -76,6 +84,7 @@ def describe(
         findings=findings.items,
         tests=findings.tests,
         settings=settings,
+        grounds=findings.grounds,
     )
 
 

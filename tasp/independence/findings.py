@@ -1,7 +1,7 @@
 """Findings: what the datasets say, in the form that the exact engines take."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -38,6 +38,10 @@ class Finding:
     """How large the size may be if the pair is separated, and otherwise how small."""
     tested_in: tuple[str, ...] = ()
     """The datasets with rows that `p` was pooled from, which need not be those that were searched."""
+    measure: str = field(default="r", repr=False)
+    """What the size is: a partial correlation r, or Cohen's w."""
+    strength: float | None = field(default=None, compare=False, repr=False)
+    """For a firm finding: how far it is from being false, in standard errors."""
 
     def __str__(self) -> str:
         given = f" given {', '.join(self.given)}" if self.given else ""
@@ -50,7 +54,15 @@ class Finding:
         p = "" if self.p is None else f"; {bound}p " + (f"= {self.p:.2g}" if self.p else "< 1e-300")
         if self.tested_in not in ((), self.datasets):
             p += f", {'pooled over' if self.tested_in[1:] else 'from'} {listed(self.tested_in, 4, str)}"
-        return f"{self.x} and {self.y} {claim} ({', '.join(self.datasets)}{p})"
+        return f"{self.x} and {self.y} {claim} ({', '.join(self.datasets)}{self._size or p})"
+
+    @property
+    def _size(self) -> str:
+        if self.estimate is None:
+            return ""
+        weakest = "weakest " if self.relation is Relation.INSEPARABLE else ""
+        side = "at most" if self.relation is Relation.SEPARATED else "at least"
+        return f"; {weakest}{self.measure} = {self.estimate:.3f}, {side} {self.bound:.3f} in size"
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -63,7 +75,22 @@ class Finding:
             "tested_in": list(self.tested_in),
             "weight": self.weight,
             "text": str(self),
-        }
+        } | (
+            {}
+            if self.estimate is None
+            else {"estimate": self.estimate, "bound": self.bound, "measure": self.measure}
+        )
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """How the firm findings were chosen."""
+
+    smallest_effect: float
+    set_aside: tuple[Finding, ...] = ()
+    """Firm findings that conflict with others, or with the knowledge."""
+    shortfalls: tuple[str, ...] = ()
+    """Sentences on why more is not firm."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +102,8 @@ class Findings:
     """How many different questions were put to data."""
     notes: tuple[str, ...] = ()
     """Warnings about the tests, such as those that could not be computed."""
+    grounds: Grounds | None = None
+    """Set if these are the firm findings."""
 
 
 def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:

@@ -9,6 +9,7 @@ from typing import ClassVar, Generic, Self, TypeVar
 
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
+from tasp.exact.grades import findings_of
 from tasp.exact.listing.bit_parallel import GraphBatch
 from tasp.exact.listing.marks import Possible, possible_marks
 from tasp.exact.listing.order import LARGEST_CUBE, cubes, in_order
@@ -18,7 +19,6 @@ from tasp.exact.settings import Settings
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.edges import Edge, Kind
 from tasp.graphs.named import MAG, PAG
-from tasp.independence.collect import collect_findings
 from tasp.independence.findings import Findings
 from tasp.study.study import Study
 
@@ -119,7 +119,7 @@ class Stream(Generic[Entry, Summary]):
         with ExitStack() as stack:
             held = None
             try:
-                findings = self._findings or collect_findings(self.study, self._budget)
+                findings = self._findings or findings_of(self.study, self._settings, self._budget)
             except OutOfTime:
                 self.notes += ("Time ran out before the evidence was read and tested.",)
             else:
