@@ -15,7 +15,7 @@ from tasp.graphs.rules import close_locally
 from tasp.procedural.background import Background, consistent_mag, known_marks
 from tasp.procedural.candidates import CommonGraph
 from tasp.procedural.evidence import Evidence
-from tasp.procedural.tiod import separable_in_the_past
+from tasp.procedural.tree import separable_in_the_past
 
 CLAIMS = {
     "past": "A pair that can be separated can be separated within the past of one of its ends.",

@@ -1,13 +1,13 @@
 """The graphs that tIOD visits: lines 1-58 of Algorithm 3 in Bang and Didelez (2025)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 
 from tasp.budget import Budget
 from tasp.graphs.bits import NodePair, mask_of, members, reachable
 from tasp.graphs.equivalence import Triple
 from tasp.graphs.marked import MarkedGraph, Orientation, collider
-from tasp.graphs.paths import discriminating_paths
+from tasp.graphs.paths import Discriminated, discriminating_paths
 from tasp.graphs.rules import close_locally, discriminate
 from tasp.independence.dsep import possible_d_sep
 from tasp.independence.search import colliders
@@ -102,7 +102,6 @@ def subsets(edges: Sequence[NodePair]) -> Iterator[tuple[NodePair, ...]]:
 def with_v_structures(graph: MarkedGraph, optional: Sequence[Triple]) -> Iterator[MarkedGraph]:
     """Lines 48-50: yield, once, each graph that a set of the optional v-structures gives."""
     centres = sorted({b for _, b, _ in optional})
-    pairs = {centre: [mask_of((a, c)) for a, b, c in optional if b == centre] for centre in centres}
     pending = [iter([graph.copy()])]
     while pending:
         chosen = next(pending[-1], None)
@@ -111,24 +110,30 @@ def with_v_structures(graph: MarkedGraph, optional: Sequence[Triple]) -> Iterato
         elif len(pending) > len(centres):
             yield chosen
         else:
-            centre = centres[len(pending) - 1]
-            pending.append(_colliding_at(chosen, centre, pairs[centre]))
+            pending.append(_colliding_at(chosen, centres[len(pending) - 1], optional))
 
 
-def _colliding_at(graph: MarkedGraph, centre: int, pairs: Sequence[int]) -> Iterator[MarkedGraph]:
-    """Yield the graph with each distinct set of arrowheads that some of the pairs put at `centre`."""
-    yield graph.copy()
+def _colliding_at(graph: MarkedGraph, centre: int, optional: Sequence[Triple]) -> Iterator[MarkedGraph]:
+    for heads in head_sets(graph, centre, optional):
+        branch = graph.copy()
+        branch.orient(Orientation(x, centre) for x in members(heads & ~graph.into[centre]))
+        yield branch
+
+
+def head_sets(graph: MarkedGraph, centre: int, optional: Sequence[Triple]) -> Iterator[int]:
+    """Yield each distinct set of arrowheads that some of the optional v-structures leave at `centre`."""
+    yield graph.into[centre]
     seen = {graph.into[centre]}
-    for pair in pairs:
+    for pair in [mask_of((a, c)) for a, b, c in optional if b == centre]:
         for heads in sorted({heads | pair for heads in seen} - seen):
             seen.add(heads)
-            branch = graph.copy()
-            branch.orient(Orientation(x, centre) for x in members(heads))
-            yield branch
+            yield heads
 
 
-def closures(start: MarkedGraph, budget: Budget) -> Iterator[MarkedGraph]:
-    """Lines 51-57: apply R1-R4, and follow both outcomes of each discriminating path.
+def closures(
+    start: MarkedGraph, outcomes: Callable[[Discriminated], Sequence[bool]], budget: Budget
+) -> Iterator[MarkedGraph]:
+    """Lines 51-57: apply R1-R4, and follow the `outcomes` of each discriminating path.
 
     A branch ends once its marks conflict, or make a v-structure that line 50 did not choose: the rules
     took that triple for a noncollider, and another choice at line 48 reaches the class.
@@ -142,7 +147,7 @@ def closures(start: MarkedGraph, budget: Budget) -> Iterator[MarkedGraph]:
         if graph.conflicts or start.lacks_v_structure_of(graph.into):
             continue
         if path := next(discriminating_paths(graph), None):
-            for is_collider in (True, False):
+            for is_collider in outcomes(path):
                 branch = graph.copy()
                 branch.orient(discriminate(path, is_collider))
                 pending.append(branch)

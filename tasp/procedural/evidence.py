@@ -10,10 +10,13 @@ from tasp.graphs.marked import Orientation
 from tasp.independence.answers import Sources
 from tasp.independence.search import SkeletonSearch
 from tasp.procedural.background import Background, consistent_mag
+from tasp.procedural.oracle import MOST_QUESTIONS, Oracle, OracleSearch
 from tasp.procedural.statements import Listed, ListSearch, listed_in, looking_up
 from tasp.study.datasets import Dataset, OracleSet, RowSet, StatementSet
 from tasp.study.knowledge import Belief
 from tasp.study.study import Study
+
+CAPPED = "could not be searched to the end."
 
 
 class Margin(NamedTuple):
@@ -29,35 +32,77 @@ class Margin(NamedTuple):
 class Evidence:
     """The answers of a study to the questions of a tiered search."""
 
-    def __init__(self, study: Study, budget: Budget) -> None:
-        self.study, self.budget = study, budget
+    def __init__(self, study: Study, budget: Budget, most_questions: int = MOST_QUESTIONS) -> None:
+        """An oracle's separators are read off its graph if a search would exceed `most_questions`."""
+        for dataset in study.datasets:
+            if isinstance(dataset, RowSet) and dataset.fixed:
+                raise InputError(
+                    f"{dataset.fixed[0]!r} has one value throughout {dataset.name!r}, so all that "
+                    "this dataset shows holds only given it. tFCI and tIOD cannot use that. Use `tasp solve`."
+                )
+        self.study, self.budget, self._most_questions = study, budget, most_questions
         self.margins: list[Margin] = []
         self.statements = sorted(set(listed_in(study)))
+        self.cut_short: list[tuple[str, NodePair]] = []
+        """Each dataset and edge that a set beyond `study.max_given` might have removed."""
         self._sources, self._lists = Sources(study, budget), looking_up(self.statements)
+        self._oracles: dict[int, Oracle] = {}
+        self._read_off: list[str] = []
         self.ranks = tuple(self._sources.ranks)
 
     def search(self) -> None:
         """Fill `margins`: lines 1-22 of Algorithm 2, or 3-26 of Algorithm 3. Raises `OutOfTime`."""
-        for dataset in unpooled(self.study):
+        for dataset in unpooled(self.study)[len(self.margins) :]:
             scope = self._sources.scope(dataset)
-            if isinstance(dataset, StatementSet):
-                search: SkeletonSearch = ListSearch(
-                    self._lists, scope, self.ranks, self.budget, dataset.name, self.study.variables
-                ).start_from(self.statements)
-            else:
-                search = SkeletonSearch(
-                    self._sources.of(dataset), scope, self.ranks, self.budget, dataset.name
-                )
-            search.run()
+            search = self._search_of(dataset, scope).run()
             self.margins.append(Margin(dataset.name, scope, tuple(search.neighbours), search.separators))
+            self.cut_short += [(dataset.name, pair) for pair in sorted(search.unfinished)]
+            if isinstance(search, OracleSearch) and search.read_off:
+                self._read_off.append(dataset.name)
+
+    def _search_of(self, dataset: Dataset, scope: int) -> SkeletonSearch:
+        common, names = (scope, self.ranks, self.budget, dataset.name), self.study.variables
+        if isinstance(dataset, StatementSet):
+            return ListSearch(self._lists, *common, names).start_from(self.statements)
+        if isinstance(dataset, RowSet):
+            return SkeletonSearch(self._sources.of(dataset), *common)
+        if id(dataset.graph) not in self._oracles:
+            self._oracles[id(dataset.graph)] = Oracle(dataset.graph, names)
+        return OracleSearch(self._oracles[id(dataset.graph)], *common, self._most_questions)
+
+    @property
+    def cap_reached(self) -> str | None:
+        """Say which edges the cap on conditioning sets left undecided, if any."""
+        if not self.cut_short:
+            return None
+        (dataset, (x, y)), names = self.cut_short[0], self.study.variables
+        more = f", and {len(self.cut_short) - 1} more," if len(self.cut_short) > 1 else ""
+        return (
+            f"With sets of at most {self.study.max_given} (max_given), the pair {names[x]} - {names[y]} "
+            f"in {dataset!r}{more} {CAPPED}"
+        )
+
+    def refuse_cut_short(self) -> None:
+        if self.cut_short:
+            raise InputError(
+                f"{self.cap_reached} tIOD would take it that no set separates such a pair, and lose right "
+                "graphs. Raise or drop --max-given, or use `tasp solve`, which leaves the pair open."
+            )
 
     @property
     def tests(self) -> int:
-        return self._sources.count + sum(answer is not None for answer in self._lists.known.values())
+        listed = sum(answer is not None for answer in self._lists.known.values())
+        return self._sources.count + listed + sum(len(o.answers.known) for o in self._oracles.values())
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.study.notes + self._sources.notes
+        read_off = (
+            f"The printed search would ask over {self._most_questions:,} questions of {name!r}, so its "
+            "separators were read off the graph. That changes no graph. Only the questions asked before "
+            "count as tests."
+            for name in self._read_off
+        )
+        return (*self.study.notes, *self._sources.notes, *read_off)
 
     @property
     def is_hard(self) -> bool:

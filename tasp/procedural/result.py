@@ -5,8 +5,16 @@ from typing import Any, Literal, NamedTuple
 
 from tasp.graphs.named import PAG
 from tasp.result import Result, edge_lists
+from tasp.study.study import Study
 
 MOST_SKELETON_ROWS = 10_000
+
+
+def version_name(procedure: str, study: Study, simple: bool, as_printed: bool) -> str:
+    plain = procedure[1:].upper()
+    if not study.tiers.rank:
+        return plain
+    return f"{'simple' if simple else 'full'} t{plain}{' as printed' if as_printed else ''}"
 
 
 class SkeletonCount(NamedTuple):
@@ -46,10 +54,7 @@ class Discovery(Result):
     @property
     def name(self) -> str:
         """The name of the version that ran, such as "simple tIOD", or "FCI" where there are no tiers."""
-        plain = self.procedure[1:].upper()
-        if not self.study.tiers.rank:
-            return plain
-        return f"{'simple' if self.simple else 'full'} t{plain}{' as printed' if self.as_printed else ''}"
+        return version_name(self.procedure, self.study, self.simple, self.as_printed)
 
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict() | {

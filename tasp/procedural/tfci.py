@@ -75,6 +75,10 @@ def _discover(result: Discovery, evidence: Evidence) -> Discovery:
     (margin,) = evidence.margins
 
     notes = []
+    if capped := evidence.cap_reached:
+        notes.append(
+            f"{capped} tFCI keeps such an edge. It may be false, and so may marks that follow from it."
+        )
     if rejoined := [(x, y) for x, y in required if not margin.neighbours[x] >> y & 1]:
         separated = f"The evidence separates the ends of a required edge: {_pairs(rejoined, study)}."
         if evidence.is_hard:

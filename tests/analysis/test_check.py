@@ -138,7 +138,7 @@ def test_a_separator_in_doubt_binds_the_engines_as_it_does_the_procedure(monkeyp
     monkeypatch.setattr("tasp.analysis.check.checker.collect_findings", doubting)
     study = Study({"rows": chain_rows()})
     assert tasp.check(study, jobs=1).agree
-    monkeypatch.setattr("tasp.analysis.check.checker._trusted", lambda findings: findings)
+    monkeypatch.setattr("tasp.analysis.check.checker.trusted", lambda findings: findings)
     assert kinds(tasp.check(study, jobs=1)) == {"missing_pag"}
 
 

@@ -102,7 +102,7 @@ def test_on_data_ending_early_changes_no_answer(monkeypatch):
     ]
     early = [tasp.tiod(study) for study in studies]
     assert {(bool(result.visited), bool(result.graphs)) for result in early} >= {(False, False), (True, True)}
-    monkeypatch.setattr("tasp.procedural.tiod._Run.hopeless_dataset", lambda run: None)
+    monkeypatch.setattr("tasp.procedural.tiod.hopeless_dataset", lambda *_: None)
     assert [result.graphs for result in early] == [tasp.tiod(study).graphs for study in studies]
 
 

@@ -41,9 +41,9 @@ class Witnesses:
                 return MAG._from_bits(found, self.study.variables)
         return None
 
-    def in_class(self, pag: PAG, *extra: Feature, tiers: bool = True) -> MAG | None:
+    def in_class(self, pag: PAG, *more: Feature, tiers: bool = True) -> MAG | None:
         """Return a solution with the skeleton, the marks and the unshielded noncolliders of `pag`."""
-        graph, features = pag._marks(), list(extra)
+        graph, features = pag._marks(), list(more)
         for y, around in enumerate(graph.neighbours):
             features += [Feature(Trait.PRESENT if around >> x & 1 else Trait.ABSENT, x, y) for x in range(y)]
             features += [Feature(Trait.NOT_ANCESTOR, y, x) for x in members(graph.into[y])]
@@ -111,17 +111,23 @@ def in_procedure(
     simple: bool,
 ) -> Iterator[Difference]:
     """Yield the differences between the exact classes and the (simple, full) graphs of a procedure."""
-    missing = {entry.pag: entry for entry in classes}
-    for pag, full in sorted(returned, key=lambda graphs: graphs[0] not in missing):
+    unmatched = {entry.pag: entry for entry in classes}
+    for pag, full in sorted(returned, key=lambda graphs: graphs[0] not in unmatched):
         graph = pag if simple else full
-        match = pag if pag in missing else _nearest(pag, missing, alone=len(classes) == len(returned) == 1)
+        match = (
+            pag if pag in unmatched else _nearest(pag, unmatched, alone=len(classes) == len(returned) == 1)
+        )
         if match is None:
-            yield _extra(source, pag, graph, witnesses.study)
+            yield extra(source, pag, graph, witnesses.study)
         else:
-            yield from _in_marks(source, graph, missing.pop(match), witnesses, simple)
-    for pag in missing:
-        text = f"The {source} misses a class that holds a solution."
-        yield Difference("missing_pag", source, text, pag, witness=witnesses.in_class(pag))
+            yield from in_marks(source, graph, unmatched.pop(match), witnesses, simple)
+    for pag in unmatched:
+        yield missing(source, pag, witnesses.in_class(pag))
+
+
+def missing(source: str, pag: PAG, witness: MAG | None, why: str = "") -> Difference:
+    text = f"The {source} misses a class that holds a solution. {why}".rstrip()
+    return Difference("missing_pag", source, text, pag, witness=witness)
 
 
 def _nearest(graph: PAG, pags: Iterable[PAG], *, alone: bool) -> PAG | None:
@@ -137,7 +143,7 @@ def _nearest(graph: PAG, pags: Iterable[PAG], *, alone: bool) -> PAG | None:
     return min(alike, key=lambda pag: len({*pag} - {*graph}), default=None)
 
 
-def _extra(source: str, pag: PAG, graph: PAG, study: Study) -> Difference:
+def extra(source: str, pag: PAG, graph: PAG, study: Study) -> Difference:
     text, bits = f"The {source} returns a class that holds no solution.", without_circles(pag._marks())
     witness = MAG._from_bits(bits, pag.nodes) if bits.is_mag() else None
     if witness is not None:
@@ -147,7 +153,7 @@ def _extra(source: str, pag: PAG, graph: PAG, study: Study) -> Difference:
     return Difference("extra_pag", source, text, graph, witness=witness)
 
 
-def _in_marks(
+def in_marks(
     source: str, graph: PAG, entry: MarkovClass, witnesses: Witnesses, simple: bool
 ) -> Iterator[Difference]:
     at, everyone = graph.nodes.index, "MAG of the class" if simple else "solution in the class"

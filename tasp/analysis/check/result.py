@@ -47,12 +47,29 @@ class Compared(NamedTuple):
     differences: int
 
 
+class Sampled(NamedTuple):
+    """How much of tIOD a sample covered."""
+
+    classes: int = 0
+    """The classes of solutions whose branch was followed."""
+    branches: int = 0
+    """The distinct branches that pass line 65, and were put to the engine."""
+    rejected: int = 0
+    """The distinct branches that were tried, and do not pass."""
+    by_tiers: int = 0
+    """Those of them that only the tiers exclude. Each was put to the engine too."""
+    all_classes: bool = False
+    all_branches: bool = False
+
+
 @dataclass(frozen=True, kw_only=True)
 class Check(Result):
     """The result of `check`. Its notes say what could not be compared."""
 
     differences: tuple[Difference, ...] = field(default=(), repr=False)
     compared: tuple[Compared, ...] = ()
+    sampled: Sampled | None = None
+    """None unless a sample was asked for."""
 
     @property
     def agree(self) -> bool | None:
@@ -60,10 +77,17 @@ class Check(Result):
         return False if self.differences else None if self.status is Status.PARTIAL else True
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {
+        document = super().to_dict() | {
             "agree": self.agree,
             "differences": [difference.to_dict() for difference in self.differences],
             "compared": [comparison._asdict() for comparison in self.compared],
+        }
+        if (sampled := self.sampled) is None:
+            return document
+        return document | {
+            "sampled": {"classes": sampled.classes, "branches": sampled.branches},
+            "rejected": {"branches": sampled.rejected, "by_tiers": sampled.by_tiers},
+            "exhausted": {"classes": sampled.all_classes, "branches": sampled.all_branches},
         }
 
     def _rows(self) -> list[dict[str, Any]]:

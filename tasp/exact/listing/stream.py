@@ -15,7 +15,8 @@ from tasp.exact.listing.marks import Possible, possible_marks
 from tasp.exact.listing.order import LARGEST_CUBE, cubes, in_order
 from tasp.exact.listing.results import Listing, MagList, MarkovClass, PagList
 from tasp.exact.optimum import Optimum
-from tasp.exact.settings import Settings
+from tasp.exact.problem import Problem
+from tasp.exact.settings import EngineName, Settings
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.edges import Edge, Kind
 from tasp.graphs.named import MAG, PAG
@@ -221,3 +222,17 @@ class PagStream(Stream[MarkovClass, PagList]):
 def _rows(mags: GraphBatch, possible: Possible) -> list[str]:
     mirrored = [(y, x) for x, y in mags.pairs]
     return mags.rows(*([marks[end] for end in ends] for ends in (mags.pairs, mirrored) for marks in possible))
+
+
+def classes_of(
+    solutions: Sequence[BitGraph], problem: Problem, engine: EngineName, budget: Budget
+) -> list[MarkovClass]:
+    """Return the entry of the class of each solution, as a `PagStream` would."""
+    mags, names = GraphBatch.of(solutions), problem.names
+
+    def graph(row: str) -> PAG:
+        kinds = zip(mags.pairs, map(_KINDS.get, row), strict=True)
+        return PAG._trusted(names, tuple(Edge(names[x], kind, names[y]) for (x, y), kind in kinds if kind))
+
+    rows = (_rows(mags, possible) for possible in possible_marks(solutions, mags, problem, engine, budget))
+    return [MarkovClass(graph(pag), graph(refined)) for pag, refined in zip(*rows, strict=True)]

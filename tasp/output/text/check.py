@@ -1,6 +1,6 @@
 """The answer of `check`."""
 
-from tasp.analysis.check.result import EXPECTED, Check, Difference
+from tasp.analysis.check.result import EXPECTED, Check, Difference, Sampled
 from tasp.budget import Status
 from tasp.output.numbers import counted
 from tasp.output.text.graphs import in_reading_order
@@ -23,6 +23,8 @@ def show(page: Page, result: Check) -> None:
     if result.compared:
         page.heading("Compared")
         page.table((subject, counted(n, "difference") if n else "agree") for subject, n in result.compared)
+    if result.sampled is not None:
+        _show_sample(page, result.sampled)
     for difference in result.differences[:_MOST_DIFFERENCES]:
         _show_difference(page, difference)
     if len(result.differences) > _MOST_DIFFERENCES:
@@ -37,9 +39,35 @@ def show(page: Page, result: Check) -> None:
         causes = (note.removeprefix(EXPECTED) for note in result.notes if note.startswith(EXPECTED))
         page.status(result.status, found + "".join(f" That can happen here:{cause}" for cause in causes))
     elif result.status is Status.INCONSISTENT:
-        page.status(result.status, "both engines agree that no graph fits.")
+        judges = "both engines agree" if result.sampled is None else "the SAT engine proves"
+        page.status(result.status, f"{judges} that no graph fits.")
+    elif result.sampled is not None:
+        page.status(result.status, "nothing in this sample shows a difference.")
     else:
         page.status(result.status, "all that was compared agrees.")
+
+
+def _show_sample(page: Page, sampled: Sampled) -> None:
+    def share(whole: bool) -> str:
+        return "all there are" if whole else "a sample"
+
+    page.heading("The sample")
+    page.table(
+        [
+            (
+                f"{sampled.classes:,}",
+                f"classes of solutions followed through tIOD ({share(sampled.all_classes)})",
+            ),
+            (f"{sampled.branches:,}", f"branches of tIOD that pass line 65 ({share(sampled.all_branches)})"),
+            (
+                f"{sampled.rejected:,}",
+                f"other branches rejected, {sampled.by_tiers:,} of them by the tiers alone",
+            ),
+        ],
+        align=">",
+    )
+    if not (sampled.all_classes and sampled.all_branches):
+        page.text("This is a sample: it can show a fault, but cannot prove that there is none.")
 
 
 def _show_difference(page: Page, difference: Difference) -> None:
