@@ -7,6 +7,7 @@ skeleton. Their sepsets may differ, but only in nodes that no orientation depend
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
+from math import comb
 
 from tasp.budget import Budget
 from tasp.graphs.bits import BitGraph, NodePair, members
@@ -50,6 +51,14 @@ class Oracle:
             known.append((walk, walk & given))
         return not walk
 
+    def separable(self, x: int, y: int, room: int, given: int = 0) -> bool:
+        """Tell whether `room` more nodes can make `given` a separator. One must lie on each open walk."""
+        if self.mag.neighbours[x] >> y & 1:
+            return False
+        walk = _open_walk(self.mag, x, y, given)
+        blockers = members(walk & ~(given | 1 << x | 1 << y)) if room else ()
+        return not walk or any(self.separable(x, y, room - 1, given | 1 << v) for v in blockers)
+
 
 def _open_walk(mag: BitGraph, x: int, y: int, given: int) -> int:
     """Return the nodes of a walk from x to y whose colliders, and no others, are given; 0 if there is none."""
@@ -80,27 +89,48 @@ class OracleSearch(SkeletonSearch):
         self, oracle: Oracle, scope: int, ranks: Ranks, budget: Budget, name: str, most: int
     ) -> None:
         super().__init__(oracle.answers, scope, ranks, budget, name)
-        self._mag, self._scope, self._most = oracle.mag, scope, most
+        self._oracle, self._scope, self._most = oracle, scope, most
         self._true = oracle.mag.projected(scope).neighbours
-        self.read_off = False
+        self.read_off = self._beyond_neighbours = False
 
     def run(self) -> "OracleSearch":
         try:
             # An edge that stays is tried with every subset of the earlier neighbours of either end.
-            pools = [around & past for around, past in zip(self._true, self.past, strict=True)]
-            self._foresee(
-                2 ** max((pools[x] & ~(1 << y)).bit_count(), (pools[y] & ~(1 << x)).bit_count())
-                for x, y in self.edges()
-                if self._true[x] >> y & 1
-            )
+            staying = [(x, y) for x, y in self.edges() if self._true[x] >> y & 1]
+            self._foresee(2**pool for pool in self._pools(staying))
             super().run()
         except _TooMany:
             self._read_off()
         return self
 
+    def _pools(self, edges: Sequence[NodePair]) -> list[int]:
+        """Return, for each edge of a skeleton, the most neighbours that one end offers to its sets."""
+        around = BitGraph.of(len(self.past), (), edges).spouses
+        return [
+            max((around[end] & self.past[end] & ~(1 << x | 1 << y)).bit_count() for end in (x, y))
+            for x, y in edges
+        ]
+
+    def _try_sets(self, size: int, sets: Iterable[tuple[int, int, Iterator[int]]]) -> bool:
+        """Before a long round, count the next one: a pair with no separator this small will be in it."""
+        if not self._beyond_neighbours:
+            asked = sum(comb(pool, size) for pool in self._pools(self.edges()))
+            if asked > self._most // 10:
+                self._foresee([asked])
+                left = [
+                    (x, y) for x, y in self._watched(self.edges()) if not self._oracle.separable(x, y, size)
+                ]
+                self._foresee([asked, *(comb(pool, size + 1) for pool in self._pools(left))])
+        return super()._try_sets(size, sets)
+
+    def _watched(self, pairs: Iterable[NodePair]) -> Iterator[NodePair]:
+        for pair in pairs:
+            self.budget.check()
+            yield pair
+
     def _families(self) -> list[tuple[int, int, Hideout]]:
         """An edge that stays is also tried with every set of its families."""
-        families = super()._families()
+        families, self._beyond_neighbours = super()._families(), True
         staying = {(x, y): family for x, y, family in families if self._true[x] >> y & 1}
         self._foresee(count for family in staying.values() for count in self._counts(family))
         return families
@@ -137,4 +167,4 @@ class OracleSearch(SkeletonSearch):
         for x, y in combinations(members(self._scope), 2):
             if not self._true[x] >> y & 1 and (x, y) not in self.separators:
                 self.budget.check()
-                self.separators[x, y] = self._mag.separator(x, y, self._scope) or 0
+                self.separators[x, y] = self._oracle.mag.separator(x, y, self._scope) or 0
