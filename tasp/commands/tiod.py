@@ -1,9 +1,15 @@
 """`tiod`: tiered IOD, of Bang and Didelez (2025)."""
 
-from tasp.budget import Budget, Progress
+from dataclasses import replace
+
+from tasp.budget import Budget, Progress, Status
+from tasp.exact.listing.order import in_order
+from tasp.graphs.named import PAG
+from tasp.graphs.pag import pag_of, without_circles
 from tasp.procedural.result import Discovery
 from tasp.procedural.tiod import run_tiod
 from tasp.study.study import Study
+from tasp.study.truth import oracle_mag
 
 
 def tiod(
@@ -24,4 +30,11 @@ def tiod(
     5
     """
     with Budget(time_limit, progress).interruptible() as budget:
-        return run_tiod(study, simple, as_printed, budget)
+        result = run_tiod(study, simple, as_printed, budget)
+    pags, truth = result.simple_graphs, oracle_mag(study) if result.graphs else None
+    own = None if truth is None else PAG._from_marks(pag_of(truth), study.variables)
+    order = tuple(range(len(pags)))
+    if result.status is Status.COMPLETE:
+        position = {without_circles(pag._marks()): at for at, pag in enumerate(pags)}
+        order = tuple(position[mag] for mag in in_order(list(position), per_class=True))
+    return replace(result, order=order, oracle_class=pags.index(own) if own in pags else None)

@@ -51,28 +51,35 @@ class CommonGraph:
         return found
 
     def removable_edges(self, budget: Budget, *, as_printed: bool) -> list[NodePair]:
-        """Lines 33-37: return the edges whose separator might not lie within any one dataset.
-
-        As printed, possible-d-sep passes only the colliders that G shows. An open triple may be a
-        collider too, so by default it is passed as well.
-        """
-        graph, past = self.graph, self.background.past
-        into = list(graph.into)
-        for a, b, c in () if as_printed else self.open_triples(graph):
-            into[b] |= 1 << a | 1 << c
-        removable = []
-        for x, y in graph.pairs():
+        """Lines 33-37: return the edges whose separator might not lie within any one dataset."""
+        into, removable = self.passable(as_printed=as_printed), []
+        for x, y in self.graph.pairs():
             budget.check()
-            scopes = [
-                margin.scope
-                for margin in self.margins
-                for end in (x, y)
-                if not (1 << x | 1 << y | graph.neighbours[end] & past[end]) & ~margin.scope
-            ]
-            hideout = self.possible_d_sep(x, y, into) & (past[x] | past[y]) if scopes else 0
-            if all(hideout & ~scope for scope in scopes):
+            if self.is_removable(x, y, into, self.background.past):
                 removable.append((x, y))
         return removable
+
+    def passable(self, *, as_printed: bool) -> list[int]:
+        """Return the arrowheads of the colliders that possible-d-sep passes.
+
+        As printed, they are only those that G shows. An open triple may be a collider too, so by
+        default it is passed as well.
+        """
+        into = list(self.graph.into)
+        for a, b, c in () if as_printed else self.open_triples(self.graph):
+            into[b] |= 1 << a | 1 << c
+        return into
+
+    def is_removable(self, x: int, y: int, into: Sequence[int], past: Sequence[int]) -> bool:
+        """Line 34."""
+        scopes = [
+            margin.scope
+            for margin in self.margins
+            for end in (x, y)
+            if not (1 << x | 1 << y | self.graph.neighbours[end] & past[end]) & ~margin.scope
+        ]
+        hideout = self.possible_d_sep(x, y, into) & (past[x] | past[y]) if scopes else 0
+        return all(hideout & ~scope for scope in scopes)
 
     def without(self, removed: Sequence[NodePair]) -> tuple[MarkedGraph, list[Triple]]:
         """Lines 39-47: return G less some edges, and the triples that it leaves to be tried both ways."""

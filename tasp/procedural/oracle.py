@@ -61,7 +61,7 @@ class Oracle:
 
 
 def _open_walk(mag: BitGraph, x: int, y: int, given: int) -> int:
-    """Return the nodes of a walk from x to y whose colliders, and no others, are given; 0 if there is none."""
+    """Return the nodes of a walk from x to y whose colliders, and no others, are given, or else 0."""
     by_head = by_tail = 1 << x
     pending = [(x, False, 1 << x)]
     for node, at_head, walk in pending:

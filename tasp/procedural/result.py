@@ -50,6 +50,10 @@ class Discovery(Result):
     """How many skeletons tIOD began."""
     per_skeleton: tuple[SkeletonCount, ...] = field(default=(), repr=False)
     """The counts of the first 10,000 skeletons."""
+    order: tuple[int, ...] = field(default=(), repr=False)
+    """For tIOD, the positions of `graphs` in the order in which `pags` lists them, unless it is partial."""
+    oracle_class: int | None = None
+    """For tIOD, the position in `graphs` of the class of the study's oracle, if it was returned."""
 
     @property
     def name(self) -> str:
@@ -65,6 +69,8 @@ class Discovery(Result):
         if self.procedure == "tfci":
             return document | {"valid": self.valid if self.graphs else None}
         return document | {
+            "order": list(self.order),
+            "oracle_class": self.oracle_class,
             "visited": self.visited,
             "removable": [list(pair) for pair in self.removable],
             "skeletons": self.skeletons,

@@ -9,10 +9,13 @@ from tasp.graphs.pag import without_circles
 from tasp.procedural.branches import Branch, Choices
 from tasp.procedural.tree import Leaf, Tree, Verdict
 
-# Each is a number of branches to try for every branch that is wanted.
+# Each is a number of branches for every branch that is wanted.
 _WHOLE = 50
+"""The largest tree that is followed whole."""
 _AGAINST_TIERS = 10
-_PATIENCE = 200
+"""The steps that aim at the tiers."""
+_PATIENCE = 20
+"""The steps in a row that find nothing new, after which the walk ends."""
 
 
 class Walk:
@@ -49,11 +52,11 @@ class Walk:
             for branch in self._aimed_at_tiers():
                 if len(self.passed) < self.wanted:
                     self._try(branch, keep=self._seems_against_tiers)
-        for _ in range(_PATIENCE * self.wanted):
-            if len(self.passed) >= self.wanted:
-                return
+        idle = 0
+        while (before := len(self.passed)) < self.wanted and idle < _PATIENCE * (self.wanted + 10):
             base = self.rng.choice(self._bases)
             self._try(self._changed(base), origin=base)
+            idle = idle + 1 if len(self.passed) == before else 0
 
     def _every_branch(self) -> None:
         tree, every, passed = self.tree, Choices(), []
@@ -140,7 +143,7 @@ class Walk:
             _point(branch, b, c if branch.neighbours[a] >> c & 1 else self.rng.choice((a, c)))
 
     def _aimed_at_tiers(self) -> Iterator[Branch]:
-        """Yield branches in which R1 directs an edge to an earlier node. The first start gets half the turns."""
+        """Yield branches in which R1 directs an edge to an earlier node. Half come of the first start."""
         first, *others = [self._turned_back(base) for base in self._bases]
         for turn in range(_AGAINST_TIERS * self.wanted):
             for source in (first, self.rng.choice(others or [first]))[turn % 2 :]:

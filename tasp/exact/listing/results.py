@@ -59,12 +59,15 @@ class PagList(Listing):
 
     pags: tuple[MarkovClass, ...] | None = field(default=None, repr=False)
     """None if they were only counted."""
+    oracle_class: int | None = None
+    """The position, from 0, of the entry that holds the graph of the study's oracle, if it was listed."""
 
     def to_dict(self) -> dict[str, Any]:
+        document = super().to_dict() | {"oracle_class": self.oracle_class}
         if self.pags is None:
-            return super().to_dict()
+            return document
         entries = [{"pag": edge_lists(pag), "refined": edge_lists(refined)} for pag, refined in self.pags]
-        return super().to_dict() | {"pags": entries}
+        return document | {"pags": entries}
 
     def _rows(self) -> list[dict[str, Any]]:
         if self.pags is None:

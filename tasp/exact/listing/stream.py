@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from typing import ClassVar, Generic, Self, TypeVar
 
@@ -19,9 +20,11 @@ from tasp.exact.problem import Problem
 from tasp.exact.settings import EngineName, Settings
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.edges import Edge, Kind
+from tasp.graphs.equivalence import markov_key
 from tasp.graphs.named import MAG, PAG
 from tasp.independence.findings import Findings
 from tasp.study.study import Study
+from tasp.study.truth import oracle_mag
 
 Entry = TypeVar("Entry")
 Summary = TypeVar("Summary", bound=Listing)
@@ -63,6 +66,8 @@ class Stream(Generic[Entry, Summary]):
         """Partial until the stream has ended by running out of entries."""
         self.count = 0
         """The entries so far."""
+        self.oracle_class: int | None = None
+        """In a stream of PAGs, the position of the oracle's own class, once it has come."""
         self.cost: float | None = None
         self.notes = study.notes
         self._exits = ExitStack()
@@ -144,16 +149,35 @@ class Stream(Generic[Entry, Summary]):
                 if graphs:
                     mags = GraphBatch.of(graphs)
                     marks: Sequence[Possible] = [Possible(mags.tails, mags.heads)]
+                    own = None
                     if self._per_class:
+                        own = self._oracle_among(graphs)
                         marks = possible_marks(
                             graphs, mags, optimum.problem, self._settings.engine_name, self._budget
                         )
                     for rows in zip(*(_rows(mags, possible) for possible in marks), strict=True):
+                        if self.count == own:
+                            self.oracle_class = own
                         self.count += 1
                         yield mags.pairs, rows
                 if len(graphs) < len(batch):
                     return
             self.status = Status.COMPLETE
+
+    def _oracle_among(self, graphs: Sequence[BitGraph]) -> int | None:
+        """Return the position that the oracle's class will have, if it is among the next entries."""
+        if (truth := self._truth) is not None:
+            for position, graph in enumerate(graphs, self.count):
+                # Most graphs have an edge that the truth lacks, which is quicker to see than their skeleton.
+                if not any(p & ~near for p, near in zip(graph.parents, truth.neighbours, strict=True)) and (
+                    graph.neighbours == truth.neighbours and markov_key(graph) == markov_key(truth)
+                ):
+                    return position
+        return None
+
+    @cached_property
+    def _truth(self) -> BitGraph | None:
+        return oracle_mag(self.study)
 
     def _batches(self, optimum: Optimum) -> Iterator[list[BitGraph]]:
         """Join small cubes into sorted batches. These grow, as large ones cost less per graph."""
@@ -211,6 +235,9 @@ class MagStream(Stream[MAG, MagList]):
 
 class PagStream(Stream[MarkovClass, PagList]):
     _per_class, _noun, _summary = True, "PAGs", PagList
+
+    def result(self) -> PagList:
+        return replace(super().result(), oracle_class=self.oracle_class)
 
     def _entry(self, graphs: list[tuple[Edge, ...]]) -> MarkovClass:
         return MarkovClass(*(PAG._trusted(self.study.variables, edges) for edges in graphs))

@@ -5,14 +5,16 @@ from functools import cache
 
 from tasp.budget import Status
 from tasp.exact.listing.results import Listing, MarkovClass, PagList
+from tasp.exact.listing.stream import Stream
 from tasp.graphs.edges import Edge
-from tasp.graphs.named import MAG
+from tasp.graphs.named import MAG, PAG
 from tasp.output.numbers import counted
 from tasp.output.text.graphs import MEANINGS, show_legend
 from tasp.output.text.page import Page, printable
 from tasp.output.text.study import show_inconsistent
 
 _MANY = 20
+ORACLES_OWN = "(the class of the oracle's own graph)"
 
 
 def entry_lines(entries: Iterable[MAG | MarkovClass]) -> Iterator[str]:
@@ -30,10 +32,14 @@ def entry_lines(entries: Iterable[MAG | MarkovClass]) -> Iterator[str]:
             yield f"MAG {number}: {listed(entry.edges)}\n"
             continue
         yield f"PAG {number}: {listed(entry.pag.edges)}\n"
-        if refined := [
-            new for old, new in zip(entry.pag.edges, entry.refined.edges, strict=True) if old != new
-        ]:
+        if refined := refined_edges(*entry):
             yield f"  refined: {listed(refined)}\n"
+        if isinstance(entries, Stream) and entries.oracle_class == number - 1:
+            yield f"  {ORACLES_OWN}\n"
+
+
+def refined_edges(pag: PAG, refined: PAG) -> list[Edge]:
+    return [new for old, new in zip(pag.edges, refined.edges, strict=True) if old != new]
 
 
 def show_count(page: Page, result: Listing) -> None:

@@ -2,7 +2,8 @@
 
 from tasp.budget import Status
 from tasp.output.numbers import counted
-from tasp.output.text.graphs import in_reading_order, show_legend
+from tasp.output.text.graphs import show_legend
+from tasp.output.text.listing import ORACLES_OWN, refined_edges
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_study
 from tasp.procedural.result import Discovery
@@ -61,9 +62,20 @@ def _show_skeletons(page: Page, result: Discovery) -> None:
 
 def _show_graphs(page: Page, result: Discovery) -> None:
     page.heading(f"The graphs of {result.name}")
-    shown = result.graphs[:_MOST_GRAPHS]
-    for number, graph in enumerate(shown, 1):
-        page.flow([str(edge) for edge in in_reading_order(graph)] or ["no edges"], label=f"{number}.")
+    order = result.order or range(len(result.graphs))
+    shown = []
+    for number, at in enumerate(order, 1):
+        if number > _MOST_GRAPHS and at != result.oracle_class:
+            continue
+        pag, graph = result.simple_graphs[at], result.graphs[at]
+        page.flow([str(edge.forwards()) for edge in pag] or ["no edges"], label=f"PAG {number}:")
+        if refined := refined_edges(pag, graph):
+            page.flow([str(edge.forwards()) for edge in refined], label="refined:", indent=4)
+        if at == result.oracle_class:
+            page.text(ORACLES_OWN, indent=4)
+        shown.append((*pag, *refined))
     if len(shown) < len(result.graphs):
         page.text(f"and {len(result.graphs) - len(shown):,} more; --json lists them all.", style="dim")
-    show_legend(page, (edge for graph in shown for edge in graph))
+    show_legend(page, (edge for edges in shown for edge in edges))
+    if result.graphs != result.simple_graphs:
+        page.text("Under a PAG are the edges that the full version refines by the tiers.")
