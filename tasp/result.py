@@ -44,6 +44,10 @@ class Result:
     def _rows(self) -> list[dict[str, Any]]:
         raise NotImplementedError
 
+    def __str__(self) -> str:
+        """The text that the command prints."""
+        return RENDERERS["text"](self) or ""
+
     def _repr_svg_(self) -> str | None:
         """Let Jupyter draw the result, if it has a graph."""
         return RENDERERS["svg"](self)

@@ -1,5 +1,6 @@
 """`tasp report`."""
 
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -21,7 +22,7 @@ WhatIf = Annotated[
     options.option(
         "--whatif",
         metavar="TIERS",
-        help="Other tiers to compare with; may be repeated. By default, the study with no tiers.",
+        help='Other tiers to compare with, perhaps after "NAME: "; may be repeated. By default, no tiers.',
     ),
 ]
 ReasonsTime = Annotated[
@@ -61,6 +62,8 @@ def report(
             **run.resampling(resampling),
             **run.keywords(solving),
         )
+        suggest = copy(run.page).command
+        run.page.flags = dict(run.page.flags)
         run.remember(engine=solving.engine, bootstrap=resampling.bootstrap, seed=resampling.seed, title=title)
         scenarios = [f"--whatif={text}" for text in whatif or ()] + [
             f"--move={name}" for name in varying.move or ()
@@ -68,7 +71,7 @@ def report(
         scenarios += ["--sweep"] * varying.sweep + ["--common-findings"] * varying.common_findings
         longer = [] if reasons_time is None else [f"--reasons-time={reasons_time:g}"]
         command = run.page.command("report", "-o", output.name, *scenarios, *longer)
-        run.finish(reporting.written(replace(result, _command=command), output), show)
+        run.finish(reporting.written(replace(result, _command=command, _suggest=suggest), output), show)
 
 
 def _name(files: list[Path]) -> str:

@@ -1,28 +1,36 @@
 """`report`: one page that works offline, with the answer, its reasons and what it rests on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tasp.analysis.bootstrap import check_bootstrap, with_stability
-from tasp.analysis.report.reasons import EFFORTS, find_reasons
+from tasp.analysis.report.reasons import EFFORTS, Reasons, find_reasons, notes_on
 from tasp.analysis.report.result import FIRST_PAGS, Report
-from tasp.analysis.whatif.agenda import agenda_of
+from tasp.analysis.whatif.agenda import Scenarios, agenda_of
 from tasp.analysis.whatif.compare import whatif_of
 from tasp.atomic import check_writable, write_text
 from tasp.budget import Allowance, Budget, Progress, Status
 from tasp.errors import InputError
+from tasp.exact.both import graded_consensus
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
 from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
-from tasp.exact.solve import consensus_of
 from tasp.independence.findings import Findings
+from tasp.output.grades import Grades
 from tasp.output.subject import subject_of
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
+from tasp.shell import shell_line
 from tasp.study.study import Study
-from tasp.study.tiers import TiersLike
 
+if TYPE_CHECKING:
+    from tasp.output.picture.plate import Plate
+
+_UNFINISHED = "Time ran out before the scenarios were finished. Only proved changes are shown."
+_DRAWING_SECONDS = 60.0
 _UNASKED_SECONDS = 8.0
 """The most that each of the default scenario, the PAGs and the reasons may take."""
 _COUNTABLE = 15
@@ -34,7 +42,7 @@ def report(
     path: str | Path | None = None,
     *,
     title: str | None = None,
-    whatif: Iterable[TiersLike] | None = None,
+    whatif: Scenarios | None = None,
     move: str | Iterable[str] = (),
     sweep: bool = False,
     common_findings: bool = False,
@@ -81,7 +89,7 @@ def report(
     agenda = agenda_of(study, tiers=tiers, move=move, sweep=sweep) if tiers or move or sweep else None
 
     with connected(executor) as executor, budget.interruptible():
-        answer = solved = consensus_of(study, settings, budget)
+        answer = solved = graded_consensus(study, settings, budget)
         if bootstrap is not None:
             answer = with_stability(
                 solved,
@@ -104,27 +112,27 @@ def report(
                 executor=executor if asked else None,
             )
         pags = _first_pags(solved, settings, _share(budget, 0.25, _UNASKED_SECONDS))
-        figures = _figures(answer, pags, _share(budget, 0.6))
+        grades = Grades(answer)
+        plates = _plates(grades, pags, _share(budget, 0.6, _DRAWING_SECONDS))
         if reasons_time is None:
-            reasons = find_reasons(solved, settings, _share(budget, 0.8, _UNASKED_SECONDS), EFFORTS[:4])
+            reasons = _reasons(solved, grades, _share(budget, 0.8, _UNASKED_SECONDS), EFFORTS[:4])
         else:
-            reasons = find_reasons(solved, settings, _share(budget, 0.8, reasons_time), EFFORTS)
+            reasons = _reasons(solved, grades, _share(budget, 0.8, reasons_time), EFFORTS)
 
     cut_short = scenarios is not None and scenarios.status is Status.PARTIAL
-    unfinished = [
-        "Time ran out before the scenarios were finished. Only proved changes are shown."
-    ] * cut_short
+    every = (scenarios.baseline, *scenarios.scenarios) if scenarios else ()
+    unfinished = [_UNFINISHED] * any(scenario.status is Status.PARTIAL for scenario in every)
     result = Report(
         status=Status.PARTIAL if asked and cut_short and answer.status is Status.COMPLETE else answer.status,
         study=study,
-        notes=(*answer.notes, *unfinished, *reasons.notes),
+        notes=(*answer.notes, *unfinished, *notes_on(reasons)),
         title=title or "Causal structure of the study",
         consensus=answer,
         pags=pags,
         whatif=scenarios,
-        _figures=figures,
         _reasons=reasons,
-        _render=_render,
+        _render=partial(_render, grades, plates),
+        _suggest=_suggest,
     )
     return result if path is None else written(result, path)
 
@@ -152,19 +160,33 @@ def _first_pags(answer: Consensus, settings: Settings, budget: Budget) -> PagLis
         return replace(stream.result(), pags=entries)
 
 
-def _figures(answer: Consensus, pags: PagList | None, budget: Budget) -> tuple[str, ...]:
-    from tasp.output.picture.figure import separate_figures
-    from tasp.output.picture.svg import to_svg
+def _plates(grades: Grades, pags: PagList | None, budget: Budget) -> "list[Plate]":
+    from tasp.output.picture.figure import separate_plates
 
     budget.report("Drawing")
-    subject, listed = subject_of(answer), None if pags is None else subject_of(pags)
-    return () if subject is None else tuple(map(to_svg, separate_figures(subject, listed, budget)))
+    subject, listed = subject_of(grades.answer), None if pags is None else subject_of(pags)
+    return [] if subject is None else separate_plates(replace(subject, known_grades=grades), listed, budget)
 
 
-def _render(result: Report) -> str:
+def _reasons(
+    solved: Consensus, grades: Grades, budget: Budget, efforts: Sequence[int | None]
+) -> tuple[Reasons, ...]:
+    """What is firm is explained first, and leaves the suggestions some time."""
+    if grades.suggestion is None:
+        return (find_reasons(solved, budget, efforts),)
+    firm = find_reasons(grades.lead, _share(budget, 0.6), efforts)
+    return firm, find_reasons(solved, budget, efforts, grades.lead)
+
+
+def _render(grades: Grades, plates: "list[Plate]", result: Report) -> str:
     from tasp.output.report.page import render
 
-    return render(result)
+    return render(result, grades, plates)
+
+
+def _suggest(command: str, *arguments: str) -> str:
+    """A study in Python may differ from any file, so the reader names one."""
+    return shell_line("tasp", command, "STUDY", *arguments)
 
 
 def check_path(path: str | Path) -> None:

@@ -1,15 +1,18 @@
-"""`save`: a result or a graph as a picture, as JSON, or in the format of another tool."""
+"""`save`: a result or a graph as a picture, as tables, as JSON, or in the format of another tool."""
 
 import json
 import logging
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from tasp.atomic import check_writable, replacing
-from tasp.budget import Status
+from tasp.atomic import check_writable, write_all
+from tasp.budget import Budget, Status
 from tasp.errors import InputError, suggestion
 from tasp.graphs.named import Graph
 from tasp.output import formats
+from tasp.output.methods import listed
+from tasp.output.picture.size import Size, read_size
 from tasp.output.subject import Subject, subject_of
 from tasp.result import FORMAT_VERSION, Result
 from tasp.study.tiers import TiersLike
@@ -17,7 +20,8 @@ from tasp.study.tiers import TiersLike
 _log = logging.getLogger(__name__)
 
 _PICTURES = ("svg", "png", "pdf")
-FORMATS = (*_PICTURES, "json", "csv", "dot", "tetrad", "pcalg", "dagitty")
+_SUPPLEMENTS = ("md", "tex", "docx")
+FORMATS = (*_PICTURES, *_SUPPLEMENTS, "json", "csv", "dot", "tetrad", "pcalg", "dagitty")
 _SUFFIXES = {".amat.csv": "pcalg", ".amat.pag": "pcalg", ".amat": "pcalg", ".gv": "dot", ".txt": "tetrad"} | {
     f".{format}": format for format in FORMATS
 }
@@ -31,7 +35,14 @@ _MOST_DRAWN = 12
 _MOST_FILES = 1000
 
 
-def check_target(path: str | Path, format: str | None = None, names: Sequence[str] = ()) -> str:
+def check_target(
+    path: str | Path,
+    format: str | None = None,
+    names: Sequence[str] = (),
+    *,
+    table: str | None = None,
+    size: str | None = None,
+) -> str:
     """Refuse, before any long work, a file that could not be written. Return its format.
 
     `names` are the variables that the file will have to hold.
@@ -43,55 +54,98 @@ def check_target(path: str | Path, format: str | None = None, names: Sequence[st
         if format is None:
             raise InputError(
                 f"Cannot tell which format {path} should have. End the name in .svg, .png, .pdf, .json, "
-                ".csv, .dot, .txt (Tetrad), .amat.csv (pcalg) or .dagitty, or name the format."
+                ".csv, .md, .tex, .docx, .dot, .txt (Tetrad), .amat.csv (pcalg) or .dagitty, "
+                "or name the format."
             )
     elif format.lower() not in FORMATS:
         raise InputError(f"There is no format {format!r}. {suggestion(format, FORMATS)}")
+    format = format.lower()
+    if table is not None and format not in ("csv", *_SUPPLEMENTS):
+        raise InputError(f"The format {format} holds no table. End the name in .csv, .md, .tex or .docx.")
+    if size is not None and read_size(size) and format not in _PICTURES:
+        raise InputError(
+            f"Only a picture has a size, and {path} is none. End the name in .svg, .png or .pdf."
+        )
     check_writable(path)
-    formats.check_names(format.lower(), names)
-    return format.lower()
+    formats.check_names(format, names)
+    return format
+
+
+def check_holds_scenarios(path: str | Path, format: str) -> None:
+    if format in _ONE_GRAPH:
+        raise InputError(
+            f"Cannot write {path}: the format {format} cannot hold scenarios. Save them as a picture, "
+            "a table or JSON, or solve with the tiers of one and save that."
+        )
 
 
 def save(
-    result: Result | Graph, path: str | Path, *, format: str | None = None, tiers: TiersLike = None
+    result: Result | Graph,
+    path: str | Path,
+    *,
+    format: str | None = None,
+    tiers: TiersLike = None,
+    table: str | None = None,
+    size: str | None = None,
+    time_limit: float | None = None,
 ) -> tuple[Path, ...]:
     """Write a result or a graph to a file, and return the paths written.
 
     The format is that of the suffix, unless `format` names one: svg, png, pdf, json, csv (an edge
-    list), dot, tetrad, pcalg or dagitty. `tiers` set the columns of a picture, in place of the study's.
+    list), dot, tetrad, pcalg or dagitty; or md, tex or docx for the tables of a supplement. `table` chooses
+    one of those, also for csv: edges, causes or findings, and for a what-if scenarios or changes.
+
+    `tiers` set the columns of a picture, in place of the study's. `size` is its width, such as "170mm", or
+    its width and greatest height, such as "170x120mm". After `time_limit` seconds it is finished in haste.
 
     JSON and CSV hold every graph of a list, a picture shows the first 12 and says so, and the other
     formats get a numbered file for each. What a format leaves out is logged as a warning.
 
-    >>> [path.name for path in tasp.save(tasp.MAG(["A --> B"]), "graph.svg")]
+    >>> [path.name for path in tasp.save(tasp.MAG(["A --> B"]), "graph.svg", size="85mm")]
     ['graph.svg']
     """
-    path = Path(path)
-    format = check_target(path, format)
-    subject = subject_of(result, tiers)
+    path, budget = Path(path), Budget(time_limit)
+    format = check_target(path, format, table=table, size=size)
+    subject = None if format == "json" and isinstance(result, Result) else subject_of(result, tiers)
+    warnings: list[str] = []
     if format == "json":
         files = {path: _json(result)}
-    elif subject is None:
+    elif subject is None or not (subject.graphs or format in ("csv", *_SUPPLEMENTS)):
         raise InputError(f"Cannot write {path}: {_why_empty(result)} Save it as JSON.")
-    elif subject.kind == "scenarios" and format not in _PICTURES:
-        raise InputError(
-            f"Cannot write {path}: the format {format} cannot hold scenarios. Save them as a picture or as "
-            "JSON, or solve with the tiers of one and save that."
-        )
-    elif format == "csv":
-        files = {path: formats.edge_list(subject).encode()}
-    elif format in _ONE_GRAPH:
-        formats.check_names(format, subject.nodes)
-        texts = (_ONE_GRAPH[format](subject, graph).encode() for graph in subject.graphs)
-        files = dict(zip(_numbered(path, format, subject), texts, strict=True))
+    elif format in _PICTURES:
+        files = {path: _picture(subject, format, None if size is None else read_size(size), budget)}
+        warnings += _losses(subject, format, path)
+    elif format in _SUPPLEMENTS or table is not None or (format, subject.kind) == ("csv", "scenarios"):
+        files = {path: _tables(subject, format, table)}
     else:
-        files = {path: _picture(subject, format)}
-    for target, content in files.items():
-        with replacing(target) as file:
-            file.write(content)
-    if subject is not None:
-        _warn_of_losses(subject, format, path)
+        files = _exchanged(subject, format, path)
+        warnings += _losses(subject, format, path)
+    warnings += _left_over(path, list(files)) if format in _ONE_GRAPH else ()
+    write_all(files)
+    for warning in warnings:
+        _log.warning("%s", warning)
     return tuple(files)
+
+
+def _exchanged(subject: Subject, format: str, path: Path) -> dict[Path, bytes]:
+    if subject.kind == "scenarios":
+        check_holds_scenarios(path, format)
+    if format == "csv":
+        return {path: formats.edge_list(subject).encode()}
+    formats.check_names(format, subject.nodes)
+    texts = (_ONE_GRAPH[format](subject, graph).encode() for graph in subject.graphs)
+    return dict(zip(_numbered(path, format, subject), texts, strict=True))
+
+
+def _tables(subject: Subject, format: str, chosen: str | None) -> bytes:
+    from tasp.output.tables import tables_of
+    from tasp.output.typeset import WRITERS
+
+    tables = tables_of(subject)
+    if chosen is not None and chosen not in tables:
+        raise InputError(f"This result has no table {chosen!r}. {suggestion(str(chosen), tables)}")
+    names = [chosen] if chosen else list(tables)[: 1 if format == "csv" else None]
+    return WRITERS[format]([tables[name]() for name in names])
 
 
 def _suffix(path: Path) -> str:
@@ -105,16 +159,16 @@ def _json(result: Result | Graph) -> bytes:
     return (json.dumps(result.to_dict()) + "\n").encode()
 
 
-def _picture(subject: Subject, format: str) -> bytes:
+def _picture(subject: Subject, format: str, size: Size | None, budget: Budget) -> bytes:
     from tasp.output.picture.figure import figure
     from tasp.output.picture.svg import to_svg
 
-    scene = figure(subject, _MOST_DRAWN)
+    scene = figure(subject, _MOST_DRAWN, size, budget)
     if format == "svg":
         return to_svg(scene).encode()
     from tasp.output.picture.canvas import to_bytes
 
-    return to_bytes(scene, "png" if format == "png" else "pdf")
+    return to_bytes(scene, "png" if format == "png" else "pdf", hasty=budget.spent)
 
 
 def _numbered(path: Path, format: str, subject: Subject) -> list[Path]:
@@ -132,6 +186,16 @@ def _numbered(path: Path, format: str, subject: Subject) -> list[Path]:
     return [path] if count == 1 else numbered
 
 
+def _left_over(path: Path, written: Sequence[Path]) -> Iterator[str]:
+    """Name the files of an earlier run that could be taken for part of this one."""
+    suffix = _suffix(path)
+    alike = re.compile(rf"{re.escape(path.name.removesuffix(suffix))}(-\d+)?{re.escape(suffix)}")
+    names = {other.name for other in path.parent.glob("*") if alike.fullmatch(other.name)}
+    if old := sorted(names - {file.name for file in written}, key=lambda name: (len(name), name)):
+        span = listed(old) if len(old) <= 12 else f"{len(old):,} files, from {old[0]} to {old[-1]}"
+        yield f"Left from before, and no part of this answer: {span}. Remove them, or write to another name."
+
+
 def _why_empty(result: Result | Graph) -> str:
     if isinstance(result, Result) and result.status is Status.INCONSISTENT:
         return "no graph fits the study."
@@ -140,29 +204,25 @@ def _why_empty(result: Result | Graph) -> str:
     return "this result holds no graph."
 
 
-def _warn_of_losses(subject: Subject, format: str, path: Path) -> None:
+def _losses(subject: Subject, format: str, path: Path) -> Iterator[str]:
     count = len(subject.graphs)
     if format in _PICTURES and count > _MOST_DRAWN:
-        _log.warning("%s shows the first %d of %d graphs. JSON holds them all.", path, _MOST_DRAWN, count)
+        yield f"{path} shows the first {_MOST_DRAWN} of {count} graphs. JSON holds them all."
     if format in _ONE_GRAPH and count > 1:
-        _log.warning(
-            "The format %s holds one graph a file, so %s became %d numbered files.", format, path, count
-        )
+        yield f"The format {format} holds one graph a file, so {path} became {count} numbered files."
     if format in ("tetrad", "pcalg", "dagitty") and subject.kind == "consensus":
         doubtful = sum(link.presence != "certain" for link in subject.links(subject.graphs[0]))
         if doubtful:
-            _log.warning(
-                "%s has only the certain edges: the format %s cannot say that an edge is merely possible, "
-                "as %d %s. CSV, DOT and JSON hold them all.",
-                *(path, format, doubtful, "is" if doubtful == 1 else "are"),
+            yield (
+                f"{path} has only the edges of every solution: the format {format} cannot say that an "
+                f"edge is merely possible, as {doubtful} {'is' if doubtful == 1 else 'are'}. "
+                "CSV, DOT and JSON hold them all."
             )
     if format in ("csv", "pcalg") and (names := list(filter(formats.looks_like_formula, subject.nodes))):
-        _log.warning(
-            "In %s, an apostrophe keeps spreadsheets from running %s.", path, ", ".join(map(repr, names))
-        )
+        yield f"In {path}, an apostrophe keeps spreadsheets from running {', '.join(map(repr, names))}."
     if format == "csv":
         joined = {
             name for graph in subject.graphs for link in subject.links(graph) for name in link.edge[::2]
         }
         if alone := [name for name in subject.nodes if name not in joined]:
-            _log.warning("%s has no row for %s, which no edge touches.", path, ", ".join(map(repr, alone)))
+            yield f"{path} has no row for {', '.join(map(repr, alone))}, which no edge touches."

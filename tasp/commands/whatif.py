@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from numbers import Integral
 from pathlib import Path
 
-from tasp.analysis.whatif.agenda import agenda_of
+from tasp.analysis.whatif.agenda import Scenarios, agenda_of
 from tasp.analysis.whatif.compare import whatif_of
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Budget, Progress
@@ -12,12 +12,11 @@ from tasp.errors import InputError
 from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
-from tasp.study.tiers import TiersLike
 
 
 def whatif(
     study: Study,
-    tiers: Iterable[TiersLike] = (),
+    tiers: Scenarios = (),
     *,
     move: str | Iterable[str] = (),
     sweep: bool = False,
@@ -39,14 +38,16 @@ def whatif(
     The scenarios are each entry of `tiers`; each variable of `move` in every tier and between tiers;
     and with `sweep`, every such move and every merge of neighbouring tiers. Each equals a `solve` with
     those tiers, unless `common_findings` makes all use the findings of the tests with no tiers.
+    To name the scenarios, give `tiers` as a dict, or write one as "NAME: TIERS".
 
     The PAGs of each scenario are counted up to `count`; by default, as far as that is quick.
     Scenarios run on `jobs` local cores, or on `executor`, which may be the address of a Dask
     scheduler, and resume from `checkpoint`. The other options are those of `solve`.
 
     >>> study = tasp.Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"], tiers="A < B < C")
-    >>> tasp.whatif(study, ["C < B < A"], jobs=1).scenarios[0].consensus.causes("B", "A")
-    'always'
+    >>> (scenario,) = tasp.whatif(study, {"backwards": "C < B < A"}, jobs=1).scenarios
+    >>> scenario.label, scenario.consensus.causes("B", "A")
+    ('backwards', 'always')
     """
     settings = Settings(engine, repair, slack, firm, smallest_effect)
     budget = Budget(time_limit, progress, jobs)

@@ -1,8 +1,9 @@
 """What the tiers and the knowledge say by themselves, which no output may present as a discovery."""
 
 from itertools import product
+from typing import Literal
 
-from tasp.exact.verdicts import OPTIONS, Holds, Option
+from tasp.exact.verdicts import OPTIONS, Holds, Option, Pair
 from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study
 
@@ -75,3 +76,10 @@ class Assumed:
             "<->": "always" in causes or x in self._exogenous or y in self._exogenous,
         }
         return tuple(o for o in OPTIONS if not ruled_out.get(o) and (x, o, y) not in self._no_edge)
+
+    def restated(self, pair: Pair) -> Literal["edge", "direction"] | None:
+        """Tell whether all that is said of a pair was assumed, or the direction of its arrow, or neither."""
+        options, said = self.options(pair.x, pair.y), pair.options
+        if options == said and ("none" not in said or len(said) == 1):
+            return "edge"
+        return "direction" if {*options} - {"none"} in ({"-->"}, {"<--"}) and said != ("none",) else None

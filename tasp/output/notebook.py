@@ -1,4 +1,4 @@
-"""Results and graphs in Jupyter. Neither knows anything of pictures."""
+"""Results and graphs in Jupyter and in `print`. Neither knows how it is shown."""
 
 import sys
 
@@ -10,8 +10,8 @@ _IN_NOTEBOOK = 4
 
 
 def register() -> None:
-    """Let results draw themselves, and tell a running IPython how to draw a graph."""
-    RENDERERS["svg"] = notebook_svg
+    """Let results draw and print themselves, and tell a running IPython how to draw a graph."""
+    RENDERERS.update(svg=notebook_svg, text=_text)
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     if shell is not None:
         shell.display_formatter.formatters["image/svg+xml"].for_type(Graph, notebook_svg)
@@ -23,4 +23,10 @@ def notebook_svg(thing: Result | Graph) -> str | None:
     from tasp.output.picture.svg import to_svg
 
     subject = subject_of(thing)
-    return None if subject is None else to_svg(figure(subject, _IN_NOTEBOOK))
+    return None if subject is None or not subject.graphs else to_svg(figure(subject, _IN_NOTEBOOK))
+
+
+def _text(result: Result) -> str:
+    from tasp.output.printing import text_of
+
+    return text_of(result)

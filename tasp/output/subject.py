@@ -11,13 +11,24 @@ from tasp.budget import Status
 from tasp.errors import InputError
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import MagList, PagList
-from tasp.exact.verdicts import Pair
-from tasp.graphs.edges import Edge
+from tasp.exact.verdicts import Option, Pair
+from tasp.graphs.edges import Edge, Kind
 from tasp.graphs.named import ADMG, MAG, Graph
+from tasp.output.assumed import Assumed
+from tasp.output.grades import Grades, as_drawn, presence
 from tasp.procedural.result import Discovery
 from tasp.result import Result
 from tasp.study.study import Study
 from tasp.study.tiers import Tiers, TiersLike, resolve_tiers
+
+_OPTIONS: dict[Kind, tuple[Option, ...]] = {
+    "-->": ("-->",),
+    "<--": ("<--",),
+    "<->": ("<->",),
+    "o->": ("-->", "<->"),
+    "<-o": ("<--", "<->"),
+    "o-o": ("-->", "<--", "<->"),
+}
 
 
 @dataclass(frozen=True)
@@ -25,12 +36,21 @@ class Link:
     """An edge, read from the name that sorts first, with what is known about it."""
 
     edge: Edge
-    presence: Literal["certain", "possible", "undecided"] = "certain"
-    """Whether every solution has an edge here, some solution has, or time ran out before one was seen."""
+    presence: Literal["certain", "possible", "undecided", "suggested", "cause"] = "certain"
+    """Whether every solution has an edge here, some solution has, or time ran out before one was seen.
+
+    Only pictures have the others: an edge of the suggested answer, if no firm one is drawn, and a firm
+    cause that may act through other variables.
+    """
     pair: Pair | None = None
     apart: bool = False
     """No dataset measures both ends."""
     stability: float | None = None
+    """The share of replicates that have the edge as drawn."""
+    joined: float | None = None
+    """The share that have an edge of any kind."""
+    assumed: Literal["edge", "direction"] | None = None
+    """How much of it only restates the knowledge."""
 
     @property
     def unsettled(self) -> bool:
@@ -51,7 +71,9 @@ class Subject:
     listed: bool = False
     """Whether the graphs are a list, which may happen to have just one entry."""
     parts: Sequence["Subject"] = ()
-    """The consensus of each scenario."""
+    """The consensus of each scenario that has one. There may be none."""
+    known_grades: Grades | None = None
+    """Those of a consensus, if they were read already."""
 
     @property
     def study(self) -> Study | None:
@@ -70,25 +92,37 @@ class Subject:
         """The pairs that no dataset measures together."""
         return frozenset(self.study.never_together() if self.study else ())
 
+    @cached_property
+    def grades(self) -> Grades:
+        assert isinstance(self.result, Consensus)
+        return self.known_grades or Grades(self.result)
+
+    @cached_property
+    def _assumed(self) -> Assumed | None:
+        """None where no edge can restate knowledge, and for procedures, which do not follow all of it."""
+        study = self.study
+        return Assumed(study) if study and study.beliefs and not isinstance(self.result, Discovery) else None
+
     def links(self, graph: Graph) -> list[Link]:
         """Return the edges of one of `graphs`. A consensus adds those that are not certain."""
-        if not isinstance(self.result, Consensus):
-            return [Link(edge, apart=(edge.x, edge.y) in self.apart) for edge in graph.edges]
+        if isinstance(self.result, Consensus):
+            return [self.link(pair) for pair in self.result.pairs if presence(pair) != "absent"]
         return [
-            Link(
-                pair.edge,
-                "certain"
-                if "none" not in pair.options
-                else "possible"
-                if {*pair.possible} - {"none"}
-                else "undecided",
-                pair,
-                (pair.x, pair.y) in self.apart,
-                self.result.stability.edge(pair.x, pair.y) if self.result.stability else None,
-            )
-            for pair in self.result.pairs
-            if pair.edge
+            Link(edge, apart=(edge.x, edge.y) in self.apart, assumed=self._restated(pair))
+            for edge in graph.edges
+            for pair in [Pair(edge.x, edge.y, _OPTIONS[edge.kind])]
         ]
+
+    def link(self, pair: Pair) -> Link:
+        """Return the edge of a pair of a consensus, which some solution must be free to join."""
+        answer, edge, found = self.result, pair.edge, presence(pair)
+        assert isinstance(answer, Consensus) and edge is not None and found != "absent"
+        joined = answer.stability.adjacent(pair.x, pair.y) if answer.stability else None
+        apart = (pair.x, pair.y) in self.apart
+        return Link(edge, found, pair, apart, as_drawn(answer, pair), joined, self._restated(pair))
+
+    def _restated(self, pair: Pair) -> Literal["edge", "direction"] | None:
+        return self._assumed.restated(pair) if self._assumed else None
 
 
 def subject_of(thing: Result | Graph, tiers: TiersLike = None) -> Subject | None:
@@ -104,7 +138,7 @@ def subject_of(thing: Result | Graph, tiers: TiersLike = None) -> Subject | None
         raise InputError(
             f"Cannot draw or save a {type(thing).__name__}. Give a graph, or the result of a command."
         )
-    if subject is None or not subject.graphs:
+    if subject is None or not (subject.graphs or subject.kind == "scenarios"):
         return None
     if tiers is not None:
         return replace(subject, tiers=resolve_tiers(tiers, subject.nodes))
@@ -116,10 +150,12 @@ def _of_result(result: Result) -> Subject | None:
         case Consensus() if result.status is not Status.INCONSISTENT:
             return Subject("consensus", [result.graph], result=result)
         case WhatIf():
-            solved = [s for s in (result.baseline, *result.scenarios) if s.consensus.pairs]
+            every = (result.baseline, *result.scenarios)
+            solved = [s for s in every if s.started and s.consensus.pairs]
             parts = [Subject("consensus", [s.consensus.graph], s.label, s.consensus, s.tiers) for s in solved]
-            unsolved = len(result.scenarios) + 1 - len(solved)
-            title = f"Not shown: {unsolved} with no solution." if unsolved else ""
+            unstarted = sum(not s.started for s in every)
+            left_out = {"with no solution": len(every) - len(solved) - unstarted, "not started": unstarted}
+            title = " ".join(f"Not shown: {number} {why}." for why, number in left_out.items() if number)
             return Subject("scenarios", [part.graphs[0] for part in parts], title, result, parts=parts)
         case MagList():
             return Subject("MAG", result.mags or (), result=result, listed=True)

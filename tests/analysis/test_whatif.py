@@ -1,5 +1,6 @@
 """Each scenario must equal a separate solve, wherever it runs, and the comparisons must be right."""
 
+import json
 import random
 from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
@@ -10,7 +11,7 @@ import pytest
 
 import tasp
 from tasp import InputError, Study
-from tasp.analysis.whatif import work
+from tasp.analysis.whatif import compare, work
 from tasp.budget import Budget, OutOfTime
 from tasp.exact.sat.search import Search
 from tasp.independence.collect import collect_findings
@@ -84,11 +85,11 @@ def test_reuse_changes_nothing_among_more_variables(plan):
     assert result.forced == tuple((a.x, a.y) for a in untiered.ancestors if a.holds == "always")
 
 
-def test_a_sweep_encodes_once(monkeypatch):
+def test_a_sweep_encodes_once_and_once_more_for_no_tiers(monkeypatch):
     built, original = [], Search.__init__
     monkeypatch.setattr(Search, "__init__", lambda *args: built.append(original(*args)))
     assert len(tasp.whatif(cohorts(10, 1), sweep=True, count=0, jobs=1).scenarios) > 90
-    assert len(built) == 1
+    assert len(built) == 2
 
 
 def test_common_findings_are_those_of_no_tiers():
@@ -205,12 +206,79 @@ def test_a_count_that_stops_is_not_shown_as_a_count(monkeypatch):
     assert counted(count=total - 1) == ("complete", None, total - 1)
     assert counted(count=0) == ("complete", None, None)
 
+    monkeypatch.setattr(compare, "_COUNTING_WORK", 10)
+    assert counted() == ("complete", None, None)
+    assert counted(count=total) == ("complete", total, None)
+
     def too_slow(*_):
         raise OutOfTime
 
     monkeypatch.setattr(work, "_count", too_slow)
-    assert counted() == ("complete", None, None)
-    assert counted(count=total) == ("partial", None, None)
+    assert counted() == counted(count=total) == ("partial", None, None)
+
+
+def test_a_complete_answer_ends_its_rations_at_the_same_point_however_it_runs(monkeypatch):
+    monkeypatch.setattr(compare, "_COUNTING_WORK", 30_000)
+    monkeypatch.setattr(compare, "_UNTIERED_WORK", 4_000)
+    study = cohorts(10, 1)
+    first = tasp.whatif(study, move="v04", jobs=1)
+    assert (first.status, first.all_forced) == ("complete", False) and first.implied
+    assert {scenario.pags is None for scenario in first.scenarios} == {True, False}
+    with ThreadPoolExecutor(2) as threads:
+        assert tasp.whatif(study, move="v04", engine="asp", executor=threads).to_dict() == first.to_dict()
+    monkeypatch.setattr(compare, "_UNTIERED_SECONDS", 0)
+    assert tasp.whatif(study, move="v04", count=0, jobs=1).status == "partial"
+
+
+def test_a_scenario_that_was_not_started_takes_a_line():
+    result = tasp.whatif(cohorts(10, 1), sweep=True, time_limit=0, jobs=1)
+    entries = result.to_dict()["scenarios"]
+    assert len(entries) > 90 and not any(entry["started"] for entry in entries)
+    assert max(len(json.dumps(entry)) for entry in entries) < 400
+    assert "no edges" not in str(result) and "not started" in str(result)
+
+
+@pytest.mark.parametrize(
+    "named",
+    [
+        {"backwards": "C < B < A", "free": None},
+        {"backwards": [["C"], ["B"], ["A"]], "free": ""},
+        ["backwards: C < B < A", "free:"],
+    ],
+)
+def test_scenarios_take_names(named):
+    result = tasp.whatif(chain(), named, jobs=1)
+    assert [(s.label, str(s.tiers)) for s in result.scenarios] == [("backwards", "C < B < A"), ("free", "")]
+    assert "With backwards" in str(result)
+
+
+def test_what_could_be_read_as_tiers_is_never_taken_for_names():
+    (scenario,) = tasp.whatif(chain(), {"early": "C", "late": ["A", "B"]}, jobs=1).scenarios
+    assert (scenario.label, str(scenario.tiers)) == ("scenario 1", "C < A,B")
+    study = Study([["A", "B", "A:B"]], oracle=[("A", "-->", "B"), ("B", "-->", "A:B")])
+    assert tasp.whatif(study, ["A:B < A"], jobs=1).scenarios[0].tiers.groups == (("A:B",), ("A",))
+
+
+@pytest.mark.parametrize("common", [False, True])
+def test_tiers_against_a_forced_ordering_fit_worse_and_are_not_called_impossible(common):
+    a, b, c, d = np.random.default_rng(1).normal(size=(4, 2000))
+    rows = pd.DataFrame({"A": a, "B": b, "C": a + b + c, "D": a + b + c + d})
+    study = Study({"all": rows}, tiers="A,B < C < D")
+    result = tasp.whatif(study, {"reversed": "A,B < D < C", "free": ""}, common_findings=common, jobs=1)
+    backwards, free = result.scenarios
+    same = tasp.whatif(study, [backwards.text], common_findings=True, jobs=1).scenarios[0]
+    assert ("C", "D") in result.forced and result.baseline.worse_by is None
+    assert backwards.worse_by == same.cost - free.cost > 0
+    assert f"fits worse by {backwards.worse_by:g}" in str(result) and "none of these" not in str(result)
+
+
+def test_firm_scenarios_equal_firm_solves():
+    result = tasp.whatif(measured(), ["E < D < C < B < A", None], firm=True, jobs=1)
+    assert_equal_to_solves(result, firm=True)
+    backwards = result.scenarios[0].consensus
+    assert backwards.grounds == tasp.solve(backwards.study, firm=True, jobs=1).grounds
+    assert backwards.findings and all(finding.weight is None for finding in backwards.findings)
+    assert "These are firm answers" in str(result)
 
 
 @pytest.mark.parametrize("checks", [0, 3, 60, 150, 400])
@@ -272,6 +340,8 @@ def test_an_interrupted_sweep_resumes_without_repeating_work(tmp_path, monkeypat
             r"Scenario 2: Cannot read the tiers.*\n  A < < B\n      \^\nWrite tiers",
         ),
         ({"tiers": "A < Q"}, "'Q', which no dataset measures"),
+        ({"tiers": {"odd": "A < Q"}}, "Scenario 'odd': .*'Q', which no dataset measures"),
+        ({"tiers": ["twice: A < B", "twice: B < A"]}, "'twice' is taken"),
         ({"tiers": 3}, "Give a list"),
         ({"sweep": True, "count": -1}, "Cannot count PAGs up to -1"),
     ],

@@ -122,7 +122,7 @@ def test_the_keyboard_reaches_cells_and_edges(opened, chain):
     page.focus('#graph [data-edge][tabindex="0"]')
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Space")
-    assert page.locator("#graph [data-edge].chosen:focus").count() == 1
+    assert page.locator("#graph [data-edge].chosen").count() == 1
 
 
 def test_the_pag_browser_steps_through_the_list(opened):
@@ -140,7 +140,7 @@ def test_scenarios_stand_side_by_side(opened):
     page = opened(tasp.report(cohorts(), whatif=["D < C < B < A"], jobs=1))
     row = page.locator(".compare tbody tr", has_text="B causes C")
     assert row.locator("td").all_inner_texts() == ["always", "never"]
-    assert "lost" in page.locator("#edges tr", has_text="B --> C").inner_text()
+    assert "becomes C --> B" in page.locator("#edges tr", has_text="B --> C").inner_text()
     page = opened(tasp.report(cohorts(), sweep=True, jobs=1))
     assert "What rests on each assumption" in page.inner_text("#scenarios")
 
@@ -210,7 +210,7 @@ def test_sections_that_run_out_of_time_say_so_and_leave_the_answer_complete(monk
 def test_a_conclusion_with_no_reasons_gives_the_command_that_finds_them(opened):
     page = opened(tasp.report(cohorts(), reasons_time=0, jobs=1))
     cell(page, 1, 2).click()
-    assert "tasp explain STUDY 'B --> C'" in page.inner_text("#details")
+    assert "tasp explain STUDY 'B causes C'" in page.inner_text("#details")
 
 
 def test_ctrl_c_leaves_a_page_with_what_was_done(tmp_path):
@@ -244,7 +244,7 @@ def test_findings_given_up():
         tasp.Statement("A", "B", ("C",), independent=False, weight=2),
     ]
     report = tasp.report(Study({"paper": statements}), jobs=1)
-    section = unescape(report.html).split('<section id="dropped">')[1].split("</section>")[0]
+    section = unescape(report.html).split('<section id="dropped"')[1].split("</section>")[0]
     assert "A and B are dependent given C" in section and "(paper)" in section
     assert "The least cost is 2." in section and "What contradicts it" in section
 

@@ -85,7 +85,7 @@ def test_a_consensus_keeps_its_possible_edges_or_says_that_it_cannot(tmp_path, c
     assert json.loads(saved(result, tmp_path / "g.json")) == result.to_dict()
     assert not caplog.text
     assert "B o-o C" not in saved(result, tmp_path / "g.txt")
-    assert "has only the certain edges" in caplog.text
+    assert "has only the edges of every solution" in caplog.text
 
 
 @pytest.mark.parametrize("name", ["g.csv", "g.amat.csv"])

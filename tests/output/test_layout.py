@@ -71,7 +71,7 @@ def test_a_planar_graph_is_drawn_without_crossings():
 def test_an_edge_that_no_arc_can_carry_finds_a_way_round():
     centres = {"x": 60 + 60j, "y": 260 + 60j, "wall": 160 + 150j, "far": 160 + 420j}
     sizes = dict.fromkeys(centres, 40 + 30j) | {"wall": 40 + 300j}
-    (route,) = Router(Placement(centres, sizes, (), 320 + 460j, 0)).routes([("x", "y")], Budget())
+    (route,) = Router(Placement(centres, sizes, (), 320 + 460j, 0), Budget()).routes([("x", "y")], Budget())
     assert len(route) > 4
     assert not touches(route, centres["wall"], sizes["wall"])
     assert touches(route, centres["y"], sizes["y"] + 2 + 2j)

@@ -10,7 +10,6 @@ from tasp.analysis.explain.explainer import Explainer
 from tasp.analysis.explain.result import Conflict, Explanation
 from tasp.budget import Budget, Status
 from tasp.exact.consensus import Consensus
-from tasp.exact.settings import Settings
 from tasp.independence.findings import Finding, Findings
 
 EFFORTS = (0, 1, 300, 3_000, 30_000, None)
@@ -32,35 +31,41 @@ class Reasons:
     """For the findings that were given up."""
     inconsistency: Explanation | None = None
 
-    @property
-    def notes(self) -> list[str]:
-        lacking = sum(why is None for why in self.claims.values())
-        loose = sum(why is not None and not why.minimal for why in self.claims.values())
-        parts = [f"{lacking} have no reasons yet"] * bool(lacking)
-        parts += [f"the reasons of {loose} are not proved minimal"] * bool(loose)
-        advice = "--reasons-time SECONDS searches for longer, and tasp explain takes one at a time."
-        return [f"Of {len(self.claims)} conclusions, {', and '.join(parts)}. {advice}"] * bool(parts)
+
+def notes_on(found: Sequence[Reasons]) -> list[str]:
+    """Say how many conclusions lack reasons, or minimal ones."""
+    every = [why for reasons in found for why in reasons.claims.values()]
+    lacking, loose = every.count(None), sum(why is not None and not why.minimal for why in every)
+    parts = [f"{lacking} have no reasons yet"] * bool(lacking)
+    parts += [f"the reasons of {loose} are not proved minimal"] * bool(loose)
+    advice = "--reasons-time SECONDS searches for longer, and tasp explain takes one at a time."
+    return [f"Of {len(every)} conclusions, {', and '.join(parts)}. {advice}"] * bool(parts)
 
 
-def conclusions(answer: Consensus, x: str, y: str) -> Iterator[Claim]:
-    """Yield what every solution says of a pair, apart from the non-causes that repeat the tiers."""
-    if claim := Claim.of_edges(x, y, answer.pair(x, y).options):
-        yield claim
-    for cause, effect in ((x, y), (y, x)):
-        holds = answer.causes(cause, effect)
-        if holds == "always" or (holds == "never" and not answer.study.tiers.later(cause, effect)):
-            yield Claim(cause, "causes", effect, negated=holds == "never")
+def _conclusions(answer: Consensus, firm: Consensus | None) -> Iterator[Claim]:
+    """Yield what every solution says, apart from what repeats the tiers, or what is `firm` either way."""
+    for at, pair in enumerate(answer.pairs):
+        claim = Claim.of_edges(pair.x, pair.y, pair.options)
+        if claim and (firm is None or {*pair.options} < {*firm.pairs[at].options}):
+            yield claim
+    for at, ancestry in enumerate(answer.ancestors):
+        x, y, holds = ancestry.x, ancestry.y, ancestry.holds
+        news = holds == "always" or (holds == "never" and not answer.study.tiers.later(x, y))
+        if news and (firm is None or firm.ancestors[at].holds == "sometimes"):
+            yield Claim(x, "causes", y, negated=holds == "never")
 
 
 def find_reasons(
-    answer: Consensus, settings: Settings, budget: Budget, efforts: Sequence[int | None]
+    answer: Consensus, budget: Budget, efforts: Sequence[int | None], firm: Consensus | None = None
 ) -> Reasons:
     """Explain each conclusion and each finding given up, in one round for each of `efforts`."""
-    claims = [claim for pair in answer.pairs for claim in conclusions(answer, pair.x, pair.y)]
-    found = Reasons(dict.fromkeys(sorted(claims, key=lambda c: (c.negated, _ORDER.index(c.link)))))
-    if budget.spent or answer.status is Status.PARTIAL:
+    if answer.status is Status.PARTIAL:
+        return Reasons({})
+    claims = sorted(_conclusions(answer, firm), key=lambda claim: (claim.negated, _ORDER.index(claim.link)))
+    found = Reasons(dict.fromkeys(claims))
+    if budget.spent:
         return found
-    with Explainer(answer.study, Findings(answer.findings), settings, budget) as explainer:
+    with Explainer(answer.study, Findings(answer.findings), answer.settings, budget) as explainer:
         if answer.status is Status.INCONSISTENT:
             return Reasons({}, inconsistency=explainer.conflicts())
         for effort in efforts:

@@ -27,11 +27,12 @@ class Report(Result):
     """The first PAGs. None if the study is inconsistent."""
     whatif: WhatIf | None = field(repr=False)
     """None if there are no scenarios."""
-    _figures: tuple[str, ...] = field(repr=False, compare=False)
-    """As SVG: the consensus, and then each PAG."""
-    _reasons: Reasons = field(repr=False, compare=False)
+    _reasons: tuple[Reasons, ...] = field(repr=False, compare=False)
+    """Those of the firm answer, if the consensus has one, and then its own."""
     _render: Callable[["Report"], str] = field(repr=False, compare=False)
     _command: str = field(default="", repr=False)
+    _suggest: Callable[..., str] = field(repr=False, compare=False)
+    """Gives the shell line that runs a command, with some arguments, on the same study."""
 
     @cached_property
     def html(self) -> str:

@@ -1,16 +1,23 @@
 """Which tiers to try: those given, the moves of one variable, and the merges of two tiers."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from tasp.errors import InputError, suggestion
-from tasp.study.names import brief
+from tasp.study.names import brief, tidy
 from tasp.study.study import Study
 from tasp.study.tiers import Tiers, TiersLike
 
 NO_TIERS = "no tiers"
+OWN_TIERS = "own tiers"
+_NAMED = re.compile(r'([^<":]+):\s*(.*)', re.DOTALL)
+
+Scenarios: TypeAlias = Iterable[TiersLike] | Mapping[str, TiersLike]
+"""A list of tiers, or tiers by the name of their scenario."""
 
 
 class Trial(NamedTuple):
@@ -19,6 +26,8 @@ class Trial(NamedTuple):
     label: str
     text: str
     tiers: Tiers
+    given: bool = False
+    """The user wrote these tiers out."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,7 @@ def order_of(tiers: Tiers) -> tuple[tuple[str, ...], ...]:
 
 
 def agenda_of(
-    study: Study, *, tiers: Iterable[TiersLike] = (), move: str | Iterable[str] = (), sweep: bool = False
+    study: Study, *, tiers: Scenarios = (), move: str | Iterable[str] = (), sweep: bool = False
 ) -> Agenda:
     """List the scenarios: first the tiers given, then the moves, then the rest of the sweep."""
     trials = _given(study, tiers)
@@ -72,20 +81,48 @@ def agenda_of(
     return Agenda(tuple(trials), tuple(assumptions))
 
 
-def _given(study: Study, tiers: Iterable[TiersLike]) -> list[Trial]:
-    if isinstance(tiers, str | Tiers | Mapping):
-        tiers = [tiers]
-    if not isinstance(tiers, Iterable):
-        raise InputError(f"The scenarios cannot be {brief(tiers)}. Give a list, like ['a < b', 'b < a'].")
-    listed, trials = list(tiers), []
-    for number, given in enumerate(listed, 1):
+def _given(study: Study, scenarios: Scenarios) -> list[Trial]:
+    listed, trials = list(_named(study, scenarios)), list[Trial]()
+    for number, (name, given) in enumerate(listed, 1):
         try:
             resolved = study.with_tiers(given).tiers
         except InputError as error:
-            raise InputError(f"Scenario {number}: {error}" if len(listed) > 1 else str(error)) from None
-        text = given if isinstance(given, str) else str(resolved)
-        trials.append(Trial(f"scenario {number}" if resolved.rank else NO_TIERS, text, resolved))
+            place = f"Scenario {name!r}: " if name else f"Scenario {number}: " * (len(listed) > 1)
+            raise InputError(f"{place}{error}") from None
+        if name == OWN_TIERS or name in (trial.label for trial in trials):
+            raise InputError(f"The name {name!r} is taken. Give each scenario a name of its own.")
+        label = name or (f"scenario {number}" if resolved.rank else NO_TIERS)
+        trials.append(Trial(label, given if isinstance(given, str) else str(resolved), resolved, given=True))
     return trials
+
+
+def _named(study: Study, scenarios: Any) -> Iterator[tuple[str, TiersLike]]:
+    """Yield the name of each scenario, which may be empty, and its tiers."""
+    if isinstance(scenarios, str | Tiers | Mapping):
+        scenarios = [scenarios]
+    if not isinstance(scenarios, Iterable):
+        raise InputError(f"The scenarios cannot be {brief(scenarios)}. Give a list, like ['a < b', 'b < a'].")
+    for given in scenarios:
+        if _are_tiers(study, given):
+            yield "", given
+        elif isinstance(given, Mapping) and not all(map(_is_one_tier, given.values())):
+            yield from ((tidy(name), tiers) for name, tiers in given.items())
+        elif isinstance(given, str) and (parts := _NAMED.fullmatch(given)):
+            yield tidy(parts[1]), parts[2]
+        else:
+            yield "", given
+
+
+def _are_tiers(study: Study, given: Any) -> bool:
+    with suppress(InputError):
+        return bool(study.with_tiers(given))
+    return False
+
+
+def _is_one_tier(group: object) -> bool:
+    if isinstance(group, str):
+        return bool(group) and "<" not in group
+    return isinstance(group, list | tuple | set) and all(isinstance(name, str) for name in group)
 
 
 def _movers(study: Study, move: str | Iterable[str]) -> list[str]:

@@ -1,33 +1,42 @@
 """Running the scenarios of an agenda, and drawing the conclusions from all of them."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
 from pathlib import Path
 
 from tasp.analysis.keys import keys_of
-from tasp.analysis.whatif.agenda import Agenda, Trial, order_of
+from tasp.analysis.whatif.agenda import OWN_TIERS, Agenda, Trial, order_of
 from tasp.analysis.whatif.changes import ChangeFinder, shared_conclusions
 from tasp.analysis.whatif.records import Record, RecordReader
 from tasp.analysis.whatif.result import Assumption, Scenario, WhatIf
 from tasp.analysis.whatif.work import Counting, Job, clear_desk, desk_of, solve_scenario
-from tasp.budget import Allowance, Budget, OutOfTime, Status
+from tasp.budget import Allowance, Budget, OutOfTime, Ration, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
+from tasp.exact.grades import findings_of
+from tasp.exact.optimum import Optimum
 from tasp.exact.settings import Settings
 from tasp.exact.solve import describe
 from tasp.exact.sweep import shared_order
-from tasp.independence.collect import collect_findings
-from tasp.independence.findings import Findings
+from tasp.independence.findings import Findings, Grounds
+from tasp.independence.firm.collect import is_statistical
 from tasp.parallel import ExecutorLike, Unfinished, run_many
 from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
 _FEW_SCENARIOS = 20
 _SMALL_STUDY = 15
-_COUNTING_SECONDS = 5.0
-_UNTIERED_SECONDS = 30.0
+_COUNTING_WORK = 20_000_000
+_UNTIERED_WORK = 300_000_000
+"""In propagations of the SAT solver, which makes some millions a second."""
+_UNTIERED_SECONDS = 60.0
+"""For tests that run away with no tiers. Reaching it leaves the answer partial."""
+_SOLVING_SHARE = 0.85
+"""Of a time limit, with many scenarios. Comparing and writing them takes the rest."""
+_MOST_WEIGHED = 24
 _MORE_FORCED = (
     "The study with no tiers was not solved to the end, so the evidence may force more orderings "
     'than are listed. To give it all the time it needs, add the scenario --tiers "".'
@@ -47,23 +56,32 @@ def whatif_of(
 ) -> WhatIf:
     """Carry out an agenda within a budget."""
     tested = any(isinstance(dataset, RowSet) for dataset in study.datasets)
+    # Which firm findings are set aside depends on the tiers.
+    tested = tested or (settings.firm and is_statistical(study))
     findings = None
     if common_findings or not tested:
         with suppress(OutOfTime):
-            findings = collect_findings(study.with_tiers(None), budget)
+            findings = findings_of(study.with_tiers(None), settings, budget)
     fixed = shared_order([study.tiers, *(trial.tiers for trial in agenda.trials)], study.variables)
-    job = Job(study, settings, findings, fixed, _counting(study, agenda, count, budget))
+    if budget.remaining and len(agenda.trials) > _FEW_SCENARIOS:
+        budget = Allowance(budget, _SOLVING_SHARE * budget.remaining)
+    job = Job(study, settings, findings, fixed, _counting(study, agenda, count))
     try:
-        baseline, *scenarios = _solved(job, agenda, budget, executor, checkpoint)
-        untiered = _untiered(job, (baseline, *scenarios), budget)
+        solved, finished = _solved(job, agenda, budget, executor, checkpoint)
+        untiered, in_time = _untiered(job, solved, budget)
     finally:
         clear_desk()
+    try:
+        solved = _weighed(solved, untiered, budget)
+    except OutOfTime:
+        finished = False
 
+    baseline, *scenarios = solved
     finder = ChangeFinder(baseline.consensus)
-    scenarios = [replace(scenario, changes=finder.changes(scenario.consensus)) for scenario in scenarios]
-    answers = [scenario.consensus for scenario in (baseline, *scenarios)]
+    scenarios = [replace(s, changes=finder.changes(s.consensus)) if s.started else s for s in scenarios]
+    answers = [scenario.consensus for scenario in solved]
     statuses = {answer.status for answer in answers}
-    if count and any(s.pags is None and s.more_pags_than is None for s in (baseline, *scenarios)):
+    if not (finished and in_time):
         statuses.add(Status.PARTIAL)
     status = next(s for s in (Status.PARTIAL, Status.COMPLETE, Status.INCONSISTENT) if s in statuses)
     return WhatIf(
@@ -74,7 +92,7 @@ def whatif_of(
         scenarios=tuple(scenarios),
         findings="common" if common_findings and tested else "own",
         comparable=findings is not None or all(a.findings == answers[0].findings for a in answers),
-        surviving=tuple(shared_conclusions(answers)),
+        surviving=tuple(shared_conclusions(answers)) if all(s.started for s in solved) else (),
         assumptions=_ranked(agenda, baseline, scenarios),
         all_forced=untiered.status is not Status.PARTIAL,
         forced=tuple((a.x, a.y) for a in untiered.ancestors if a.holds == "always"),
@@ -86,24 +104,24 @@ def whatif_of(
     )
 
 
-def _counting(study: Study, agenda: Agenda, count: int | None, budget: Budget) -> Counting:
-    """Bound a count by its length, which is the same in every run. The clock is only a last resort."""
+def _counting(study: Study, agenda: Agenda, count: int | None) -> Counting:
+    """Bound a count by its length and its work, which are the same in every run."""
     if count is not None:
         return Counting(int(count))
-    seconds = _COUNTING_SECONDS
-    if budget.remaining is not None:
-        seconds = min(seconds, budget.remaining / 3 / (len(agenda.trials) + 1))
     if len(agenda.trials) <= _FEW_SCENARIOS:
-        return Counting(1000, seconds)
-    return Counting(100 if len(study.variables) <= _SMALL_STUDY else 0, seconds)
+        return Counting(1000, _COUNTING_WORK)
+    return Counting(100 if len(study.variables) <= _SMALL_STUDY else 0, _COUNTING_WORK)
 
 
 def _solved(
     job: Job, agenda: Agenda, budget: Budget, executor: ExecutorLike, checkpoint: str | Path | None
-) -> list[Scenario]:
-    """Return the study's own scenario, and then those of the agenda. Equal orders are solved once."""
+) -> tuple[list[Scenario], bool]:
+    """Return the study's own scenario, then those of the agenda, and whether all were finished.
+
+    Equal orders are solved once.
+    """
     study, settings = job.study, job.settings
-    trials = (Trial("own tiers", str(study.tiers), study.tiers), *agenda.trials)
+    trials = (Trial(OWN_TIERS, str(study.tiers), study.tiers), *agenda.trials)
     orders = list(dict.fromkeys(order_of(trial.tiers) for trial in trials))
     outcomes = run_many(
         solve_scenario,
@@ -121,40 +139,70 @@ def _solved(
     }
     reader, limit = RecordReader(settings, job.findings, study.variables), job.counting.limit
     unsolved = _unsolved(job) if None in records.values() else None
+    statistical = is_statistical(study)
 
-    def scenario(label: str, text: str, variant: Study, record: Record | None) -> Scenario:
+    def scenario(trial: Trial) -> Scenario:
+        variant, record = study.with_tiers(trial.tiers), records[order_of(trial.tiers)]
+        made = partial(Scenario, trial.label, trial.text, given=trial.given)
         if record is None:
             assert unsolved is not None
-            return Scenario(label, text, replace(unsolved, study=variant))
+            return made(replace(unsolved, study=variant), started=False)
         answer, pags = reader.consensus(record, variant), record["pags"]
-        if pags is not None and pags > limit:
-            return Scenario(label, text, answer, more_pags_than=limit)
-        return Scenario(label, text, answer, pags=pags)
+        answer = answer if statistical else replace(answer, grounds=Grounds(settings.smallest_effect))
+        return made(answer, more_pags_than=limit) if pags and pags > limit else made(answer, pags=pags)
 
-    return [
-        scenario(label, text, study.with_tiers(tiers), records[order_of(tiers)])
-        for label, text, tiers in trials
-    ]
+    return list(map(scenario, trials)), all(isinstance(outcome, dict) for outcome in outcomes)
 
 
 def _unsolved(job: Job) -> Consensus:
     return describe(job.study, job.findings or Findings(()), job.settings, Status.PARTIAL, Ledger())
 
 
-def _untiered(job: Job, scenarios: Sequence[Scenario], budget: Budget) -> Consensus:
-    """Return the answer with no tiers. It is the hardest, so unless it was asked for its time is short."""
+def _untiered(job: Job, scenarios: Sequence[Scenario], budget: Budget) -> tuple[Consensus, bool]:
+    """Return the answer with no tiers, and whether the clock let it be.
+
+    It is the hardest, so unless it was asked for it gets a ration of work.
+    """
     for scenario in scenarios:
         if not order_of(scenario.tiers):
-            return scenario.consensus
+            return scenario.consensus, True
     if budget.spent:
-        return _unsolved(job)
+        return _unsolved(job), False
     budget.report("Solving with no tiers")
     names = job.study.variables
     pairs = list(permutations(range(len(names)), 2))
     needed = [Feature(Trait.NOT_ANCESTOR, x, y) for x, y in pairs]
     needed += [Feature(Trait.ANCESTOR, x, y) for x, y in pairs if job.study.tiers.later(names[x], names[y])]
-    desk = desk_of(replace(job, fixed=[0] * len(names)))
-    return desk.solve(job.study.with_tiers(None), Allowance(budget, _UNTIERED_SECONDS), needed)
+    ration = Ration(budget, _UNTIERED_WORK, _UNTIERED_SECONDS)
+    with closing(desk_of(job).untaught()) as desk:
+        answer = desk.solve(job.study.with_tiers(None), ration, needed)
+    return answer, answer.status is not Status.PARTIAL or ration.used_up
+
+
+def _weighed(scenarios: Sequence[Scenario], untiered: Consensus, budget: Budget) -> list[Scenario]:
+    """Say how much worse than no tiers those fit that reverse a forced ordering, on the same findings.
+
+    Where a scenario has findings of its own that takes another solve, which only the first few get.
+    """
+    weighed, solves = list(scenarios), iter(range(_MOST_WEIGHED))
+    if untiered.status is not Status.COMPLETE or all(f.weight is None for f in untiered.findings):
+        return weighed
+    forced = [(a.x, a.y) for a in untiered.ancestors if a.holds == "always"]
+    for at, scenario in enumerate(scenarios):
+        if scenario.status is not Status.COMPLETE or not any(scenario.tiers.later(*p) for p in forced):
+            continue
+        cost = scenario.cost
+        if scenario.consensus.findings != untiered.findings:
+            cost = None if next(solves, None) is None else _least_cost(scenario, untiered, budget)
+        if cost is not None and (more := round(cost - (untiered.cost or 0), 9)) > 0:
+            weighed[at] = replace(scenario, worse_by=more)
+    return weighed
+
+
+def _least_cost(scenario: Scenario, other: Consensus, budget: Budget) -> float | None:
+    """Return the least cost of the findings of another answer under the tiers of a scenario."""
+    with Optimum(scenario.consensus.study, Findings(other.findings), other.settings, budget) as optimum:
+        return optimum.problem.in_units(optimum.bounds.lower) if optimum.reach() else None
 
 
 def _ranked(agenda: Agenda, baseline: Scenario, scenarios: Sequence[Scenario]) -> tuple[Assumption, ...]:

@@ -11,7 +11,7 @@ from tasp.budget import Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.settings import Settings
 from tasp.exact.verdicts import Ancestry, Pair
-from tasp.independence.findings import Finding, Findings, Relation
+from tasp.independence.findings import Finding, Findings, Grounds, Relation
 from tasp.study.study import Study
 
 Record: TypeAlias = dict[str, Any]
@@ -31,6 +31,7 @@ def record_of(answer: Consensus, *, with_findings: bool) -> Record:
         "lower_bound": answer.lower_bound,
         "tests": answer.tests,
         "findings": [astuple(finding) for finding in answer.findings] if with_findings else None,
+        "grounds": answer.grounds and astuple(answer.grounds),
     } | {key: _positions(getattr(answer, key), answer.findings) for key in _GIVEN_UP}
 
 
@@ -70,7 +71,11 @@ class RecordReader:
             findings=findings,
             tests=record["tests"],
             settings=self._settings,
+            grounds=self._grounds(*grounds) if (grounds := record.get("grounds")) else None,
         )
+
+    def _grounds(self, smallest_effect: float, set_aside: list[list[Any]], shortfalls: list[str]) -> Grounds:
+        return Grounds(smallest_effect, self._findings(set_aside), tuple(shortfalls))
 
     def _findings(self, rows: list[list[Any]] | None) -> tuple[Finding, ...]:
         if rows is None:

@@ -1,13 +1,14 @@
 """What `whatif` returns."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from tasp.analysis.claims import Claim
 from tasp.analysis.whatif.changes import Change
 from tasp.budget import Status
 from tasp.exact.consensus import Consensus
+from tasp.exact.verdicts import Pair
 from tasp.result import Result
 from tasp.study.tiers import Tiers
 
@@ -26,6 +27,12 @@ class Scenario:
     """The number of PAGs, if they were all counted."""
     more_pags_than: int | None = None
     """The limit of the count, if there are more PAGs than that."""
+    worse_by: float | None = None
+    """For tiers that go against a forced ordering: what they add to the least cost with no tiers."""
+    started: bool = True
+    """False if time ran out first. Everything is then undecided."""
+    given: bool = field(default=False, repr=False)
+    """The user wrote these tiers out."""
 
     @property
     def tiers(self) -> Tiers:
@@ -42,7 +49,8 @@ class Scenario:
     @property
     def settled(self) -> int:
         """The number of pairs with just one possibility left: one kind of edge, or none."""
-        return sum(len(pair.possible) + len(pair.undecided) == 1 for pair in self.consensus.pairs)
+        pairs = self.consensus.pairs if self.started else ()
+        return sum(len(pair.possible) + len(pair.undecided) == 1 for pair in pairs)
 
     def is_news(self, claim: Claim) -> bool:
         """Tell whether a claim says more than that a later variable does not cause an earlier one."""
@@ -62,15 +70,35 @@ class Scenario:
             "settled": self.settled,
             "pags": self.pags,
             "more_pags_than": self.more_pags_than,
+            "worse_by": self.worse_by,
+            "started": self.started,
         }
 
     def to_dict(self) -> dict[str, Any]:
-        solved = self.consensus.to_dict()
-        return (
-            self._summary()
-            | {key: solved[key] for key in ("notes", "pairs", "ancestors", "lower_bound", "dropped")}
-            | {"changes": [change.to_dict() for change in self.changes]}
-        )
+        """A scenario that was not started has nothing to say of its pairs, so it lists none."""
+        answer = self.consensus
+        pairs = [{"x": p.x, "y": p.y} | _edges(p) for p in answer.pairs] if self.started else []
+        causes: list[dict[str, Any]]
+        causes = [{"x": a.x, "y": a.y, "holds": a.holds} for a in answer.ancestors] if self.started else []
+        if self.started and answer.firm is answer:
+            for entry, pair in zip(pairs, answer.pairs, strict=True):
+                entry["firm"] = _edges(pair)
+            for entry in causes:
+                entry["firm"] = entry["holds"]
+        # A sweep has millions of those, and the consensus takes several times as long over each.
+        rest = replace(answer, pairs=(), ancestors=(), grounds=None).to_dict()
+        return self._summary() | {
+            "notes": rest["notes"] if self.started else [],
+            "pairs": pairs,
+            "ancestors": causes,
+            "lower_bound": rest["lower_bound"],
+            "dropped": rest["dropped"],
+            "changes": [change.to_dict() for change in self.changes],
+        }
+
+
+def _edges(pair: Pair) -> dict[str, Any]:
+    return {"possible": list(pair.possible), "undecided": list(pair.undecided)}
 
 
 @dataclass(frozen=True)
@@ -114,6 +142,14 @@ class WhatIf(Result):
     """The pairs (x, y) in the order of the study's tiers where y cannot cause x even with no tiers."""
     all_forced: bool = True
     """False if the solve with no tiers was cut short, so that `forced` and `implied` may lack pairs."""
+
+    def news(self, scenario: Scenario) -> list[Change]:
+        """Return the changes that do more than repeat the old tiers or the new."""
+        return [change for change in scenario.changes if change.is_news(self.baseline.tiers, scenario.tiers)]
+
+    def against(self, scenario: Scenario) -> list[tuple[str, str]]:
+        """Return the forced orderings that the tiers of a scenario reverse."""
+        return [(x, y) for x, y in self.forced if scenario.tiers.later(x, y)]
 
     @property
     def basis(self) -> str:

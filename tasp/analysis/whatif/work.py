@@ -4,29 +4,34 @@ import secrets
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tasp.analysis.whatif.records import Record, record_of
-from tasp.budget import Allowance, Budget, OutOfTime, Status
+from tasp.budget import Budget, OutOfTime, Ration, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature
+from tasp.exact.grades import findings_of
 from tasp.exact.optimum import Optimum
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
 from tasp.exact.sweep import Sweep
-from tasp.independence.collect import collect_findings, shared_tester
+from tasp.independence.collect import shared_tester
 from tasp.independence.findings import Findings
 from tasp.parallel import Unfinished
 from tasp.study.study import Study
 
+if TYPE_CHECKING:
+    from tasp.independence.tester import Tester
+
 
 class Counting(NamedTuple):
-    """How far the PAGs of each scenario are counted, and for how long. A limit of 0 counts none."""
+    """How far the PAGs of each scenario are counted. A limit of 0 counts none."""
 
     limit: int
-    seconds: float | None = None
+    propagations: int | None = None
+    """The work after which a count is abandoned."""
 
 
 @dataclass(frozen=True)
@@ -46,9 +51,9 @@ class Job:
 class Desk:
     """What one worker has learnt of a job. It only saves time: no answer depends on it."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, tester: "Tester | None" = None) -> None:
         self.job = job
-        self._tester = None if job.findings else shared_tester(job.study)
+        self._tester = None if job.findings else tester or shared_tester(job.study)
         self._sweep = job.findings and Sweep(job.study, job.findings, job.settings, Budget(), job.fixed)
 
     def solve(self, study: Study, budget: Budget, only: Iterable[Feature] | None = None) -> Consensus:
@@ -58,8 +63,13 @@ class Desk:
             return self._sweep.consensus(study.tiers, only)
         findings = None
         with suppress(OutOfTime):
-            findings = collect_findings(study, budget, self._tester)
+            findings = findings_of(study, self.job.settings, budget, self._tester)
         return consensus_of(study, self.job.settings, budget, findings)
+
+    def untaught(self) -> "Desk":
+        """Return a desk for no tiers, with these tests and a new SAT solver, whose work therefore repeats."""
+        settings, free = replace(self.job.settings, engine="sat"), [0] * len(self.job.fixed)
+        return Desk(replace(self.job, settings=settings, fixed=free), self._tester)
 
     def close(self) -> None:
         if self._sweep:
@@ -71,7 +81,7 @@ _held = threading.local()
 
 def desk_of(job: Job) -> Desk:
     """Return this thread's desk for a job. Tasks arrive one by one, so it has to outlive each."""
-    if not hasattr(_held, "desk") or (_held.desk.job.token, _held.desk.job.fixed) != (job.token, job.fixed):
+    if not hasattr(_held, "desk") or _held.desk.job.token != job.token:
         clear_desk()
         _held.desk = Desk(job)
     desk: Desk = _held.desk
@@ -94,14 +104,23 @@ def solve_scenario(job: Job, order: list[list[str]], budget: Budget) -> Record |
         return record | {"pags": 0}
     if job.counting.limit:
         try:
-            record["pags"] = _count(answer, job, Allowance(budget, job.counting.seconds))
+            record["pags"] = _count(answer, job, budget)
         except OutOfTime:
-            if budget.spent:
-                return Unfinished(record)
+            return Unfinished(record)
     return record
 
 
-def _count(answer: Consensus, job: Job, budget: Budget) -> int:
-    with Optimum(answer.study, Findings(answer.findings), job.settings, budget) as optimum:
-        optimum.reach()
-        return sum(1 for _ in islice(optimum.engine.graphs(per_class=True), job.counting.limit + 1))
+def _count(answer: Consensus, job: Job, budget: Budget) -> int | None:
+    """Return None if the work allowed is not enough. One engine does that work, so that it repeats."""
+    limit, propagations = job.counting
+    settings, ration = job.settings, None
+    if propagations is not None:
+        settings, ration = replace(settings, engine="sat"), Ration(budget, propagations)
+    try:
+        with Optimum(answer.study, Findings(answer.findings), settings, ration or budget) as optimum:
+            optimum.reach()
+            return sum(1 for _ in islice(optimum.engine.graphs(per_class=True), limit + 1))
+    except OutOfTime:
+        if ration and ration.used_up:
+            return None
+        raise

@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 _POINTS = 0.75
 """Per CSS pixel."""
 _DPI = 300
-_MOST_PIXELS = 40e6
+_MOST_PIXELS, _HASTY_PIXELS = 40e6, 7e6
 _SETTINGS = {
     "pdf.fonttype": 42,
     "lines.scale_dashes": False,
@@ -29,7 +29,7 @@ _SETTINGS = {
 }
 
 
-def to_bytes(scene: Scene, format: Literal["png", "pdf"]) -> bytes:
+def to_bytes(scene: Scene, format: Literal["png", "pdf"], *, hasty: bool = False) -> bytes:
     shapes = list(_flattened(scene.shapes, 0))
     families, missing = _fonts("".join(printable(s.text) for s, _ in shapes if isinstance(s, Text)))
     if missing:
@@ -40,7 +40,7 @@ def to_bytes(scene: Scene, format: Literal["png", "pdf"]) -> bytes:
             format.upper(),
         )
     inches = scene.size / 96
-    dpi = min(_DPI, int((_MOST_PIXELS / (inches.real * inches.imag)) ** 0.5))
+    dpi = min(_DPI, int(((_HASTY_PIXELS if hasty else _MOST_PIXELS) / (inches.real * inches.imag)) ** 0.5))
     buffer = io.BytesIO()
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")

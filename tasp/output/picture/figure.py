@@ -1,180 +1,155 @@
-"""A whole figure: what is drawn, what goes into a table, and the key and caption that say so."""
+"""The figure of any subject. Several graphs or scenarios share one layout."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from tasp.budget import Budget
-from tasp.exact.consensus import Consensus
+from tasp.analysis.whatif.result import Scenario, WhatIf
+from tasp.budget import Budget, OutOfTime
+from tasp.independence.firm.collect import is_statistical
+from tasp.output.methods import label, methods
 from tasp.output.picture import lettering
-from tasp.output.picture.legend import legend
+from tasp.output.picture.consensus import consensus_plate, divided, level_of, links_of, undrawn
+from tasp.output.picture.legend import Entry, entries
 from tasp.output.picture.network import Network
-from tasp.output.picture.panel import panel
-from tasp.output.picture.scene import INK, PAPER, Box, Group, Scene, below, beside, centred
+from tasp.output.picture.plate import Plate, composed, heading
+from tasp.output.picture.scene import Scene, below, beside
+from tasp.output.picture.size import Size
 from tasp.output.subject import Link, Subject
+from tasp.output.tables import scenario_grade
 
-_MARGIN = 14 + 14j
-_NARROWEST = 400
-_KEY_WIDTH = 310
 _SHEET_WIDTH = 1900
-_PAIRS_IN_WORDS = 5
-_CONSENSUS = "Consensus of all solutions"
+_SHRINKS_TO = 0.75
+"""A layout for a given size aims to need no more shrinking than this, which leaves names of 7 points."""
+_LONGEST_TIERS = 400
 
 
-def figure(subject: Subject, most: int) -> Scene:
+def figure(subject: Subject, most: int, size: Size | None = None, budget: Budget | None = None) -> Scene:
     """Draw a consensus, or the first `most` graphs of a list."""
-    budget = Budget()
+    budget, page = budget or Budget(), size and size.width / _SHRINKS_TO
     if subject.kind == "consensus":
-        return framed(_consensus(subject, budget)[0], _CONSENSUS)
-    if subject.kind == "scenarios":
-        return framed(_scenarios(subject, most, budget), "Scenarios")
-    drawings, key = _sheet(subject, most, budget)
-    if len(drawings) > 1:
-        drawings = [
-            below(heading(f"{subject.kind} {at}"), scene, gap=4) for at, scene in enumerate(drawings, 1)
-        ]
-    body = centred(grid(drawings), _NARROWEST)
-    caption = lettering.paragraph(_list_caption(subject, len(drawings)), body.width)
-    return framed(below(body, key(body.width), caption, gap=14), subject.title or subject.kind)
+        return composed(consensus_plate(subject, budget, page)[0], size)
+    title = "Scenarios" if subject.kind == "scenarios" else subject.title or subject.kind
+    try:
+        drawings, key = (_scenarios if subject.kind == "scenarios" else _graphs)(subject, most, budget, page)
+    except OutOfTime:
+        first = subject.parts[0] if subject.parts else subject
+        links = [link for link in first.links(first.graphs[0]) if link.presence == "certain"]
+        words = f"Of {len(subject.graphs):,}, the first is given. " * (len(subject.graphs) > 1)
+        return composed(Plate(title, Scene(), (), [words + undrawn(first, links)]), size)
+    if len(drawings) > 1 and subject.kind != "scenarios":
+        drawings = [below(heading(f"{subject.kind} {at}"), one, gap=4) for at, one in enumerate(drawings, 1)]
+    return composed(
+        Plate(title, grid(drawings, page or _SHEET_WIDTH), key, _caption(subject, len(drawings))), size
+    )
 
 
-def separate_figures(consensus: Subject, listed: Subject | None, budget: Budget) -> list[Scene]:
-    """Draw a consensus, and then each graph of a list by itself, on the same layout if they fit it."""
-    first, network = _consensus(consensus, budget)
-    figures = [framed(first, _CONSENSUS)]
-    if listed is not None:
-        drawings, key = _sheet(listed, len(listed.graphs), budget, network)
-        for at, scene in enumerate((centred(drawing, _NARROWEST) for drawing in drawings), 1):
-            figures.append(framed(below(scene, key(scene.width), gap=14), f"{listed.kind} {at}"))
-    return figures
+def separate_plates(consensus: Subject, listed: Subject | None, budget: Budget) -> list[Plate]:
+    """Draw a consensus, and then, if there is time, each graph of a list by itself."""
+    first, network = consensus_plate(consensus, budget)
+    if listed is None or network is None:
+        return [first]
+    try:
+        drawings, key = _graphs(listed, len(listed.graphs), budget, None, network)
+    except OutOfTime:
+        return [first]
+    return [first, *(Plate(f"{listed.kind} {at}", one, key, ()) for at, one in enumerate(drawings, 1))]
 
 
-def _scenarios(subject: Subject, most: int, budget: Budget) -> Scene:
-    """Draw the consensus of each scenario, with one key and no tables."""
-    drawings, all_drawn, all_left_out = [], [], []
-    for part in subject.parts[:most]:
-        drawn, left_out = _divided(part.links(part.graphs[0]), len(part.nodes))
-        drawing = Network(part, [drawn], budget, left_out).scene(drawn)
-        title = heading(part.title + " (partial)" * part.partial, max(drawing.width, 200))
-        drawings.append(below(title, drawing, gap=4))
-        all_drawn += drawn
-        all_left_out += left_out
-    body = centred(grid(drawings), _NARROWEST)
-    key = legend(subject.parts[0], all_drawn, all_left_out, differs=False, room=body.width)
-    first = f"Shown: the first {most} of {len(subject.parts)} scenarios. " * (most < len(subject.parts))
-    return below(body, key, lettering.paragraph(first + subject.title, body.width), gap=14)
-
-
-def _sheet(
-    subject: Subject, most: int, budget: Budget, network: Network | None = None
-) -> tuple[list[Scene], Callable[[float], Scene]]:
-    """Return the drawings of the first graphs on one layout, and their key for any width."""
+def _graphs(
+    subject: Subject, most: int, budget: Budget, page: float | None, network: Network | None = None
+) -> tuple[list[Scene], list[Entry]]:
+    """Return the drawings of the first graphs, on the `network` if they fit it, and their key."""
     graphs = [subject.links(graph) for graph in subject.graphs[:most]]
     edges = [{link.edge for link in links} for links in graphs]
     shared = set.intersection(*edges)
     # Where most edges differ, marking them would tell nothing.
     differing = set.union(*edges) - shared if 2 * len(shared) >= max(map(len, edges)) else set()
     if network is None or not all(map(network.holds, graphs)):
-        network = Network(subject, graphs, budget)
-    drawings = [network.scene(links, differing) for links in graphs]
-    drawn = [link for links in graphs for link in links]
-    return drawings, lambda room: legend(subject, drawn, (), differs=bool(differing), room=room)
+        network = Network(subject, graphs, budget, page=page)
+    marked = "differs between the graphs shown" * bool(differing)
+    key = entries(subject, [link for links in graphs for link in links], (), marked=marked)
+    return [network.scene(links, differing) for links in graphs], list(key)
 
 
-def grid(scenes: Sequence[Scene]) -> Scene:
+def _scenarios(
+    subject: Subject, most: int, budget: Budget, page: float | None
+) -> tuple[list[Scene], list[Entry]]:
+    """Draw each scenario on the layout of the first, and mark what was proved to change."""
+    result, parts = subject.result, subject.parts[:most]
+    assert isinstance(result, WhatIf)
+    by_answer = {id(scenario.consensus): scenario for scenario in (result.baseline, *result.scenarios)}
+    every = [links_of(part) for part in parts]
+    level = min(level_of(links, len(subject.nodes)) for links in every)
+    own = {link.edge[::2]: link for link in every[0]}
+    kept = {link.edge[::2] for link in divided(every[0], level)[0]}
+    panels = []
+    for links in every:
+        drawn, left_out = divided(links, level)
+        drawn += [link for link in left_out if link.edge[::2] in kept]
+        panels.append((drawn, [link for link in left_out if link.edge[::2] not in kept]))
+    all_drawn, all_left_out = (
+        [link for links in side for link in links] for side in zip(*panels, strict=True)
+    )
+    network = Network(parts[0], [drawn for drawn, _ in panels], budget, all_left_out, page)
+
+    drawings, any_changed, any_gone = [], False, False
+    for part, (drawn, left_out) in zip(parts, panels, strict=True):
+        scenario = by_answer[id(part.result)]
+        proved = {tuple(sorted((change.x, change.y))) for change in scenario.changes}
+        changed = [link.edge for link in drawn if link.edge[::2] in proved and _differs(link, own)]
+        gone = [own[pair] for pair in sorted(kept & proved - {link.edge[::2] for link in drawn})]
+        drawing = network.scene(drawn, changed, tabled=left_out, gone=gone, banded=part is parts[0])
+        room = max(drawing.width, 200)
+        title = heading(part.title + " (partial)" * part.partial, room)
+        drawings.append((below(title, lettering.paragraph(_tiers(scenario), room), gap=2), drawing))
+        any_changed, any_gone = any_changed or bool(changed), any_gone or bool(gone)
+    top = max(words.height for words, _ in drawings)
+    marked = "differs from the study's own tiers" * any_changed
+    return (
+        [
+            below(replace(words, size=complex(words.width, top)), drawing, gap=6)
+            for words, drawing in drawings
+        ],
+        list(entries(parts[0], all_drawn, all_left_out, marked=marked, gone=any_gone)),
+    )
+
+
+def _differs(link: Link, own: dict[tuple[str, str], Link]) -> bool:
+    before = own.get(link.edge[::2])
+    return before is None or (before.edge, before.presence) != (link.edge, link.presence)
+
+
+def _tiers(scenario: Scenario) -> str:
+    """The name of a move or a merge says what its tiers are."""
+    study = scenario.consensus.study
+    text = " < ".join(
+        ", ".join(label(study, name) for name in group) for group in study.tiers.groups if group
+    )
+    return text[:_LONGEST_TIERS] + "…" * (len(text) > _LONGEST_TIERS) if scenario.given else ""
+
+
+def grid(scenes: Sequence[Scene], room: float = _SHEET_WIDTH) -> Scene:
     """Arrange scenes in rows, on a sheet that is rather wide than tall."""
     cell = complex(max(scene.width for scene in scenes) + 1, max(scene.height for scene in scenes))
-    most = max(
-        1, min(int(_SHEET_WIDTH // cell.real), math.ceil((len(scenes) * cell.imag / cell.real) ** 0.5))
-    )
+    most = max(1, min(int(room // cell.real), math.ceil((len(scenes) * cell.imag / cell.real) ** 0.5)))
     across = math.ceil(len(scenes) / math.ceil(len(scenes) / most))
     cells = [replace(scene, size=complex(cell.real, scene.height)) for scene in scenes]
     return below(*(beside(*cells[at : at + across], gap=36) for at in range(0, len(cells), across)), gap=22)
 
 
-def heading(text: str, room: float = _NARROWEST) -> Scene:
-    return lettering.paragraph(text, room, size=13, colour=INK, bold=True)
-
-
-def framed(scene: Scene, title: str) -> Scene:
-    size = complex(math.ceil(scene.width), math.ceil(scene.height)) + 2 * _MARGIN
-    return Scene(size, (Box(0, size, PAPER), Group(scene.shapes, _MARGIN)), title)
-
-
-def _list_caption(subject: Subject, shown: int) -> str:
-    total = len(subject.graphs)
-    sentences = [f"{subject.title}."] if subject.title else []
-    if shown < total:
-        sentences.append(
-            f"Shown: the first {shown} of {total:,} {subject.kind}s{' found' * subject.partial}."
-        )
+def _caption(subject: Subject, shown: int) -> list[str]:
+    total, study = len(subject.graphs), subject.study
+    first = [f"Shown: the first {shown} of {total:,} {subject.kind.removesuffix('s')}s"] * (shown < total)
+    if isinstance(subject.result, WhatIf):
+        layout = "Each variable keeps its place in the first panel, whatever its tier in a scenario."
+        words = [*(f"{text}." for text in first), subject.title, layout, scenario_grade(subject.result)]
+        return [" ".join(filter(None, words)), " ".join(methods(subject.result.study, tiers=False))]
+    sentences = [f"{subject.title}."] * bool(subject.title) + [
+        f"{t}{' found' * subject.partial}." for t in first
+    ]
     if subject.partial:
         sentences.append(f"The search stopped early{', so there may be more' * subject.listed}.")
-    return " ".join(sentences)
-
-
-def _consensus(subject: Subject, budget: Budget) -> tuple[Scene, Network]:
-    drawn, tabled = _divided(subject.links(subject.graphs[0]), len(subject.nodes))
-    network = Network(subject, [drawn], budget, tabled)
-    return _explained(subject, centred(network.scene(drawn), _NARROWEST), drawn, tabled), network
-
-
-def _explained(subject: Subject, drawing: Scene, drawn: Sequence[Link], tabled: Sequence[Link]) -> Scene:
-    """Put below the drawing of a consensus its key, its caption, and a table of what it leaves out."""
-    links, room = [*drawn, *tabled], drawing.width
-    no_edge = sorted(subject.apart - {(link.edge.x, link.edge.y) for link in links})
-    caption = _caveats(subject)
-    if not tabled and len(no_edge) <= _PAIRS_IN_WORDS:
-        if no_edge:
-            pairs = "; ".join(f"{x} and {y}" for x, y in no_edge)
-            caption.append(f"Never measured together, yet joined in no solution: {pairs}.")
-        key = legend(subject, drawn, (), differs=False, room=room)
-        return below(drawing, key, lettering.paragraph(" ".join(caption), room), gap=14)
-
-    pairs_shown = {(link.edge.x, link.edge.y) for link in tabled} | subject.apart
-    table = panel(subject, pairs_shown, links)
-    title = "Pairs never measured together" if pairs_shown == subject.apart else "Edges, pair by pair"
-    reading = "Read a cell from its row to its column. An empty one has no edge in any solution."
-    if tabled:
-        reading = (
-            f"The drawing leaves out {len(tabled)} edges that are not certain; the table has them. {reading}"
-        )
-    cells = {shape.data["cell"] for shape in table.shapes if isinstance(shape, Group)}
-    table = below(heading(title), table, gap=8)
-    side = room - table.width - 30
-    aside = side >= 0.6 * _KEY_WIDTH
-    room = max(side, _KEY_WIDTH) if aside else max(room, table.width)
-    key = legend(subject, drawn, tabled, differs=False, cells=cells, room=room)
-    words = below(key, lettering.paragraph(" ".join([reading, *caption]), room), gap=12)
-    base = beside(table, words, gap=30) if aside else below(table, words, gap=14)
-    return below(centred(drawing, base.width), base, gap=18)
-
-
-def _divided(links: Sequence[Link], nodes: int) -> tuple[list[Link], list[Link]]:
-    """Split the edges into those drawn and those tabled. A class of edges is never split."""
-
-    def doubt(link: Link) -> int:
-        return {"certain": 0, "possible": 1 + link.apart, "undecided": 3}[link.presence]
-
-    room = max(12, min(nodes, 20))
-    level = max(level for level in range(4) if sum(0 < doubt(link) <= level for link in links) <= room)
-    return [link for link in links if doubt(link) <= level], [link for link in links if doubt(link) > level]
-
-
-def _caveats(subject: Subject) -> list[str]:
-    result = subject.result
-    assert isinstance(result, Consensus)
-    sentences = []
-    if subject.partial:
-        sentences.append("This answer is partial: the search stopped early.")
-    if slack := result.settings.slack:
-        sentences.append(f"Graphs within {slack:g} of the least cost count as solutions.")
-    if any(finding.weight is not None for finding in result.findings):
-        given_up = (
-            f"{len(result.dropped)} of {len(result.findings)} findings were given up to resolve conflicts. "
-        )
-        sentences.append(
-            f"{given_up if result.dropped else ''}Certainty is relative to the tests, which can err: "
-            "a weak effect that they miss can show as a two-headed edge."
-        )
-    return sentences
+    if study and is_statistical(study):
+        sentences.append("This rests on statistical tests, which can miss a weak effect.")
+    return [" ".join(sentences), " ".join(methods(study) if study else ())]

@@ -6,6 +6,7 @@ from tasp.output.picture import lettering
 from tasp.output.picture.routing import Route
 from tasp.output.picture.scene import (
     BLUE,
+    GREEN,
     INK,
     MUTED,
     ORANGE,
@@ -21,19 +22,44 @@ from tasp.output.picture.scene import (
 )
 from tasp.output.subject import Link
 
+ASSUMED = "given"
 LABEL_SIZE = 10
 HIGHLIGHTER = Pen(YELLOW, 8)
 _ARROW = 9.5
 _CIRCLE = 7.6
+_DIAMOND = 10
 
 
 def pen_for(link: Link) -> Pen:
-    """A certain cause is what a reader looks for, so it gets the strongest line."""
-    if link.presence != "certain":
-        dashes = (5, 3.5) if link.presence == "possible" else (1.3, 2.7)
+    """A cause that the evidence shows is what a reader looks for, so it gets the strongest line."""
+    if link.presence not in ("certain", "cause"):
+        dashes = (1.3, 2.7) if link.presence == "undecided" else (5, 3.5)
         return Pen(ORANGE if link.apart else MUTED, 1.1, dashes)
-    causal = link.edge.forwards().kind == "-->"
-    return Pen(BLUE, 2.1) if causal else Pen(INK, 1.15)
+    if link.assumed:
+        return Pen(GREEN, 1.7 if link.assumed == "direction" else 1.15)
+    return Pen(BLUE, 2.1) if link.edge.forwards().kind == "-->" else Pen(INK, 1.3)
+
+
+def edge(route: Route, link: Link) -> list[Shape]:
+    """Draw a link. A second head means a path, and a diamond is a tail that the knowledge puts there."""
+    pen, kind = pen_for(link), link.edge.kind
+    shapes = stroke(route, kind, pen)
+    onwards = route if kind == "-->" else route[::-1]
+    if link.presence == "cause":
+        shapes += stroke(_shortened(onwards[::-1], 7)[::-1], "-->", pen)[1:]
+    if link.assumed == "direction" and kind in ("-->", "<--"):
+        ahead = _shortened(onwards, _DIAMOND)[0] - onwards[0]
+        shapes.append(diamond(onwards[0], ahead / abs(ahead), pen))
+    return shapes
+
+
+def diamond(at: complex, direction: complex, pen: Pen) -> Polygon:
+    return Polygon(tuple(at + direction * _DIAMOND * to for to in (0, 0.5 + 0.4j, 1, 0.5 - 0.4j)), pen.colour)
+
+
+def gone(route: Route, at: complex) -> list[Shape]:
+    """The trace of an edge that another panel has."""
+    return [Curve(route, HIGHLIGHTER), *(line(at - to, at + to, Pen(INK, 1.3)) for to in (4 + 4j, 4 - 4j))]
 
 
 def stroke(route: Route, kind: Kind, pen: Pen, scale: float = 1) -> list[Shape]:
@@ -78,9 +104,14 @@ def slashes(at: complex, direction: complex) -> list[Shape]:
     ]
 
 
+def share_of(link: Link) -> str:
+    """The stability of a link. One that claims no edge, or that was assumed, has none to show."""
+    claimed = link.presence not in ("possible", "undecided") and link.assumed != "edge"
+    return percent(link.stability) if claimed and link.stability is not None else ""
+
+
 def label_text(link: Link) -> str:
-    share = "" if link.stability is None else percent(link.stability)
-    return share + ("?" if link.unsettled else "")
+    return ASSUMED if link.assumed == "edge" else share_of(link) + "?" * link.unsettled
 
 
 def label_size(text: str) -> complex:

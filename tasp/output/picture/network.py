@@ -1,14 +1,16 @@
 """The drawing proper: tiers, nodes and edges."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from tasp.budget import Budget
+from tasp.budget import Allowance, Budget
 from tasp.graphs.edges import Edge
+from tasp.output.methods import label
 from tasp.output.picture import lettering, marks
 from tasp.output.picture.placement import HEADING_SIZE, Band, Spring, place
-from tasp.output.picture.routing import MARK_ROOM, RADIUS, Router
+from tasp.output.picture.routing import MARK_ROOM, RADIUS, Router, points_along
 from tasp.output.picture.scene import (
     BAND,
     MUTED,
@@ -24,13 +26,20 @@ from tasp.output.picture.scene import (
 )
 from tasp.output.subject import Link, Subject
 from tasp.study.datasets import Dataset
+from tasp.study.study import Study
 
-_NAME_SIZE = 13
+NAME_SIZE = 13
 _NAME_ROOM = 150
 _LINE = 15
 _PIP, _PIP_PITCH = 5, 7.5
 _MOST_PIPS = 8
 _COUNT_ROOM = 20
+_PAGE_WIDTH = 1000
+_AROUND_NAME = 74
+"""What a tier's column needs beside its names."""
+_ALWAYS_DRAWN = 110
+"""With up to so many nodes and edges together, a hasty layout takes no time to speak of."""
+_OVERTIME = 0.7
 
 
 def pipped(subject: Subject) -> tuple[Dataset, ...]:
@@ -56,17 +65,24 @@ class Network:
     """One layout for some graphs over the same nodes, so that an edge lies alike in each."""
 
     def __init__(
-        self, subject: Subject, graphs: Sequence[Sequence[Link]], budget: Budget, tabled: Sequence[Link] = ()
+        self,
+        subject: Subject,
+        graphs: Sequence[Sequence[Link]],
+        budget: Budget,
+        tabled: Sequence[Link] = (),
+        page: float | None = None,
     ) -> None:
-        """Each node tells how many of the `tabled` edges it has, lest it look isolated.
+        """A node with some of the `tabled` edges has room to tell their number, lest it look isolated.
 
-        Once the budget is spent, the layout is finished in haste: still right, but less tidy.
+        The layout aims to be no wider than `page`. Once the budget is spent it is finished in haste: still
+        right, but less tidy. If even that takes too long, `OutOfTime` is raised.
         """
-        self._datasets = pipped(subject)
-        self._tabled = Counter(name for link in tabled for name in link.edge[::2])
+        self._study, self._datasets = subject.study, pipped(subject)
+        self._tabled = {name for link in tabled for name in link.edge[::2]}
         self._footed = bool(self._datasets or tabled)
         self._index = {name: str(at) for at, name in enumerate(subject.nodes)}
-        self._lines = {name: lettering.wrapped(name, _NAME_SIZE, _NAME_ROOM) for name in subject.nodes}
+        columns = max(1, sum(map(bool, subject.tiers.groups)))
+        self._lines = {name: _broken(label(self._study, name), columns, page) for name in subject.nodes}
         lanes: dict[tuple[str, str, int], list[Link]] = {}
         for links in graphs:
             for lane, link in zip(_lanes(links), links, strict=True):
@@ -77,19 +93,23 @@ class Network:
             (x, later(x, y)) for a, b, _ in lanes for x, y in ((a, b), (b, a)) if later(a, b) or later(b, a)
         )
         sizes = {v: self._size(v, degree[v], max(sides[v, True], sides[v, False])) for v in subject.nodes}
-        self.placement = place(sizes, [_spring(links) for links in lanes.values()], subject.tiers, budget)
-        router = Router(self.placement)
+        left = budget.remaining
+        last = Budget(None if left is None or len(sizes) + len(lanes) <= _ALWAYS_DRAWN else left + _OVERTIME)
+        springs = [_spring(links) for links in lanes.values()]
+        unhurried = Allowance(budget, left and left / 2)
+        self.placement = place(sizes, springs, subject.tiers, page or _PAGE_WIDTH, unhurried, last)
+        router = Router(self.placement, last)
         self.routes = dict(zip(lanes, router.routes([lane[:2] for lane in lanes], budget), strict=True))
         self._slashes, self._labels = {}, {}
-        for lane, (link, *_) in lanes.items():
-            if text := marks.label_text(link):
+        for lane, links in lanes.items():
+            if text := max(map(marks.label_text, links), key=len):
                 self._labels[lane] = router.spot(self.routes[lane], marks.label_size(text))[0]
-            if link.apart:
+            if links[0].apart:
                 self._slashes[lane] = router.spot(self.routes[lane], 10 + 10j)
 
     def _size(self, name: str, degree: int, on_one_side: int) -> complex:
         lines = self._lines[name]
-        width = max(lettering.width(words, _NAME_SIZE) for words in lines) + 12
+        width = max(lettering.width(words, NAME_SIZE) for words in lines) + 12
         width = max(width, 36, len(self._datasets) * _PIP_PITCH + 16 + _COUNT_ROOM * (name in self._tabled))
         height = _LINE * len(lines) + (20 if self._footed else 13)
         height = max(height, min((MARK_ROOM + 1) * (on_one_side - 2), 110))
@@ -101,45 +121,71 @@ class Network:
         """Tell whether another graph can be drawn on this layout."""
         return not self._tabled and all(lane in self.routes for lane in _lanes(links))
 
-    def scene(self, links: Sequence[Link], differing: Collection[Edge] = ()) -> Scene:
-        """Draw one of the graphs, with the `differing` edges stressed."""
+    def scene(
+        self,
+        links: Sequence[Link],
+        differing: Collection[Edge] = (),
+        *,
+        tabled: Sequence[Link] = (),
+        gone: Sequence[Link] = (),
+        banded: bool = True,
+    ) -> Scene:
+        """Draw one of the graphs, with the `differing` edges stressed, and traces of those `gone`."""
         glow: list[Shape] = []
         edges: list[Shape] = []
         labels: list[Shape] = []
+        for lane, link in zip(_lanes(gone), gone, strict=True):
+            points = points_along(self.routes[lane])
+            trace = marks.gone(self.routes[lane], complex(points[len(points) // 2]))
+            glow.append(Group(tuple(trace), title=f"gone: {describe(link, self._study)}", data={"gone": ""}))
         for lane, link in sorted(
             zip(_lanes(links), links, strict=True), key=lambda e: marks.pen_for(e[1]).width
         ):
-            pen = marks.pen_for(link)
             if link.edge in differing:
                 glow.append(Curve(self.routes[lane], marks.HIGHLIGHTER))
-            shapes = marks.stroke(self.routes[lane], link.edge.kind, pen)
+            shapes = marks.edge(self.routes[lane], link)
             shapes += marks.slashes(*self._slashes[lane]) if link.apart else []
-            ends = {"x": self._index[link.edge.x], "y": self._index[link.edge.y]}
-            edges.append(Group(tuple(shapes), title=describe(link), data=ends | {"edge": link.presence}))
+            x, _, y = link.edge.forwards()
+            ends = {"x": self._index[x], "y": self._index[y]}
+            data = ends | {"edge": link.presence} | ({"assumed": link.assumed} if link.assumed else {})
+            edges.append(Group(tuple(shapes), title=describe(link, self._study), data=data))
             if text := marks.label_text(link):
-                label = marks.label(self._labels[lane], text, pen.colour)
-                labels.append(Group(tuple(label), data=ends))
-        bands = [shape for band in self.placement.bands for shape in _band(band)]
-        return Scene(self.placement.size, (*bands, *glow, *edges, *labels, *map(self._node, self._index)))
+                sign = marks.label(self._labels[lane], text, marks.pen_for(link).colour)
+                labels.append(Group(tuple(sign), data=ends))
+        bands = [shape for band in self.placement.bands for shape in _band(band, banded)]
+        further = Counter(name for link in tabled for name in link.edge[::2])
+        nodes = (self._node(name, further[name]) for name in self._index)
+        return Scene(self.placement.size, (*bands, *glow, *edges, *labels, *nodes))
 
-    def _node(self, name: str) -> Group:
+    def _node(self, name: str, further: int) -> Group:
         size, lines = self.placement.sizes[name], self._lines[name]
         top = -_LINE * (len(lines) - 1) / 2 - (5 if self._footed else 0)
         shapes: list[Shape] = [Box(-size / 2, size, PAPER, Pen(MUTED, 1), RADIUS)]
         shapes += (
-            Text((top + row * _LINE) * 1j, words, _NAME_SIZE, "middle") for row, words in enumerate(lines)
+            Text((top + row * _LINE) * 1j, words, NAME_SIZE, "middle") for row, words in enumerate(lines)
         )
         foot = (top + len(lines) * _LINE - 1) * 1j
-        if name in self._tabled:
-            shapes.append(count(foot + len(self._datasets) * _PIP_PITCH / 2, self._tabled[name]))
+        if further:
+            shapes.append(count(foot + len(self._datasets) * _PIP_PITCH / 2, further))
             foot -= _COUNT_ROOM / 2
         shapes += pips(foot, [name in d.variables for d in self._datasets])
         return Group(tuple(shapes), self.placement.centres[name], name, {"node": self._index[name]})
 
 
-def describe(link: Link) -> str:
-    presence = {"certain": "", "possible": ", possible", "undecided": ", undecided"}[link.presence]
-    return f"{link.edge.forwards()}{presence}{', never measured together' if link.apart else ''}"
+def _broken(name: str, columns: int, page: float | None) -> list[str]:
+    """Break a name so that the tiers fit the page. It breaks at an underscore only for a given page."""
+    pieces = re.findall("[^ _]+_*" if page else "[^ ]+", name)
+    longest = max((lettering.width(piece, NAME_SIZE) for piece in pieces), default=0)
+    room = min(max((page or _PAGE_WIDTH) / columns - _AROUND_NAME, longest + 1, 60), _NAME_ROOM)
+    return [line.rstrip() for line in lettering.wrapped(name, NAME_SIZE, room)]
+
+
+def describe(link: Link, study: Study | None) -> str:
+    x, kind, y = link.edge.forwards()
+    words = [f"{label(study, x)} {'causes' if link.presence == 'cause' else kind} {label(study, y)}"]
+    words += [link.presence] * (link.presence not in ("certain", "cause"))
+    words += {"edge": ["assumed"], "direction": ["direction assumed"], None: []}[link.assumed]
+    return ", ".join(words + ["never measured together"] * link.apart)
 
 
 def _lanes(links: Sequence[Link]) -> list[tuple[str, str, int]]:
@@ -156,10 +202,12 @@ def _spring(links: Sequence[Link]) -> Spring:
     x, kind, y = links[0].edge.forwards()
     directed = kind in ("-->", "o->") and len({link.edge for link in links}) == 1
     labelled = links[0].apart or bool(marks.label_text(links[0]))
-    return Spring(x, y, 1 if links[0].presence == "certain" else 0.7, directed, labelled)
+    return Spring(x, y, 1 if links[0].presence in ("certain", "cause") else 0.7, directed, labelled)
 
 
-def _band(band: Band) -> list[Shape]:
+def _band(band: Band, named: bool) -> list[Shape]:
+    if not named:
+        return [Box(band.corner, band.size, None, Pen(BAND, 1.5), 6)]
     heading = Text(band.corner + 14j, band.heading[0], HEADING_SIZE, "middle", MUTED, bold=True)
     if not band.tiered:
         outline = Box(band.corner, band.size, None, Pen(RULE, 1), 6)

@@ -2,11 +2,10 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from tasp.output.methods import label
 from tasp.output.picture import lettering, marks
 from tasp.output.picture.network import describe
 from tasp.output.picture.scene import (
-    BLUE,
-    INK,
     MUTED,
     ORANGE,
     ORANGE_TINT,
@@ -36,19 +35,20 @@ def panel(subject: Subject, pairs: Collection[tuple[str, str]], links: Sequence[
     rows, columns = ([order[at] for at in sorted(set(side))] for side in zip(*ends, strict=True))
     cells = {(x, y): (min(x, y), max(x, y)) for x in rows for y in columns if position[x] < position[y]}
     by_pair = {(link.edge.x, link.edge.y): link for link in links}
+    short = {name: _short(label(subject.study, name)) for name in order}
     cell = complex(40 if any(link.unsettled for link in links) else 32, 17)
-    left = max(lettering.width(_short(name), _SIZE) for name in rows) + 6
-    longest = max(lettering.width(_short(name), _SIZE) for name in columns)
+    left = max(lettering.width(short[name], _SIZE) for name in rows) + 6
+    longest = max(lettering.width(short[name], _SIZE) for name in columns)
     upright = longest > cell.real - 2
     top = longest + 6 if upright else 16
     xs, ys = _offsets(columns, rank, left, cell.real), _offsets(rows, rank, top, cell.imag)
 
     shapes: list[Shape] = [
-        Text(complex(left - 6, ys[name] + cell.imag / 2), _short(name), _SIZE, "end") for name in rows
+        Text(complex(left - 6, ys[name] + cell.imag / 2), short[name], _SIZE, "end") for name in rows
     ]
     for name in columns:
         at = complex(xs[name] + cell.real / 2, top - (5 if upright else 9))
-        shapes.append(Text(at, _short(name), _SIZE, "start" if upright else "middle", upright=upright))
+        shapes.append(Text(at, short[name], _SIZE, "start" if upright else "middle", upright=upright))
     index = {name: str(at) for at, name in enumerate(subject.nodes)}
     for (row, column), pair in cells.items():
         link = by_pair.get(pair)
@@ -56,8 +56,8 @@ def panel(subject: Subject, pairs: Collection[tuple[str, str]], links: Sequence[
             Group(
                 table_cell(cell, link, apart=pair in subject.apart, mirrored=pair[0] != row),
                 complex(xs[column], ys[row]),
-                describe(link) if link else f"{row} and {column}: no edge in any solution",
-                {"x": index[pair[0]], "y": index[pair[1]], "cell": link.presence if link else "none"},
+                describe(link, subject.study) if link else f"{short[row]} and {short[column]}: no edge",
+                {"x": index[row], "y": index[column], "cell": link.presence if link else "none"},
             )
         )
     return Scene(complex(xs[columns[-1]], ys[rows[-1]]) + cell, tuple(shapes))
@@ -72,7 +72,7 @@ def table_cell(size: complex, link: Link | None, *, apart: bool, mirrored: bool 
         kind = (link.edge.mirrored() if mirrored else link.edge).kind
         pen = Pen(MUTED, 0.9)
         if link.presence == "certain":
-            pen = Pen(BLUE if kind in ("-->", "<--") else INK, 1.5)
+            pen = Pen(marks.pen_for(link).colour, 1.5)
             shapes.append(Box(1 + 1j, size - 2 - 2j, pen=Pen(pen.colour, 1.1)))
         shapes += marks.stroke(straight(middle + 5, middle + 27), kind, pen, scale=0.68)
         if link.unsettled:

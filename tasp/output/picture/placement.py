@@ -28,7 +28,6 @@ _CLEARANCE = 46 + 38j
 _PADDING = 14 + 22j
 _LABEL_ROOM = 54
 _GUTTER = 34
-_PAGE_WIDTH = 1000
 _SLOTS_TRIED = 48
 _STARTS = 6
 _WORK = 22_000_000
@@ -74,8 +73,18 @@ class Placement:
     """The headings of the tiers end here."""
 
 
-def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers, budget: Budget) -> Placement:
-    """Lay out nodes of the given sizes, with the untiered ones in a strip below the tiers."""
+def place(
+    sizes: Mapping[str, complex],
+    springs: Sequence[Spring],
+    tiers: Tiers,
+    page: float,
+    budget: Budget,
+    last: Budget,
+) -> Placement:
+    """Lay out nodes of the given sizes, with the untiered ones in a strip below the tiers.
+
+    The search ends early with the `budget`, and is abandoned with the `last` one.
+    """
     if not sizes:
         return Placement({}, {}, (), 0, 0)
     named = zip(tiers.names, tiers.groups, strict=True)
@@ -97,7 +106,7 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers,
         return widest + (2 * across - 2) * pitch
 
     if columns:
-        across = _columns([group for _, group in columns], springs, sizes)
+        across = _columns([group for _, group in columns], springs, sizes, page)
         fullest = max(math.ceil(len(group) / k) for (_, group), k in zip(columns, across, strict=True))
         down = max(fullest + 1, round(1.3 * fullest), min(round(1.45 * len(springs) ** 0.5), len(sizes)))
         left = 0.0
@@ -117,17 +126,17 @@ def place(sizes: Mapping[str, complex], springs: Sequence[Spring], tiers: Tiers,
         shape = 2 * step / (max(size.real for size in sizes.values()) + _CLEARANCE.real)
         k = max(2, round((1.6 * cells * shape) ** 0.5))
         allot(loose, 0, k, 0, math.ceil(cells / k))
-    return _framed(_Annealing(sizes, springs, slots, budget).best(), sizes, columns, loose)
+    return _framed(_Annealing(sizes, springs, slots, budget, last).best(), sizes, columns, loose)
 
 
 def _columns(
-    groups: Sequence[Sequence[str]], springs: Sequence[Spring], sizes: Mapping[str, complex]
+    groups: Sequence[Sequence[str]], springs: Sequence[Spring], sizes: Mapping[str, complex], page: float
 ) -> list[int]:
     """Return the columns of each tier. To fit a page, small tiers with few edges inside give some up."""
     inside = [sum(spring.x in group and spring.y in group for spring in springs) for group in groups]
     across = [_columns_for(group, edges, len(sizes)) for group, edges in zip(groups, inside, strict=True)]
     pitches = [max(sizes[v].real for v in group) + _CLEARANCE.real for group in groups]
-    while np.dot(across, pitches) > _PAGE_WIDTH:
+    while np.dot(across, pitches) > page:
         spare = [at for at, k in enumerate(across) if max(len(groups[at]), 1.5 * inside[at]) <= 9 * (k - 1)]
         if not spare:
             break
@@ -196,8 +205,9 @@ class _Annealing:
         springs: Sequence[Spring],
         slots: Mapping[str, Points],
         budget: Budget,
+        last: Budget,
     ) -> None:
-        self.names, self.budget = list(sizes), budget
+        self.names, self.budget, self.last = list(sizes), budget, last
         index = {name: at for at, name in enumerate(self.names)}
         self.slots = [slots[name] for name in self.names]
         self.middles = [grid.mean() for grid in self.slots]
@@ -260,6 +270,7 @@ class _Annealing:
         return round(sum(float(self._costs(node, self.at[[node]])[0]) for node in nodes), 6)
 
     def _free(self, node: int) -> Points:
+        self.last.check()
         apart = self.slots[node][:, None] - self.at
         needed = self.half + self.half[node] + _CLEARANCE - (1 + 1j)
         clash = (abs(apart.real) < needed.real) & (abs(apart.imag) < needed.imag)

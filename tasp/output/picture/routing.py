@@ -59,8 +59,9 @@ def _sampled(cubics: Points, spacing: float) -> Points:
 class Router:
     """Routes edges between the nodes of a placement, and then finds room for their labels."""
 
-    def __init__(self, placement: Placement) -> None:
-        self._placement = placement
+    def __init__(self, placement: Placement, last: Budget) -> None:
+        """With the `last` budget the work is abandoned."""
+        self._placement, self._last = placement, last
         xs = np.arange(int(placement.size.real / _CELL) + 2) * _CELL
         ys = np.arange(int(placement.size.imag / _CELL) + 2) * _CELL
         self._cost = np.zeros((len(xs), len(ys)))
@@ -178,6 +179,7 @@ class Router:
             self._cost[self._cells(along[:, None] + ring)] += sign * weight * _INK
 
     def _passing(self, cubics: Points) -> Numbers:
+        self._last.check()
         points = _sampled(cubics, _CELL)
         costs: Numbers = ((1 + self._cost[self._cells(points[:, 1:])]) * abs(np.diff(points))).sum(axis=1)
         return costs

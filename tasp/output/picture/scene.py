@@ -4,7 +4,7 @@ A point is a complex number, x + yj, in CSS pixels, with y growing downwards.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 INK = "#1d2733"
@@ -14,6 +14,7 @@ BAND = "#f1f3f6"
 PAPER = "#ffffff"
 # These stay apart under colour blindness, and none of them is the only sign of what it means.
 BLUE = "#1f6bb0"
+GREEN = "#14796a"
 ORANGE = "#c2570c"
 ORANGE_TINT = "#fcebdc"
 YELLOW = "#f9dc7a"
@@ -112,7 +113,29 @@ def below(*parts: Scene, gap: float) -> Scene:
 
 def centred(part: Scene, width: float) -> Scene:
     margin = max(0.0, width - part.width) / 2
-    return Scene(part.size + 2 * margin, (Group(part.shapes, margin),)) if margin else part
+    return Scene(part.size + 2 * margin, (Group(part.shapes, margin),)) if margin and part.shapes else part
+
+
+def scaled(scene: Scene, by: float) -> Scene:
+    shapes = scene.shapes if by == 1 else tuple(_scaled(shape, by) for shape in scene.shapes)
+    return Scene(scene.size * by, shapes, scene.title)
+
+
+def _scaled(shape: Shape, by: float) -> Shape:
+    def thinner(pen: Pen) -> Pen:
+        return Pen(pen.colour, pen.width * by, tuple(dash * by for dash in pen.dashes))
+
+    match shape:
+        case Group(shapes, shift):
+            return replace(shape, shapes=tuple(_scaled(part, by) for part in shapes), shift=shift * by)
+        case Box(corner, size, fill, pen, radius):
+            return Box(corner * by, size * by, fill, pen and thinner(pen), radius * by)
+        case Curve(points, pen):
+            return Curve(tuple(point * by for point in points), thinner(pen))
+        case Polygon(points, fill):
+            return Polygon(tuple(point * by for point in points), fill)
+        case Text(at, _, size):
+            return replace(shape, at=at * by, size=round(size * by, 2))
 
 
 def beside(*parts: Scene, gap: float) -> Scene:

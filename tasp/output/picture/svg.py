@@ -5,15 +5,19 @@ from html import escape
 from tasp.output.picture.lettering import FAMILIES, printable
 from tasp.output.picture.scene import Box, Curve, Group, Pen, Polygon, Scene, Shape, Text
 
+FONT_FAMILY = ", ".join(f"'{family}'" for family in FAMILIES) + ", sans-serif"
 
-def to_svg(scene: Scene) -> str:
-    """Return one `<svg>` element. It has no ids or style rules, so a page can hold any number."""
+
+def to_svg(scene: Scene, id: str = "") -> str:
+    """Return one `<svg>` element. It has no style rules and no other `id`, so a page can hold many."""
     width, height = _number(scene.width), _number(scene.height)
-    families = ", ".join(f"'{family}'" for family in FAMILIES)
+    shapes = "".join(map(_element, scene.shapes))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}" font-family="{families}, sans-serif">\n'
-        f"<title>{_text(scene.title)}</title>\n{''.join(map(_element, scene.shapes))}</svg>\n"
+        f'viewBox="0 0 {width} {height}" font-family="{FONT_FAMILY}">\n'
+        + f"<title>{_text(scene.title)}</title>\n" * bool(scene.title)
+        + (f'<g id="{_text(id)}">{shapes}</g>' if id else shapes)
+        + "</svg>\n"
     )
 
 
@@ -47,7 +51,7 @@ def _stroke(pen: Pen | None) -> str:
     if pen is None:
         return ""
     dashes = f' stroke-dasharray="{" ".join(map(_number, pen.dashes))}"' if pen.dashes else ""
-    return f' stroke="{pen.colour}" stroke-width="{_number(pen.width)}"{dashes}'
+    return f' stroke="{pen.colour}" stroke-width="{round(pen.width, 2):g}"{dashes}'
 
 
 def _text(text: str) -> str:

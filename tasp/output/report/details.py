@@ -1,28 +1,46 @@
-"""What the side panel says about each pair and variable, as plain data for the page's script."""
+"""What the side panel says about each pair and variable, as plain data for the page's script.
 
-import shlex
+Few verdicts differ but in their names, so each is listed once, with `X` and `Y` for the script to fill in.
+"""
+
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Reason
 from tasp.analysis.explain.wording import sentences
-from tasp.analysis.report.reasons import Reasons, conclusions
-from tasp.exact.consensus import Consensus
-from tasp.exact.verdicts import Pair
+from tasp.analysis.report.result import Report
+from tasp.exact.verdicts import Option, Pair
 from tasp.independence.findings import Finding
+from tasp.output.grades import Cause, Grades, as_drawn, given_up, presence
+from tasp.output.methods import if_truly_zero, label
 from tasp.output.numbers import percent
 from tasp.output.report.sources import measurement
+from tasp.shell import shell_line
 from tasp.study.tiers import Tiers
 
-_HOLDS = {
-    "always": "{x} causes {y} in every solution.",
-    "sometimes": "{x} causes {y} in some solutions only.",
-    "never": "{x} does not cause {y} in any solution.",
-    "undecided": "Time ran out before it was decided whether {x} causes {y}.",
-    "later": "{x} cannot cause {y}, which is in an earlier tier.",
+T = TypeVar("T", bound=Hashable)
+
+X, Y = "__X__", "__Y__"
+MOST_FINDINGS = 20_000
+
+_CAUSES: dict[Cause, str] = {
+    "always": f"{X} causes {Y} in every solution.",
+    "sometimes": f"{X} causes {Y} in some solutions only.",
+    "never": f"{X} does not cause {Y} in any solution.",
+    "undecided": f"Time ran out before it was decided whether {X} causes {Y}.",
+    "later": f"{X} cannot cause {Y}, which is in an earlier tier.",
+    "assumed": f"Assumed: by your knowledge, {X} causes {Y}.",
+    "barred": f"Assumed: by your knowledge, {X} cannot cause {Y}.",
+    "suggested": f"Open. It is only suggested that {X} causes {Y}.",
+    "doubted": f"Open. It is only suggested that {X} does not cause {Y}.",
+}
+_FIRM_CAUSES: dict[Cause, str] = _CAUSES | {
+    "always": f"Firm: {X} causes {Y}.",
+    "sometimes": f"Open: the firm findings do not say whether {X} causes {Y}.",
+    "never": f"That {X} causes {Y} is ruled out, {{zero}}.",
 }
 _KINDS = {"either": "findings", "apart": "repair"}
 
@@ -33,67 +51,104 @@ class _Line(NamedTuple):
     about: tuple[str, ...]
 
 
-def cause(answer: Consensus, x: str, y: str) -> tuple[str, float | None]:
-    """Return whether x causes y, or "later" if the tiers settle it, and the stability of that."""
-    if answer.study.tiers.later(x, y):
-        return "later", None
-    holds = answer.causes(x, y)
-    return holds, None if answer.stability is None or holds == "undecided" else answer.stability.holds(
-        x, y, holds
-    )
-
-
-def given_up(answer: Consensus) -> dict[Finding, str]:
-    """Return who gives up each finding that some solution does."""
-    sure = "some solutions" if answer.cost == answer.lower_bound else "the best graph found"
-    by = dict.fromkeys(answer.dropped, sure) | dict.fromkeys(answer.sometimes_dropped, "some solutions")
-    return by | dict.fromkeys(answer.always_dropped, "every solution")
+class _EdgeVerdict(NamedTuple):
+    possible: tuple[Option, ...]
+    undecided: tuple[Option, ...]
+    suggested: bool
+    assumed: str | None
+    stability: float | None
 
 
 def statement_and_source(finding: Finding) -> tuple[str, str]:
     """Split the sentence of a finding before its datasets and p-value."""
     text = str(finding)
-    at = text.rindex(f"({', '.join(finding.datasets)}")
-    return text[:at], text[at:]
+    at = text.rfind(f"({', '.join(finding.datasets)}")
+    return (text, "") if at < 0 else (text[:at], text[at:])
 
 
-def details(answer: Consensus, reasons: Reasons) -> dict[str, Any]:
-    """Variables, findings and reasons are listed once, and referred to by position."""
-    index = {name: at for at, name in enumerate(answer.variables)}
-    listed: dict[_Line, int] = {}
-    by, tiers = given_up(answer), answer.study.tiers
-    evidence = defaultdict(list)
-    for at, finding in enumerate(answer.findings):
-        evidence[finding.x, finding.y].append(at)
+def details(report: Report, grades: Grades) -> dict[str, Any]:
+    """Variables, verdicts, findings and reasons are listed once, and referred to by position.
 
-    def explained(claim: Claim) -> dict[str, Any]:
-        why = reasons.claims.get(claim)
-        return {
-            "claim": str(claim),
-            "because": why and [listed.setdefault(line, len(listed)) for line in _lines(why.reasons, tiers)],
-        } | ({} if why and why.minimal else {"argument": shlex.quote(str(claim))})
-
-    pairs = {
-        f"{index[pair.x]} {index[pair.y]}": _edge(answer, pair, index)
-        | {
-            "causes": [_cause(answer, pair.x, pair.y), _cause(answer, pair.y, pair.x)],
-            "findings": evidence[pair.x, pair.y],
-            "reasons": [explained(claim) for claim in conclusions(answer, pair.x, pair.y)],
+    `causes` follows the ordered pairs, and `edges` and `suggestions` the unordered ones.
+    """
+    study, tiers = report.study, report.study.tiers
+    index = {name: at for at, name in enumerate(study.variables)}
+    rated = grades.answer.stability is not None
+    cause_verdicts, causes = _listed(
+        (kind, grades.cause_stability(*pair) if rated else None) for pair, kind in grades.causes.items()
+    )
+    edge_verdicts, edges = _listed(
+        _edge_verdict(grades, pair, suggested)
+        for pairing in grades.pairings
+        for pair, suggested in zip(pairing, (False, True), strict=True)
+    )
+    lines: dict[_Line, int] = {}
+    why = [
+        {
+            _key(claim, index): [
+                [lines.setdefault(line, len(lines)) for line in _lines(found.reasons, tiers)],
+                found.minimal,
+            ]
+            for claim, found in reasons.claims.items()
+            if found is not None
         }
-        for pair in answer.pairs
-    }
+        for reasons in report._reasons
+    ]
     return {
-        "variables": answer.variables,
-        "tiers": [tiers.names[tiers.rank[name]] if name in tiers.rank else None for name in answer.variables],
+        "variables": [label(study, name) for name in study.variables],
+        "names": study.variables,
+        "arguments": list(map(_argument, study.variables)),
+        "grade": grades.grade,
+        "tiers": [tiers.names[tiers.rank[name]] if name in tiers.rank else None for name in study.variables],
         "datasets": [
             {"name": d.name, "has": {index[name]: measurement(d, name) for name in d.variables}}
-            for d in answer.study.datasets
+            for d in study.datasets
         ],
-        "findings": [[*statement_and_source(f), by.get(f)] for f in answer.findings],
-        "always": [[index[a.x], index[a.y]] for a in answer.ancestors if a.holds == "always"],
-        "pairs": pairs,
-        "reasons": [[kind, words, [index[name] for name in about]] for kind, words, about in listed],
+        "causeVerdicts": [_cause(report, grades, *verdict) for verdict in cause_verdicts],
+        "causes": causes,
+        "edgeVerdicts": [verdict and _edge(report, grades, verdict) for verdict in edge_verdicts],
+        "edges": edges[::2],
+        "suggestions": edges[1::2],
+        "findings": _findings(grades, index),
+        "why": why,
+        "reasons": [[kind, words, [index[name] for name in about]] for kind, words, about in lines],
     }
+
+
+def _listed(values: Iterable[T]) -> tuple[list[T], list[int]]:
+    """Return the different values, and the position of each value among them."""
+    seen: dict[T, int] = {}
+    positions = [seen.setdefault(value, len(seen)) for value in values]
+    return list(seen), positions
+
+
+def _argument(name: str) -> str:
+    """Return a name as it stands within a claim, inside the quotes that a shell needs round any claim."""
+    return shell_line(" " + str(Claim(name, "-->", Y)).removesuffix(f"--> {Y}"))[2:-2]
+
+
+def _key(claim: Claim, index: dict[str, int]) -> str:
+    x, y = index[claim.x], index[claim.y]
+    return f"cause {x} {y}" if claim.link == "causes" else f"edge {min(x, y)} {max(x, y)}"
+
+
+def _findings(grades: Grades, index: dict[str, int]) -> dict[str, list[list[str]]] | None:
+    """Return the findings of each pair with a word on each, or None if they are too many for a page."""
+    firm = grades.lead.findings if grades.grade == "firm" else ()
+    others = grades.answer.findings if grades.suggestion or grades.grade != "firm" else ()
+    if len(firm) + len(others) > MOST_FINDINGS:
+        return None
+    by, pairs = given_up(grades.answer), defaultdict(list)
+    for finding, grade, fate in (
+        *((finding, "firm", "") for finding in firm),
+        *((finding, "firm", "set aside") for finding in grades.set_aside),
+        *(
+            (f, "suggested" * bool(grades.suggestion), f"given up by {by[f]}" if f in by else "")
+            for f in others
+        ),
+    ):
+        pairs[f"{index[finding.x]} {index[finding.y]}"].append([*statement_and_source(finding), grade, fate])
+    return pairs
 
 
 def _lines(reasons: Sequence[Reason], tiers: Tiers) -> Iterator[_Line]:
@@ -108,28 +163,75 @@ def _lines(reasons: Sequence[Reason], tiers: Tiers) -> Iterator[_Line]:
         )
 
 
-def _edge(answer: Consensus, pair: Pair, index: dict[str, int]) -> dict[str, Any]:
-    share = _stable(answer.stability.edge(pair.x, pair.y) if answer.stability else None)
-    claim = Claim.of_edges(pair.x, pair.y, pair.options)
-    if claim is not None and claim.negated:
-        return {"state": "no edge", "verdict": f"No solution has an edge here.{share}", "options": []}
-    if claim is not None:
-        state, verdict = "certain", f"In every solution, {claim.meaning}."
-    elif pair.undecided:
-        state, verdict = "undecided", "Time ran out before this pair was settled."
+def _commands(
+    report: Report, grades: Grades, claim: Claim | None, question: Claim | None, suggested: bool
+) -> dict[str, Any]:
+    """Return the `claim` with the command that explains it, and the one that plans for an open `question`."""
+    firm = ["--firm"] * (grades.grade == "firm")
+    return {
+        "suggested": suggested,
+        "claim": claim and str(claim),
+        "explain": claim and report._suggest("explain", str(claim), *([] if suggested else firm)),
+        "plan": question and report._suggest("plan", str(question), *firm),
+    }
+
+
+def _cause(report: Report, grades: Grades, kind: Cause, share: float | None) -> dict[str, Any]:
+    words = (_FIRM_CAUSES if grades.grade == "firm" else _CAUSES)[kind]
+    words = words.format(zero=if_truly_zero(grades.answer.settings.smallest_effect)) + _stable(share)
+    claim = Claim(X, "causes", Y, negated=kind in ("never", "doubted"))
+    suggested = kind in ("suggested", "doubted")
+    return {"kind": kind, "words": words} | _commands(
+        report,
+        grades,
+        claim if suggested or kind in ("always", "never") else None,
+        Claim(X, "causes", Y) if suggested or kind == "sometimes" else None,
+        suggested,
+    )
+
+
+def _edge_verdict(grades: Grades, pair: Pair | None, suggested: bool) -> _EdgeVerdict | None:
+    if pair is None:
+        return None
+    assumed = share = None
+    if (found := presence(pair)) in ("certain", "absent"):
+        assumed = grades.assumed.restated(pair) if grades.study.beliefs else None
+        if stability := grades.answer.stability:
+            share = (
+                as_drawn(grades.answer, pair)
+                if found == "certain"
+                else stability.not_adjacent(pair.x, pair.y)
+            )
+    return _EdgeVerdict(pair.possible, pair.undecided, suggested, assumed, share)
+
+
+def _edge(report: Report, grades: Grades, verdict: _EdgeVerdict) -> dict[str, Any]:
+    pair = Pair(X, Y, verdict.possible, verdict.undecided)
+    claim, grade = Claim.of_edges(X, Y, pair.options), "suggested" if verdict.suggested else grades.grade
+    if claim is None and pair.undecided:
+        state, words = "undecided", "Time ran out before this pair was settled."
+    elif claim is None:
+        state, words = "open", "Some solutions have an edge here, and some have none."
+    elif verdict.assumed == "edge":
+        state, words = "assumed", "This only restates your knowledge."
+    elif claim.negated and grade == "firm":
+        state, words = (
+            grade,
+            f"An edge is ruled out, {if_truly_zero(grades.answer.settings.smallest_effect)}.",
+        )
     else:
-        state, verdict = "possible", "Some solutions have an edge here, and some have none."
-    x, y = index[pair.x], index[pair.y]
-    options = [
-        [*((y, "-->", x) if option == "<--" else (x, option, y)), option in pair.undecided]
-        for option in pair.options
-    ]
-    return {"state": state, "verdict": verdict + share, "options": options}
-
-
-def _cause(answer: Consensus, x: str, y: str) -> tuple[str, str]:
-    holds, share = cause(answer, x, y)
-    return holds, _HOLDS[holds].format(x=x, y=y) + _stable(share)
+        state, words = (
+            grade,
+            "No solution has an edge here." if claim.negated else f"In every solution, {claim.meaning}.",
+        )
+    words += " The knowledge gives the direction." * (verdict.assumed == "direction")
+    return {
+        "state": state,
+        "words": words + _stable(verdict.stability),
+        "options": [[option, option in pair.undecided] for option in pair.options],
+    } | _commands(
+        report, grades, claim, Claim(X, "adjacent", Y) if state == "open" else None, verdict.suggested
+    )
 
 
 def _stable(share: float | None) -> str:

@@ -8,6 +8,9 @@ const panel = document.querySelector("aside");
 const details = document.getElementById("details");
 const pickers = all("aside select");
 let opener = null;
+// The values of the two pickers, and whether a cause was asked about. Null while the panel is closed.
+let choice = null;
+const MOST_LISTED = 200;
 
 function element(tag, content, className = "") {
   const made = document.createElement(tag);
@@ -21,28 +24,45 @@ const muted = (text) => element("p", text, "muted");
 const named = (x) => element("bdi", study.variables[x]);
 const sentence = (statement, source) => [statement, element("span", source, "source")];
 
-function link(x, y, content) {
+const tag = (text, className = "") => (text ? [element("span", text, `tag ${className}`)] : []);
+const filled = (text, words, x, y) => text.replace(/__([XY])__/g, (_, end) => words[end === "X" ? x : y]);
+const everyone = study?.variables.map((_, x) => x);
+
+function causeOf(x, y) {
+  return study.causeVerdicts[study.causes[x * (everyone.length - 1) + y - (y > x)]];
+}
+
+function edgesOf(x, y) {
+  const at = x * everyone.length - (x * (x + 1)) / 2 + y - x - 1;
+  return [study.edges[at], study.suggestions[at]].map((id) => study.edgeVerdicts[id]).filter(Boolean);
+}
+
+function causeLink(x, y, content) {
   const button = element("button", content, "link");
-  Object.assign(button.dataset, { x, y });
+  Object.assign(button.dataset, { x, y, cause: "" });
   return button;
 }
 
-function option([x, kind, y, undecided]) {
+function option([kind, undecided], x, y) {
+  if (kind === "<--") return option(["-->", undecided], y, x);
   const glyph = element("span", kind, "glyph");
   glyph.dataset.kind = kind;
-  const edge = kind === "none" ? ["no edge"] : [named(x), " ", glyph, " ", named(y)];
-  return undecided ? [...edge, element("span", "undecided", "tag")] : edge;
+  return [...(kind === "none" ? ["no edge"] : [named(x), " ", glyph, " ", named(y)]), ...tag(undecided && "undecided")];
 }
 
-function cause([holds, words]) {
-  const sign = document.querySelector(`.key .${holds}`).cloneNode(true);
-  return [sign, element("span", words)];
+function edge({ state, words, options }, x, y) {
+  const kinds = list(options.map((one) => option(one, x, y)), "options");
+  const verdict = element("div", [element("span", state, `state ${state}`), kinds], "verdict");
+  return element("div", [verdict, element("p", filled(words, study.variables, x, y))], state === "suggested" ? "tentative" : "");
 }
 
-function evidence(id) {
-  const [statement, source, givenUpBy] = study.findings[id];
-  return [...sentence(statement, source), ...(givenUpBy ? [element("span", `given up by ${givenUpBy}`, "tag")] : [])];
+function cause(x, y) {
+  const { kind, words } = causeOf(x, y);
+  return [document.querySelector(`.key .${kind}`).cloneNode(true), element("span", filled(words, study.variables, x, y))];
 }
+
+const evidence = ([statement, source, grade, fate]) => [...sentence(statement, source), ...tag(grade, "grade"), ...tag(fate)];
+const command = (purpose, line, x, y) => muted([purpose, " ", element("code", filled(line, study.arguments, x, y), "command")]);
 
 // Pointing at a reason lights up its variables in the graph.
 function reason(id) {
@@ -58,107 +78,168 @@ function light(variables) {
 }
 
 // The reasons that name the pair itself come first.
-function reasons({ claim, because, argument }, pair, open) {
-  const nearness = (id) => pair.filter((x) => study.reasons[id][2].includes(x)).length;
+function reasons({ verdict, key, x, y }, open) {
+  const [because, minimal] = study.why[Number(verdict.suggested)][key] ?? [];
+  const nearness = (id) => [x, y].filter((end) => study.reasons[id][2].includes(end)).length;
   const nearest = [...(because ?? [])].sort((a, b) => nearness(b) - nearness(a));
-  const fold = element("details", element("summary", `Why ${claim}`));
+  const claim = filled(verdict.claim, study.variables, x, y);
+  const fold = element("details", element("summary", verdict.suggested ? `Why it is suggested that ${claim}` : `Why ${claim}`));
   fold.open = open;
   const remark = !because
     ? "The reasons were not worked out for this page."
-    : argument
+    : !minimal
       ? "These are enough, but some may not be needed."
       : because.length > 1
         ? "Together these force it, and none can be left out."
         : "This forces it.";
   fold.append(muted(remark), element("ul", nearest.map(reason), "reasons"));
-  if (argument) fold.append(muted(["To search further: ", element("code", `tasp explain STUDY ${argument}`)]));
+  if (!minimal) fold.append(command("To search further:", verdict.explain, x, y));
   return fold;
 }
 
-function pairDetails(x, y) {
-  const pair = study.pairs[`${Math.min(x, y)} ${Math.max(x, y)}`];
+// What was asked about comes first, and only its reasons are unfolded.
+function pairDetails(x, y, aboutCause) {
+  const [low, high] = x < y ? [x, y] : [y, x];
+  const edges = edgesOf(low, high).map((verdict) => ({ verdict, key: `edge ${low} ${high}`, x: low, y: high }));
+  const causes = [[x, y], [y, x]].map(([a, b]) => ({ verdict: causeOf(a, b), key: `cause ${a} ${b}`, x: a, y: b }));
+  const questions = aboutCause ? [...causes, ...edges] : [...edges, ...causes];
+  const claims = questions.filter(({ verdict }) => verdict.claim);
+  const asked = claims.find(({ key }) => key === questions[0].key);
+  const open = questions.find(({ verdict }) => verdict.plan);
   const together = study.datasets.filter((dataset) => x in dataset.has && y in dataset.has);
+  const verdicts = [edges.map(({ verdict }) => edge(verdict, low, high)), [list([cause(x, y), cause(y, x)], "causes")]];
   return [
     element("h2", [named(x), " and ", named(y)]),
-    element("div", [element("span", pair.state, `state ${pair.state}`), list(pair.options.map(option), "options")], "verdict"),
-    element("p", pair.verdict),
-    list((x < y ? pair.causes : [...pair.causes].reverse()).map(cause), "causes"),
+    ...(aboutCause ? verdicts.reverse() : verdicts).flat(),
+    ...(claims.length ? [element("h3", "Reasons"), ...claims.map((claim) => reasons(claim, claim === asked))] : []),
+    ...(open ? [element("h3", "To settle it"), command("What the next study must measure:", open.verdict.plan, open.x, open.y)] : []),
     element("h3", "Evidence on this pair"),
     muted(
       together.length
         ? `Measured together in ${together.map((dataset) => dataset.name).join(", ")}.`
         : "No dataset measures both, so all that is known of them follows from other pairs.",
     ),
-    list(pair.findings.map(evidence), "findings"),
-    ...(pair.reasons.length ? [element("h3", "Reasons"), ...pair.reasons.map((why, at) => reasons(why, [x, y], at === 0))] : []),
+    study.findings
+      ? list((study.findings[`${low} ${high}`] ?? []).map(evidence), "findings")
+      : muted(["The findings are too many for a page. ", element("code", "tasp solve -o findings.csv --table findings"), " lists them."]),
   ];
 }
 
+const GROUPS = [
+  [study?.grade === "firm" ? "Firm" : "In every solution", ["always"]],
+  ["Assumed", ["assumed"]],
+  ["Only suggested", ["suggested"]],
+  ["Possible", ["sometimes", "doubted"]],
+  ["Undecided", ["undecided"]],
+];
+
+// `pairs` are ordered, and `words` names one of them.
+function causesAmong(pairs, groups, words) {
+  const kinds = pairs.map(([x, y]) => causeOf(x, y).kind);
+  return groups.flatMap(([heading, wanted], at) => {
+    const some = pairs.filter((_, place) => wanted.includes(kinds[place]));
+    const links = some.slice(0, MOST_LISTED).flatMap(([x, y], place) => [place ? ", " : "", causeLink(x, y, words(x, y))]);
+    if (some.length > MOST_LISTED) links.push(` and ${some.length - MOST_LISTED} more`);
+    if (!some.length && at === 0) links.push(kinds.includes("undecided") ? "not known yet, since time ran out" : "none");
+    return links.length ? [element("p", [element("b", `${heading}: `), ...links], "group")] : [];
+  });
+}
+
 function variableDetails(x) {
-  const linked = (heading, others) => [
-    element("h3", heading),
-    others.length ? list(others.map((y) => link(x, y, named(y))), "findings") : muted("None."),
-  ];
+  const others = everyone.filter((y) => y !== x);
   const datasets = study.datasets.filter((dataset) => x in dataset.has);
+  const called = study.names[x] === study.variables[x] ? "" : ` Its name in the files is ${study.names[x]}.`;
   return [
     element("h2", named(x)),
-    muted(study.tiers[x] === null ? "In no tier." : `In the tier ${study.tiers[x]}.`),
-    ...linked("Its causes in every solution", study.always.filter(([, b]) => b === x).map(([a]) => a)),
-    ...linked("Its effects in every solution", study.always.filter(([a]) => a === x).map(([, b]) => b)),
+    muted((study.tiers[x] === null ? "In no tier." : `In the tier ${study.tiers[x]}.`) + called),
+    element("h3", "Its causes"),
+    ...causesAmong(others.map((y) => [y, x]), GROUPS, (y) => named(y)),
+    element("h3", "Its effects"),
+    ...causesAmong(others.map((y) => [x, y]), GROUPS, (_, y) => named(y)),
     element("h3", "Measured in"),
     list(datasets.map((dataset) => sentence(dataset.name, dataset.has[x])), "findings"),
   ];
 }
 
 function overview() {
-  const causes = study.always.map(([x, y]) => link(x, y, [named(x), " causes ", named(y)]));
+  const pairs = everyone.flatMap((x) => everyone.filter((y) => y !== x).map((y) => [x, y]));
   return [
     element("h2", "Evidence and reasons"),
-    muted("Select an edge, a variable or a cell of a table to see what it rests on. The arrow keys move between them."),
-    element("h3", "Causes in every solution"),
-    causes.length ? list(causes, "findings") : muted("None is known."),
+    muted("Select an edge, a variable or a cell of a table to see what it rests on. The arrow keys move between them, Enter comes here, and Escape goes back."),
+    element("h3", "Causes"),
+    element("div", causesAmong(pairs, GROUPS.slice(0, 1), (x, y) => [named(x), " causes ", named(y)]), "lines"),
   ];
 }
 
-// Show a pair, or with x === y a variable, or with no arguments the overview.
-function choose(x, y) {
+// Show two variables as a pair, one by itself, or none as the overview.
+function show(next) {
+  choice = next;
+  const values = choice?.values ?? ["", ""];
+  const [x, y = x] = values.filter((value) => value !== "").map(Number);
   const single = x !== undefined && x === y;
   for (const part of all("main [data-x]")) {
     const [a, b] = [Number(part.dataset.x), Number(part.dataset.y)];
-    part.classList.toggle("chosen", (a === x && b === y) || (a === y && b === x));
+    const reversed = a === y && b === x && !(choice.cause && "cause" in part.dataset);
+    part.classList.toggle("chosen", (a === x && b === y) || reversed);
     part.classList.toggle("faded", single && a !== x && b !== x && part.matches("#graph g"));
   }
   for (const node of all("#graph [data-node]")) {
     node.classList.toggle("chosen", [x, y].includes(Number(node.dataset.node)));
   }
   light([]);
-  panel.classList.toggle("open", x !== undefined);
-  document.getElementById("close").hidden = x === undefined;
-  [pickers[0].value, pickers[1].value] = [x ?? "", single ? "" : (y ?? "")];
-  details.replaceChildren(...(x === undefined ? overview() : single ? variableDetails(x) : pairDetails(x, y)));
+  document.documentElement.classList.toggle("selecting", choice !== null);
+  document.getElementById("close").hidden = choice === null;
+  pickers.forEach((picker, at) => {
+    picker.value = values[at];
+    for (const entry of picker.options) entry.disabled = entry.value !== "" && entry.value === values[1 - at];
+  });
+  details.replaceChildren(...(x === undefined ? overview() : single ? variableDetails(x) : pairDetails(x, y, choice.cause)));
   panel.scrollTop = 0;
 }
 
-function pick() {
-  const [x, y = x] = pickers.filter((picker) => picker.value).map((picker) => Number(picker.value));
-  choose(x, y);
+// Each choice is a step in the browser's history.
+function choose(next) {
+  if (JSON.stringify(next) !== JSON.stringify(choice)) history.pushState({ choice: next }, "");
+  show(next);
 }
 
-function activate(target) {
-  const part = target.closest("[data-x], #graph [data-node]");
+// A link to a section makes a step with no state, which keeps the choice.
+function follow() {
+  if (history.state) show(history.state.choice);
+  else history.replaceState({ choice }, "");
+}
+
+const bringIntoView = (part) => part.scrollIntoView({ block: "nearest", inline: "nearest" });
+
+function activate(target, byKeyboard) {
+  const part = target.closest("[data-x], #graph [data-node], #look-up");
   if (!part) return false;
-  const { x, y, node } = part.dataset;
+  const { x, y, node, edge } = part.dataset;
   const inPanel = panel.contains(part);
-  choose(Number(x ?? node), Number(y ?? node));
-  if (inPanel) panel.focus();
-  else opener = part;
+  choose({ values: [x ?? node ?? "", y ?? ""], cause: "cause" in part.dataset || edge === "cause" });
+  if (!inPanel) bringIntoView((opener = part));
+  if (inPanel || byKeyboard) panel.focus({ preventScroll: true });
   return true;
+}
+
+function goBack() {
+  opener?.focus({ preventScroll: true });
+  if (opener) bringIntoView(opener);
 }
 
 function dismiss() {
   const hadFocus = panel.contains(document.activeElement);
-  choose();
-  if (hadFocus) opener?.focus();
+  choose(null);
+  if (hadFocus) goBack();
+}
+
+// Tabbing out of either end of the panel returns to what opened it.
+function leave(event) {
+  const stops = [panel, ...all("select, button:not([hidden]), summary", panel)];
+  const at = stops.indexOf(event.target);
+  if (event.key !== "Tab" || !opener || !choice || !(event.shiftKey ? at <= 1 : at === stops.length - 1)) return;
+  event.preventDefault();
+  goBack();
 }
 
 // A group of parts is one tab stop, and the arrow keys move within it.
@@ -184,15 +265,11 @@ function nextCell(cell, down, right) {
 }
 
 function setUpPanel() {
-  // Taken before the script adds to the drawing.
-  const figure = new XMLSerializer().serializeToString(document.querySelector("#graph svg"));
-  document.getElementById("download").href = URL.createObjectURL(new Blob([figure], { type: "image/svg+xml" }));
-
-  // A figure shrinks to fit only while its names stay legible, and then scrolls.
-  for (const svg of all(".drawing svg")) svg.style.minWidth = `${0.55 * svg.getAttribute("width")}px`;
+  document.getElementById("download").href = URL.createObjectURL(new Blob([study.figure], { type: "image/svg+xml" }));
   for (const edge of all(".drawing [data-edge]")) {
     const hit = edge.querySelector("path").cloneNode();
     hit.classList.add("hit");
+    hit.setAttribute("stroke", "transparent");
     edge.append(hit);
   }
   for (const parts of [all("#graph [data-edge]"), all("#graph [data-node]")]) {
@@ -201,27 +278,32 @@ function setUpPanel() {
   }
   rove(all("#matrix td[data-x]"), nextCell);
 
-  document.addEventListener("click", (event) => activate(event.target));
+  document.addEventListener("click", (event) => activate(event.target, event.detail === 0));
   document.addEventListener("keydown", (event) => {
     if (event.key === "Escape") dismiss();
     const pressed = ["Enter", " "].includes(event.key) && !event.target.matches("button");
-    if (pressed && activate(event.target)) event.preventDefault();
+    if (pressed && activate(event.target, true)) event.preventDefault();
   });
   document.getElementById("close").addEventListener("click", dismiss);
-  for (const picker of pickers) picker.addEventListener("change", pick);
-  choose();
+  panel.addEventListener("keydown", leave);
+  for (const picker of pickers) {
+    picker.addEventListener("change", () => choose({ values: pickers.map(({ value }) => value), cause: true }));
+  }
+  addEventListener("popstate", follow);
+  show(null);
+  follow();
 }
 
 function setUpBrowser(picker) {
   const pags = all(".pag");
-  const show = (at) => {
+  const turn = (at) => {
     picker.selectedIndex = (at + pags.length) % pags.length;
-    pags.forEach((pag, other) => (pag.hidden = other !== picker.selectedIndex));
+    pags.forEach((pag, other) => pag.classList.toggle("waiting", other !== picker.selectedIndex));
   };
-  picker.addEventListener("change", () => show(picker.selectedIndex));
-  document.getElementById("previous").addEventListener("click", () => show(picker.selectedIndex - 1));
-  document.getElementById("next").addEventListener("click", () => show(picker.selectedIndex + 1));
-  show(0);
+  picker.addEventListener("change", () => turn(picker.selectedIndex));
+  document.getElementById("previous").addEventListener("click", () => turn(picker.selectedIndex - 1));
+  document.getElementById("next").addEventListener("click", () => turn(picker.selectedIndex + 1));
+  turn(0);
 }
 
 if (panel) setUpPanel();
@@ -230,7 +312,7 @@ all("#pag-picker").forEach(setUpBrowser);
 // Paper cannot be unfolded.
 let unfolded = [];
 addEventListener("beforeprint", () => {
-  unfolded = all("details:not([open], .screen)");
+  unfolded = all("main details:not([open])");
   for (const fold of unfolded) fold.open = true;
 });
 addEventListener("afterprint", () => {

@@ -1,80 +1,89 @@
 """Filling in the templates of the report."""
 
-from collections.abc import Sequence
 from functools import partial
 from importlib.resources import files
-from typing import Any, NamedTuple, get_args
+from typing import Any, get_args
 from urllib.parse import quote
 
 import jinja2
 
-from tasp.analysis.claims import Claim
-from tasp.analysis.explain.result import Explanation
 from tasp.analysis.explain.wording import sentences
 from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.budget import Status
 from tasp.exact.stability import READING, STABLE
 from tasp.graphs.edges import Edge, Kind
-from tasp.output.numbers import counted, percent
+from tasp.independence.firm.collect import is_statistical
+from tasp.output.grades import Cause, Grades, given_up
+from tasp.output.methods import extent, if_truly_zero, label
+from tasp.output.numbers import amount, counted, percent
 from tasp.output.picture import marks
 from tasp.output.picture.lettering import printable
 from tasp.output.picture.placement import NO_TIER
+from tasp.output.picture.plate import Plate, composed
 from tasp.output.picture.scene import Scene, straight
-from tasp.output.picture.svg import to_svg
-from tasp.output.report import sources
-from tasp.output.report.comparison import compare, under_other_tiers
-from tasp.output.report.details import cause, details, given_up, statement_and_source
+from tasp.output.picture.svg import FONT_FAMILY, to_svg
+from tasp.output.report import claims, sources
+from tasp.output.report.comparison import compare
+from tasp.output.report.details import details, statement_and_source
+from tasp.output.report.notes import by_gravity
+from tasp.output.report.sheets import sheets
 from tasp.output.subject import Link
+from tasp.output.tables import scenario_grade
+from tasp.output.text.whatif import reversal
 
-_SIGNS = {
+_SIGNS: dict[Cause, tuple[str, str]] = {
     "always": ("●", "in every solution"),
-    "sometimes": ("○", "in some solutions"),
     "never": ("·", "in no solution"),
+    "sometimes": ("○", "in some solutions"),
+    "suggested": ("(+)", "open, but suggested"),
+    "doubted": ("(\N{MINUS SIGN})", "open, but suggested not to"),
+    "assumed": ("◆", "assumed by the knowledge"),
+    "barred": ("◇", "ruled out by the knowledge"),
     "later": ("", "ruled out by the tiers"),
     "undecided": ("?", "undecided"),
 }
-_EDGE_GROUPS = {
-    "-->": "The first causes the second",
-    "o->": "The first may cause the second, but not the reverse",
-    "o-o": "The direction is open",
-    "<->": "Neither causes the other",
+_FIRM_SIGNS = _SIGNS | {
+    "always": ("●", "firm cause"),
+    "never": ("\N{MULTIPLICATION SIGN}", "firmly ruled out"),
+    "sometimes": ("○", "open"),
 }
-_LISTED = 25
+_MOST_IN_MATRIX = 120
+_PRINTED_COLUMNS = 30
 
 
-class _CertainEdge(NamedTuple):
-    edge: Edge
-    stability: float | None
-    why: Explanation | None
-    elsewhere: str
-    """What becomes of it under the other tiers that were tried."""
-
-
-def render(report: Report) -> str:
+def render(report: Report, grades: Grades, plates: list[Plate]) -> str:
+    """`plates` are the figure of the consensus and one for each PAG, or none if no graph fits."""
     folder = files("tasp.output.report")
     study, answer = report.study, report.consensus
     groups = [*zip(study.tiers.names, study.tiers.groups, strict=True)]
     groups.append((NO_TIER, tuple(v for v in study.variables if v not in study.tiers.rank)))
+    order = grades.order
     return _template().render(
         sentences=partial(sentences, tiers=study.tiers),
+        label=partial(label, study),
         css=(folder / "page.css").read_text(encoding="utf-8") + "".join(map(_glyph_rule, get_args(Kind))),
         js=(folder / "page.js").read_text(encoding="utf-8"),
         report=report,
         study=study,
         answer=answer,
+        grades=grades,
+        firm=grades.grade == "firm",
+        zero=if_truly_zero(answer.settings.smallest_effect),
+        notes=by_gravity(report.notes),
         index={name: at for at, name in enumerate(study.variables)},
-        order=[variable for _, group in groups for variable in group],
+        order=order,
+        blocks=[order[at : at + _PRINTED_COLUMNS] for at in range(0, len(order), _PRINTED_COLUMNS)],
         openers={group[0]: (name, len(group)) for name, group in groups if group and study.tiers.rank},
         sources=sources,
         apart=study.never_together(),
-        graph=report._figures[0] if report._figures else None,
-        statistical=any(finding.weight is not None for finding in answer.findings),
+        most=claims.MOST_ROWS,
+        graph=plates[0] if plates else None,
+        statistical=is_statistical(study),
         stability=answer.stability,
         how_to_read_stability=READING,
         stable=STABLE,
         comparison=report.whatif and compare(report.whatif),
-        details=details(answer, report._reasons),
-        **(_solutions(report) if report._figures else {}),
+        **(_solutions(report, grades, plates) if plates else {}),
     )
 
 
@@ -86,13 +95,19 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters |= {
-        "counted": counted,
-        "percent": percent,
-        "amount": _amount,
-        "first_few": _first_few,
-        "statement_and_source": statement_and_source,
-    }
+    filters = (
+        amount,
+        counted,
+        extent,
+        percent,
+        reversal,
+        scenario_grade,
+        sheets,
+        statement_and_source,
+        to_svg,
+    )
+    environment.filters |= {function.__name__: function for function in filters}
+    environment.globals["font_family"] = FONT_FAMILY
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template("page.html")
 
@@ -104,73 +119,30 @@ def _glyph_rule(kind: Kind) -> str:
     return f'.glyph[data-kind="{kind}"] {{ background-image: url("data:image/svg+xml,{image}"); }}\n'
 
 
-def _solutions(report: Report) -> dict[str, Any]:
-    answer = report.consensus
-    matrix = {(a.x, a.y): cause(answer, a.x, a.y) for a in answer.ancestors}
-    edges = _certain_edges(report)
-    absent = sum(pair.options == ("none",) for pair in answer.pairs)
-    causes = [share for holds, share in matrix.values() if holds == "always"]
+def _solutions(report: Report, grades: Grades, plates: list[Plate]) -> dict[str, Any]:
+    answer, firm = report.consensus, grades.grade == "firm"
     dropped = sorted(given_up(answer).items(), key=lambda item: -(item[0].weight or 0))
-
-    def stable(shares: Sequence[float | None]) -> str:
-        known = [share for share in shares if share is not None]
-        return f", {sum(share >= STABLE for share in known)} stable" if known else ""
-
+    used = set(grades.causes.values())
     return {
-        "tiles": [
-            ("causes", len(causes), "in every solution" + stable(causes), "causes"),
-            (
-                "certain edges",
-                len(edges),
-                "in every solution" + stable([e.stability for e in edges]),
-                "edges",
-            ),
-            ("open pairs", len(answer.pairs) - len(edges) - absent, "may have an edge", "consensus"),
-            ("absent edges", absent, "in no solution", "consensus"),
-            (
-                "findings given up",
-                None if answer.cost is None else len(answer.dropped),
-                f"of {len(answer.findings):,}",
-                "dropped",
-            ),
-        ],
-        "signs": _SIGNS,
-        "signs_used": {holds for holds, _ in matrix.values()},
-        "matrix": matrix,
-        "edge_groups": [
-            (heading, rows)
-            for kind, heading in _EDGE_GROUPS.items()
-            if (rows := [row for row in edges if row.edge.kind == kind])
-        ],
-        "dropped": [(finding, by, report._reasons.conflicts.get(finding)) for finding, by in dropped],
-        "pags": report._figures[1:],
-        "pags_summary": _pags_summary(report),
+        "tiles": list(claims.tiles(grades)),
+        "signs": {kind: sign for kind, sign in (_FIRM_SIGNS if firm else _SIGNS).items() if kind in used},
+        "has_matrix": len(grades.order) <= _MOST_IN_MATRIX,
+        "found": claims.firm_causes(report, grades, "always") if firm else [],
+        "denied": claims.firm_causes(report, grades, "never") if firm else [],
+        "edge_groups": claims.edges(report, grades),
+        "suggested_groups": claims.edges(report, grades, suggested=True),
+        "dropped": [(finding, by, report._reasons[-1].conflicts.get(finding)) for finding, by in dropped],
+        "pags": plates[1:],
+        "pags_summary": _pags_summary(report, len(plates) - 1),
+        "details": details(report, grades) | {"figure": to_svg(composed(plates[0]))},
     }
 
 
-def _certain_edges(report: Report) -> list[_CertainEdge]:
-    """Return the edges of every solution, in the order of the tiers."""
-    answer, tiers = report.consensus, report.study.tiers
-    rows = []
-    for edge in answer.graph.edges:
-        claim = Claim.of_edges(edge.x, edge.y, answer.pair(edge.x, edge.y).options)
-        assert claim is not None
-        rows.append(
-            _CertainEdge(
-                (edge.mirrored() if tiers.later(edge.x, edge.y) else edge).forwards(),
-                answer.stability.edge(edge.x, edge.y) if answer.stability else None,
-                report._reasons.claims.get(claim),
-                under_other_tiers(claim, report.whatif) if report.whatif else "",
-            )
-        )
-    return sorted(rows, key=lambda row: [(tiers.rank.get(v, len(tiers.rank)), v) for v in row.edge[::2]])
-
-
-def _pags_summary(report: Report) -> str:
+def _pags_summary(report: Report, drawn: int) -> str:
     assert report.pags is not None
     count = report.pags.count
-    if not count:
-        return "Time ran out before the first was found; tasp pags lists them."
+    if not drawn:
+        return f"Time ran out before the first was {'drawn' if count else 'found'}; tasp pags lists them."
     if report.pags.status is Status.COMPLETE:
         return "There is just one." if count == 1 else f"There are {count}, and all are here."
     return (
@@ -178,12 +150,3 @@ def _pags_summary(report: Report) -> str:
         f"nothing of how likely they are{'. Time ran out for more' * (count < FIRST_PAGS)}; "
         "tasp pags lists the others."
     )
-
-
-def _amount(value: float | None) -> str:
-    return "\N{EN DASH}" if value is None else f"{value:,.3f}".rstrip("0").rstrip(".")
-
-
-def _first_few(claims: Sequence[Claim]) -> list[str]:
-    rest = [f"and {len(claims) - _LISTED} more, which tasp whatif --json lists"] * (len(claims) > _LISTED)
-    return [*map(str, claims[:_LISTED]), *rest]

@@ -6,20 +6,13 @@ from collections.abc import Iterator
 from importlib.metadata import version
 
 from tasp.analysis.report.result import Report
+from tasp.independence.firm.collect import is_statistical
+from tasp.output.methods import extent, name_of_test
 from tasp.output.numbers import counted, percent
-from tasp.study.datasets import Dataset, RowSet, StatementSet
+from tasp.study.datasets import Dataset, RowSet
 from tasp.version import __version__
 
 _LIBRARIES = ("clingo", "python-sat", "numpy", "scipy", "pandas")
-
-
-def extent(dataset: Dataset) -> str:
-    if isinstance(dataset, RowSet):
-        imputed = f", {len(dataset.imputations)} imputations" if len(dataset.imputations) > 1 else ""
-        return counted(len(dataset.imputations[0]), "row") + imputed
-    if isinstance(dataset, StatementSet):
-        return counted(len(dataset.statements), "statement")
-    return "published graph" if dataset.published else "oracle"
 
 
 def missing(dataset: Dataset, variable: str) -> float:
@@ -46,12 +39,16 @@ def settings(report: Report) -> Iterator[tuple[str, object]]:
     yield "Knowledge", "; ".join(map(str, study.beliefs)) or "none"
     data = [dataset for dataset in study.datasets if isinstance(dataset, RowSet)]
     if data:
-        name = getattr(study.test, "__name__", type(study.test).__name__)
-        test = study.test if isinstance(study.test, str) else name
-        yield "Test", f"{test}; {counted(answer.tests, 'question')} asked"
+        yield "Test", f"{name_of_test(study)}; {counted(answer.tests, 'question')} asked"
     if data or any(finding.p is not None for finding in answer.findings):
         yield "Alpha", study.alpha
+    if study.max_given is not None:
+        yield "Most variables given", study.max_given
     chosen = answer.settings
+    if is_statistical(study):
+        yield "Smallest effect", chosen.smallest_effect
+    if study.labels:
+        yield "Labels", "; ".join(f"{name}: {text}" for name, text in study.labels.items())
     yield "Solver", f"engine {chosen.engine_name}, repair {chosen.repair}, slack {chosen.slack:g}"
     if answer.stability:
         yield (

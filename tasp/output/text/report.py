@@ -12,4 +12,5 @@ _OUTCOMES = {
 
 
 def show(page: Page, result: Report) -> None:
-    page.status(result.status, f"Wrote {result.path}. {_OUTCOMES[result.status]}")
+    where = f"Wrote {result.path}." if result.path else "The page is in `html`, and in no file yet."
+    page.status(result.status, f"{where} {_OUTCOMES[result.status]}")

@@ -6,12 +6,13 @@ from copy import copy
 from itertools import permutations
 
 from tasp.analysis.claims import Claim
-from tasp.analysis.whatif.agenda import NO_TIERS
 from tasp.analysis.whatif.changes import Change
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
 from tasp.exact.verdicts import Pair
+from tasp.independence.firm.collect import is_statistical
 from tasp.output.numbers import counted
+from tasp.output.tables import scenario_grade
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_study
@@ -28,6 +29,8 @@ _ELSEWHERE = "in the report and --json"
 def show(page: Page, result: WhatIf) -> None:
     show_study(page, result.study)
     page.status(result.status, _outcome(result))
+    if is_statistical(result.study):
+        page.text(scenario_grade(result))
     if _weighted(result):
         page.text(result.basis)
     detailed = len(result.scenarios) <= _MOST_SCENARIOS
@@ -60,6 +63,10 @@ def _weighted(result: WhatIf) -> bool:
     return any(finding.weight is not None for finding in result.baseline.consensus.findings)
 
 
+def _cut(result: WhatIf) -> bool:
+    return any(scenario.status is Status.PARTIAL for scenario in (result.baseline, *result.scenarios))
+
+
 def _outcome(result: WhatIf) -> str:
     statuses = [scenario.status for scenario in result.scenarios]
     tried = counted(len(statuses), "scenario")
@@ -70,6 +77,8 @@ def _outcome(result: WhatIf) -> str:
         parts.append(f"no graph fits in {unfit:,} of them")
     if unfinished := statuses.count(Status.PARTIAL):
         parts.append(f"{unfinished:,} did not finish, and only their proved changes are shown")
+    elif result.status is Status.PARTIAL and result.baseline.status is not Status.PARTIAL:
+        parts.append("all were solved, but time ran out for a count of PAGs or for the study with no tiers")
     if result.baseline.status is Status.INCONSISTENT:
         parts.append("no graph fits under the study's own, so there are no changes to show")
     return "; ".join(parts) + "."
@@ -81,11 +90,6 @@ def _better(result: WhatIf) -> list[Scenario]:
     if result.baseline.status is Status.COMPLETE:
         solved = [s for s in solved if result.comparable and (s.cost or 0) < (result.baseline.cost or 0)]
     return sorted(solved, key=lambda scenario: scenario.cost or 0)
-
-
-def _news(result: WhatIf, scenario: Scenario) -> list[Change]:
-    """Return the changes that do more than repeat the old tiers or the new."""
-    return [change for change in scenario.changes if change.is_news(result.baseline.tiers, scenario.tiers)]
 
 
 def _show_table(page: Page, result: WhatIf, rows: Sequence[Scenario], title: str = "Side by side") -> None:
@@ -109,6 +113,8 @@ def _show_table(page: Page, result: WhatIf, rows: Sequence[Scenario], title: str
 def _row(result: WhatIf, scenario: Scenario) -> list[str]:
     if scenario.status is Status.INCONSISTENT:
         return [scenario.label, "no fit" if _weighted(result) else "no", *[""] * 5]
+    if not scenario.started:
+        return [scenario.label, "not started", *[""] * 5]
     if scenario.cost is None or scenario.cost != scenario.consensus.lower_bound:
         fit = "?" if scenario.cost is None else f"<= {scenario.cost:,.10g}"
     else:
@@ -116,7 +122,7 @@ def _row(result: WhatIf, scenario: Scenario) -> list[str]:
     more = "+" * (scenario.status is Status.PARTIAL)
     changes = [""] * 3
     if scenario is not result.baseline and result.baseline.consensus.pairs:
-        kinds = [_SECTIONS[change.kind] for change in _news(result, scenario)]
+        kinds = [_SECTIONS[change.kind] for change in result.news(scenario)]
         changes = [f"{kinds.count(section):,}{more}" for section in dict.fromkeys(_SECTIONS.values())]
     return [scenario.label, fit, f"{scenario.settled:,}{more}", _pags(scenario), *changes]
 
@@ -131,8 +137,8 @@ def _show_scenarios(page: Page, result: WhatIf) -> None:
     """Give each scenario that was written out a section, and moves with the same changes one between them."""
     moves = defaultdict(list)
     for scenario in result.scenarios:
-        news = tuple(_news(result, scenario))
-        if scenario.label.startswith(("scenario ", NO_TIERS)):
+        news = tuple(result.news(scenario))
+        if scenario.given:
             _show_given(page, result, scenario, news)
         elif news:
             moves[news].append(scenario.label)
@@ -237,7 +243,7 @@ def _show_forced(page: Page, result: WhatIf) -> None:
     page.heading(f"With no tiers, {evidence} {least}{counted(len(result.forced), 'ordering')}")
     _show_effects(page, result.forced, "causes")
     if result.forced:
-        page.text("So none of these effects can be in an earlier tier than its cause.")
+        _show_reversals(page, result)
     if against := [f"{x} causes {y}" for x, y in result.forced if own.tiers.later(x, y)]:
         page.flow(against, label="Against the study's tiers:", most=_MOST_NAMES)
     if stated := sum(own.tiers.later(x, y) for x, y in permutations(own.variables, 2)):
@@ -245,6 +251,29 @@ def _show_forced(page: Page, result: WhatIf) -> None:
             f"The study's tiers rule out {counted(stated, 'cause')} from later to earlier. "
             f"Of these, {least}{len(result.implied):,} would be ruled out anyway."
         )
+
+
+def _show_reversals(page: Page, result: WhatIf) -> None:
+    """Say what becomes of tiers that put one of the forced effects before its cause."""
+    page.text(reversal(result))
+    worse = [scenario for scenario in (result.baseline, *result.scenarios) if scenario.worse_by]
+    page.table(
+        (scenario.label, f"fits worse by {scenario.worse_by:,.10g}", f"against {x} causes {y}")
+        for scenario in worse[:_MOST_CHANGES]
+        for x, y in result.against(scenario)[:1]
+    )
+    if len(worse) > _MOST_CHANGES:
+        page.text(f"and {len(worse) - _MOST_CHANGES:,} more, {_ELSEWHERE}", style="dim")
+
+
+def reversal(result: WhatIf) -> str:
+    """Only evidence that may not be given up rules tiers out."""
+    if not is_statistical(result.study):
+        return "So none of these effects can be in an earlier tier than its cause."
+    cost = "conflict with the firm findings of the study with no tiers"
+    if _weighted(result):
+        cost = "fit worse than no tiers do, on the same findings"
+    return f"Tiers that put one of these effects before its cause {cost}."
 
 
 def _show_surviving(page: Page, result: WhatIf) -> None:
@@ -255,8 +284,12 @@ def _show_surviving(page: Page, result: WhatIf) -> None:
     for claim in result.surviving:
         claims[kind(claim)].append(claim)
     edges = [edge for c in claims[False, False] if (edge := Pair(c.x, c.y, c.edges).edge)]
-    page.heading("What holds under all the tiers that fit")
-    show_edges(page, edges)
+    if not all(scenario.started for scenario in (result.baseline, *result.scenarios)):
+        page.heading("Stopped before it was known what holds under all the tiers")
+        return
+    page.heading(f"What {'was proved to hold' if _cut(result) else 'holds'} under all the tiers that fit")
+    if edges or not _cut(result):
+        show_edges(page, edges)
     _show_effects(page, ((claim.x, claim.y) for claim in claims[True, False]), "causes")
     absent, ruled_out = counted(len(claims[False, True]), "pair"), counted(len(claims[True, True]), "cause")
     page.text(f"Also {absent} with no edge, and {ruled_out} ruled out.")

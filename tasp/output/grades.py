@@ -1,0 +1,153 @@
+"""An answer as it is shown: what is firm first, and a suggestion only where that is open."""
+
+from functools import cache, cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+from tasp.exact.consensus import Consensus
+from tasp.exact.verdicts import Holds, Option, Pair
+from tasp.independence.findings import Finding
+from tasp.independence.firm.collect import is_statistical
+from tasp.output.assumed import Assumed
+
+Grade: TypeAlias = Literal["certain", "firm", "suggested"]
+"""Only what follows from oracles and plain statements is certain."""
+
+Cause: TypeAlias = Literal[
+    "always", "never", "sometimes", "undecided", "later", "assumed", "barred", "suggested", "doubted"
+]
+"""Whether one variable causes another. The first four are the leading answer's own.
+
+The tiers rule out what is `later`. By the knowledge, a cause is `assumed` or `barred`. Where the firm answer
+is open, the suggested one may have the cause in every solution (`suggested`), or in none (`doubted`).
+"""
+
+Presence: TypeAlias = Literal["certain", "absent", "possible", "undecided"]
+"""Whether every solution has an edge, none has, some have, or time ran out before one was seen."""
+
+_SUGGESTIONS: dict[Holds, Cause] = {"always": "suggested", "never": "doubted"}
+_CLAIMED: dict[Cause, Holds] = {
+    "always": "always",
+    "suggested": "always",
+    "never": "never",
+    "doubted": "never",
+}
+
+
+def grade_of(answer: Consensus) -> Grade:
+    return "certain" if not is_statistical(answer.study) else "firm" if answer.settings.firm else "suggested"
+
+
+def presence(pair: Pair) -> Presence:
+    return _presence(pair.possible, pair.undecided)
+
+
+@cache
+def _presence(possible: tuple[Option, ...], undecided: tuple[Option, ...]) -> Presence:
+    options = {*possible, *undecided}
+    if "none" not in options:
+        return "certain"
+    return "absent" if len(options) == 1 else "possible" if {*possible} - {"none"} else "undecided"
+
+
+class Pairing(NamedTuple):
+    """The edges of one pair in the leading answer, and in the suggested one if that adds to them."""
+
+    lead: Pair
+    suggested: Pair | None
+
+
+class Grades:
+    """Both grades of a consensus, read against what was assumed."""
+
+    def __init__(self, answer: Consensus) -> None:
+        self.answer, self.study = answer, answer.study
+        firm = answer.firm
+        self.lead: Consensus = firm if firm is not None and firm.pairs else answer
+        self.suggestion = None if self.lead is answer else answer
+        self.grade: Grade = grade_of(answer) if self.suggestion is None else "firm"
+        self.assumed = Assumed(self.study)
+
+    @cached_property
+    def causes(self) -> dict[tuple[str, str], Cause]:
+        """For every ordered pair."""
+        causes: dict[tuple[str, str], Cause] = {}
+        others = self.suggestion.ancestors if self.suggestion else ()
+        later, assumed = self.study.tiers.later, self.assumed.cause
+        for lead, other in zip(self.lead.ancestors, others or self.lead.ancestors, strict=True):
+            pair = lead.x, lead.y
+            if (given := assumed(*pair)) is not None:
+                causes[pair] = "assumed" if given == "always" else "later" if later(*pair) else "barred"
+            elif lead.holds == "sometimes":
+                causes[pair] = _SUGGESTIONS.get(other.holds, "sometimes")
+            else:
+                causes[pair] = lead.holds
+        return causes
+
+    def having(self, *kinds: Cause) -> list[tuple[str, str]]:
+        """Return the ordered pairs with one of these verdicts, in the order of the tiers."""
+        place = {name: at for at, name in enumerate(self.order)}
+        pairs = (pair for pair, kind in self.causes.items() if kind in kinds)
+        return sorted(pairs, key=lambda pair: (place[pair[0]], place[pair[1]]))
+
+    @cached_property
+    def order(self) -> list[str]:
+        """The variables from the earliest tier to the latest, and then those in none."""
+        rank = self.study.tiers.rank
+        return sorted(self.study.variables, key=lambda name: rank.get(name, len(rank) + 1))
+
+    @cached_property
+    def pairings(self) -> list[Pairing]:
+        """For every pair. A suggestion counts if it settles presence or a mark, within what is firm."""
+        others = self.suggestion.pairs if self.suggestion else ()
+        return [
+            Pairing(
+                lead, other if _adds(lead.possible, lead.undecided, other.possible, other.undecided) else None
+            )
+            for lead, other in zip(self.lead.pairs, others or self.lead.pairs, strict=True)
+        ]
+
+    @cached_property
+    def overruled(self) -> list[tuple[str, str]]:
+        """The ordered pairs on which the suggested answer says the opposite of the firm one."""
+        others = self.suggestion.ancestors if self.suggestion else ()
+        return [
+            (lead.x, lead.y)
+            for lead, other in zip(self.lead.ancestors, others, strict=False)
+            if lead.holds != other.holds and lead.holds in _SUGGESTIONS and other.holds in _SUGGESTIONS
+        ]
+
+    @property
+    def set_aside(self) -> tuple[Finding, ...]:
+        """The firm findings that conflict with others, or with the knowledge."""
+        return self.lead.grounds.set_aside if self.lead.grounds else ()
+
+    @property
+    def shortfalls(self) -> tuple[str, ...]:
+        """Sentences on why more is not firm."""
+        return self.lead.grounds.shortfalls if self.lead.grounds else ()
+
+    def cause_stability(self, x: str, y: str) -> float | None:
+        """The share of replicates that make the claim. An open question is no claim, and has none."""
+        stability, holds = self.answer.stability, _CLAIMED.get(self.causes[x, y])
+        return None if stability is None or holds is None else stability.holds(x, y, holds)
+
+
+@cache
+def _adds(*parts: tuple[Option, ...]) -> bool:
+    firm, suggested = {*parts[0], *parts[1]}, {*parts[2], *parts[3]}
+    return suggested < firm and _presence(*parts[2:]) in ("certain", "absent")
+
+
+def as_drawn(answer: Consensus, pair: Pair) -> float | None:
+    """The share of replicates in which every solution has the edge of `pair`, with at least its marks."""
+    if answer.stability is None or not answer.stability.complete:
+        return None
+    drawn, counts = set(pair.options) - {"none"}, answer.stability.pairs[pair.x, pair.y]
+    return sum(count for options, count in counts.items() if options <= drawn) / answer.stability.complete
+
+
+def given_up(answer: Consensus) -> dict[Finding, str]:
+    """Return who gives up each finding that some solution does."""
+    sure = "some solutions" if answer.cost == answer.lower_bound else "the best graph found"
+    by = dict.fromkeys(answer.dropped, sure) | dict.fromkeys(answer.sometimes_dropped, "some solutions")
+    return by | dict.fromkeys(answer.always_dropped, "every solution")

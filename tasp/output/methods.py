@@ -1,0 +1,80 @@
+"""What a caption must say for a figure or table to stand alone: evidence, test, tiers and knowledge."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from tasp.independence.firm.collect import is_statistical
+from tasp.output.numbers import counted
+from tasp.study.datasets import Dataset, RowSet, StatementSet
+from tasp.study.knowledge import BeliefKind
+from tasp.study.study import Study
+
+_TESTS = {
+    "auto": "chosen by column type (Fisher's z, Wilks, G² or logistic score)",
+    "mixed": "chosen by column type (Fisher's z, Wilks or logistic score)",
+    "fisherz": "Fisher's z",
+    "g2": "G²",
+    "rank": "on normal scores",
+}
+_MOST_NAMED = 12
+
+
+def label(study: Study | None, name: str) -> str:
+    """Return what a reader is to call a variable."""
+    return study.labels.get(name, name) if study else name
+
+
+def listed(words: Iterable[str], joint: str = ", ", most: int = _MOST_NAMED) -> str:
+    """Join the first few, and say how many more there are."""
+    every = list(words)
+    shown = every if len(every) <= most + 1 else [*every[:most], f"and {len(every) - most:,} more"]
+    return joint.join(shown)
+
+
+def extent(dataset: Dataset) -> str:
+    if isinstance(dataset, RowSet):
+        imputed = f", {len(dataset.imputations)} imputations" if len(dataset.imputations) > 1 else ""
+        design = ", weighted" * (dataset.weights is not None) + ", clustered" * (dataset.clusters is not None)
+        return counted(len(dataset.imputations[0]), "row") + imputed + design
+    if isinstance(dataset, StatementSet):
+        return counted(len(dataset.statements), "statement")
+    return "published graph" if dataset.published else "oracle"
+
+
+def name_of_test(study: Study) -> str:
+    test = study.test
+    return test if isinstance(test, str) else getattr(test, "__name__", type(test).__name__)
+
+
+def if_truly_zero(smallest_effect: float) -> str:
+    """The condition of every firm denial. It bounds the premises, and not the effect that is denied."""
+    return f"if the partial correlations shown to be below {smallest_effect:g} are truly zero"
+
+
+def methods(study: Study, *, tiers: bool = True) -> Iterator[str]:
+    """Yield the sentences. Leave out the `tiers` where they vary.
+
+    >>> print(*methods(tasp.Study([["A", "B"]], oracle=["A --> B"], tiers={"early": "A", "late": "B"})))
+    Evidence: data1 (oracle). Tiers, assumed: early < late. No other knowledge.
+    """
+    yield f"Evidence: {listed(f'{d.name} ({extent(d)})' for d in study.datasets)}."
+    if any(isinstance(dataset, RowSet) for dataset in study.datasets):
+        name = name_of_test(study)
+        cap = "" if study.max_given is None else f", given at most {counted(study.max_given, 'variable')}"
+        yield f"Tests: {_TESTS.get(name, name)}, at level {study.alpha:g}{cap}."
+    elif is_statistical(study):
+        yield f"A p-value above {study.alpha:g} counts as independence."
+    if tiers:
+        names = [name for name, group in zip(study.tiers.names, study.tiers.groups, strict=True) if group]
+        yield f"Tiers, assumed: {' < '.join(names)}." if names else "No tiers."
+    yield _knowledge(study)
+
+
+def _knowledge(study: Study) -> str:
+    beliefs = [replace(b, x=label(study, b.x), y=label(study, b.y)) for b in study.beliefs]
+    words = [str(belief) for belief in beliefs if belief.kind is not BeliefKind.EXOGENOUS]
+    if roots := [belief.x for belief in beliefs if belief.kind is BeliefKind.EXOGENOUS]:
+        verb = "is" if len(roots) == 1 else "are"
+        names = " and ".join(roots) if len(roots) == 2 else listed(roots)
+        words.insert(0, f"{names} {verb} exogenous (not caused, and not confounded)")
+    return f"Knowledge, assumed: {listed(words, '; ')}." if words else "No other knowledge."

@@ -1,0 +1,60 @@
+"""The terminal's text of any result, for `print`."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+from rich.console import Console
+
+from tasp.analysis.check.result import Check
+from tasp.analysis.explain.result import Explanation
+from tasp.analysis.report.result import Report
+from tasp.analysis.whatif.result import WhatIf
+from tasp.exact.consensus import Consensus
+from tasp.exact.listing.results import MagList, PagList
+from tasp.exact.program import Program
+from tasp.output.text import check, explain, listing, report, solve, tfci, tiod, whatif
+from tasp.output.text.page import Page
+from tasp.procedural.result import Discovery
+from tasp.result import Result
+
+_WIDTH = 100
+
+
+def text_of(result: Result) -> str:
+    """Return what the command of the same name prints, warnings first, with no colours."""
+    if isinstance(result, Program):
+        return result.text or ""
+    text = io.StringIO()
+    page = Page(Console(file=text, width=_WIDTH, color_system=None, force_jupyter=False, soft_wrap=True))
+    for note in result.notes:
+        page.text(f"Warning: {note}", indent=0, hang=2)
+    _SHOW.get(type(result), _show_repr)(page, result)
+    return text.getvalue().rstrip("\n")
+
+
+def _show_repr(page: Page, result: Result) -> None:
+    page.line(repr(result))
+
+
+def _show_list(page: Page, result: MagList | PagList) -> None:
+    entries = result.mags if isinstance(result, MagList) else result.pags
+    for line in "".join(listing.entry_lines(entries or ())).splitlines():
+        page.line(line)
+    (listing.show_count if entries is None else listing.show_ending)(page, result)
+
+
+def _show_discovery(page: Page, result: Discovery) -> None:
+    (tiod if result.procedure == "tiod" else tfci).show(page, result)
+
+
+_SHOW: dict[type[Result], Callable[[Page, Any], None]] = {
+    Check: check.show,
+    Consensus: solve.show,
+    Discovery: _show_discovery,
+    Explanation: explain.show,
+    MagList: _show_list,
+    PagList: _show_list,
+    Report: report.show,
+    WhatIf: whatif.show,
+}

@@ -1,0 +1,275 @@
+"""The tables of a supplement: words and rounded figures, with a title and notes. `typeset` writes them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from tasp.analysis.whatif.result import WhatIf
+from tasp.budget import Status
+from tasp.exact.verdicts import Pair
+from tasp.independence.findings import Finding, Relation
+from tasp.independence.firm.collect import is_statistical
+from tasp.output.grades import Cause, Grades, as_drawn, given_up, presence
+from tasp.output.methods import if_truly_zero, label, methods
+from tasp.output.numbers import amount, percent
+from tasp.output.subject import Subject
+
+ARROWS = {
+    "-->": "→",
+    "<--": "←",
+    "<->": "↔",
+    "o->": "o→",
+    "<-o": "←o",
+    "o-o": "o\N{EN DASH}o",
+    "none": "no edge",
+}
+
+_EDGES = (
+    "A → B: A causes B, perhaps through unmeasured variables and perhaps confounded too. "
+    "A ↔ B: neither causes the other. A circle stands where solutions differ."
+)
+_PARTIAL = "This answer is partial: the search stopped early."
+_STABILITY = "Stability is the share of {:,} solves of a random half of the rows that make the claim{}."
+_PRESENCE = {"certain": "every solution", "possible": "some solutions", "undecided": "undecided"}
+_CAUSES: dict[Cause, str] = {
+    "always": "causes",
+    "never": "ruled out",
+    "sometimes": "open",
+    "undecided": "undecided",
+    "assumed": "assumed",
+    "suggested": "open",
+    "doubted": "open",
+}
+_SUGGESTED: dict[Cause, str] = {"suggested": "causes", "doubted": "does not cause"}
+_RELATIONS = {
+    Relation.SEPARATED: "independent",
+    Relation.CONNECTED: "dependent",
+    Relation.INSEPARABLE: "dependent given any set",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str]
+
+
+def tables_of(subject: Subject) -> Mapping[str, Callable[[], Table]]:
+    """Return the tables that a subject has, by name, each still to be made."""
+    if isinstance(result := subject.result, WhatIf):
+        return {"scenarios": partial(_scenarios, result), "changes": partial(_changes, result)}
+    if subject.kind != "consensus":
+        return {"edges": partial(_graphs, subject)}
+    makers = {"edges": _edges, "causes": _causes, "findings": _findings}
+    return {name: partial(make, subject.grades) for name, make in makers.items()}
+
+
+def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]], notes: Iterable[str]) -> Table:
+    """Leave out the columns that are empty in every row."""
+    rows = list(rows)
+    used = [at for at in range(len(header)) if not rows or any(row[at] for row in rows)]
+    kept = [[row[at] for at in used] for row in rows]
+    return Table(title, [header[at] for at in used], kept, list(filter(None, notes)))
+
+
+def _share(share: float | None) -> str:
+    return "" if share is None else f"{percent(share)}%"
+
+
+def _notes(grades: Grades) -> Iterator[str]:
+    answer = grades.answer
+    if grades.grade == "firm":
+        yield "Firm: true of every graph that fits the findings with positive evidence."
+    if grades.suggestion or grades.grade == "suggested":
+        yield "Suggested: true of every best-fitting graph if each undetected dependence is taken as absent."
+    if answer.stability:
+        whose = " in their suggested answer" if grades.suggestion else ""
+        yield _STABILITY.format(answer.stability.complete, whose)
+    if Status.PARTIAL in (answer.status, grades.lead.status):
+        yield _PARTIAL
+    yield from methods(grades.study)
+
+
+def _edges(grades: Grades) -> Table:
+    study, answer = grades.study, grades.answer
+    apart, place = set(study.never_together()), {name: at for at, name in enumerate(grades.order)}
+
+    def row(pair: Pair, standing: str) -> list[str]:
+        pair = pair if place[pair.x] < place[pair.y] else pair.mirrored()
+        x, kind, y = pair.edge.forwards() if pair.edge else (pair.x, "none", pair.y)
+        shares: list[float | None] = [None, None]
+        if answer.stability and pair.edge:
+            shares = [answer.stability.adjacent(x, y), as_drawn(answer, pair)]
+        together = "no" if (min(x, y), max(x, y)) in apart else "yes"
+        assumed = grades.assumed.restated(pair) or ""
+        return [
+            label(study, x),
+            ARROWS[kind],
+            label(study, y),
+            standing,
+            assumed,
+            together,
+            *map(_share, shares),
+        ]
+
+    def rows() -> Iterator[list[str]]:
+        pairings = sorted(grades.pairings, key=lambda p: sorted((place[p.lead.x], place[p.lead.y])))
+        firm = grades.grade == "firm"
+        for wanted in ("certain", "absent") if firm else _PRESENCE:
+            standing = "firm" if firm else _PRESENCE[wanted]
+            yield from (row(lead, standing) for lead, _ in pairings if presence(lead) == wanted)
+        yield from (row(other, "suggested") for _, other in pairings if other and other.edge)
+
+    standing = "Grade" if grades.grade == "firm" else "Holds in"
+    others = "No solution joins a pair that is not listed."
+    if grades.grade == "firm":
+        zero = if_truly_zero(answer.settings.smallest_effect)
+        others = f"A pair that is not listed may have an edge. An edge is ruled out only {zero}."
+    header = (
+        "A",
+        "Edge",
+        "B",
+        standing,
+        "Assumed",
+        "Measured together",
+        "Stability: joined",
+        "Stability: as drawn",
+    )
+    return _table("Edges", header, rows(), [_EDGES, others, *_notes(grades)])
+
+
+def _causes(grades: Grades) -> Table:
+    name = partial(label, grades.study)
+    rows = (
+        (name(x), name(y), _CAUSES[kind], _SUGGESTED.get(kind, ""), _share(grades.cause_stability(x, y)))
+        for wanted in (
+            ["assumed"],
+            ["always"],
+            ["never"],
+            ["suggested"],
+            ["doubted"],
+            ["sometimes"],
+            ["undecided"],
+        )
+        for x, y in grades.having(*wanted)  # type: ignore[arg-type]
+        for kind in [grades.causes[x, y]]
+    )
+    notes = [
+        "A cause may be direct or indirect. Those that the tiers or the knowledge rule out are not listed."
+    ]
+    if grades.grade == "firm":
+        notes.append(f"A cause is ruled out only {if_truly_zero(grades.answer.settings.smallest_effect)}.")
+    verdict = "Verdict" if grades.grade == "certain" else grades.grade.capitalize()
+    header = ("Cause", "Effect", verdict, "Suggested", "Stability")
+    return _table("Causes", header, rows, [*notes, *_notes(grades)])
+
+
+def _findings(grades: Grades) -> Table:
+    name, lost = partial(label, grades.study), given_up(grades.answer)
+
+    def row(finding: Finding, grade: str, fate: str) -> list[str]:
+        p = "" if finding.p is None else f"{finding.p:.2g}" if finding.p else "< 1e-300"
+        side = "≤" if finding.relation is Relation.SEPARATED else "≥"
+        size = (
+            ""
+            if finding.estimate is None
+            else f"{finding.measure} = {finding.estimate:.3f} ({side} {finding.bound:.3f})"
+        )
+        weight = "" if finding.weight is None else amount(finding.weight)
+        claim = [name(finding.x), name(finding.y), _RELATIONS[finding.relation]]
+        given, datasets = ", ".join(map(name, finding.given)), ", ".join(finding.datasets)
+        return [grade, *claim, given, datasets, p, size, weight, fate]
+
+    rows = []
+    if grades.grade == "firm":
+        rows += [row(finding, "firm", "") for finding in grades.lead.findings]
+        rows += [row(finding, "firm", "set aside") for finding in grades.set_aside]
+    if grades.suggestion or grades.grade != "firm":
+        grade = "suggested" if is_statistical(grades.study) else ""
+        rows += [row(f, grade, f"by {lost[f]}" if f in lost else "") for f in grades.answer.findings]
+    header = ("Grade", "A", "B", "Finding", "Given", "Datasets", "p", "Size (bound)", "Weight", "Given up")
+    weakest = "For a pair that is dependent given any set, the figures are those of its weakest test."
+    size = "The size is the partial correlation r, or for categories Cohen's w." * (grades.grade == "firm")
+    return _table("Findings", header, rows, [weakest * is_statistical(grades.study), size, *_notes(grades)])
+
+
+def _graphs(subject: Subject) -> Table:
+    name = partial(label, subject.study)
+    rows = (
+        (str(number) * subject.listed, name(x), ARROWS[kind], name(y))
+        for number, graph in enumerate(subject.graphs, 1)
+        for x, kind, y in (edge.forwards() for edge in graph.edges)
+    )
+    notes = [
+        _EDGES * (subject.kind != "ADMG"),
+        f"{subject.title}." * bool(subject.title),
+        _PARTIAL * subject.partial,
+    ]
+    notes += methods(subject.study) if subject.study else ()
+    return _table("Edges", (subject.kind, "A", "Edge", "B"), rows, notes)
+
+
+def _scenario_notes(result: WhatIf) -> list[str]:
+    partial = _PARTIAL * (result.status is Status.PARTIAL)
+    return [scenario_grade(result), partial, *methods(result.study, tiers=False)]
+
+
+def scenario_grade(result: WhatIf) -> str:
+    """Say which grade the scenarios have, unless they are certain."""
+    if not is_statistical(result.study):
+        return ""
+    if (settings := result.baseline.consensus.settings).firm:
+        return f"These are firm answers. What they rule out is so {if_truly_zero(settings.smallest_effect)}."
+    return "These are suggested answers, and not firm ones: each undetected dependence is taken as absent."
+
+
+def _scenarios(result: WhatIf) -> Table:
+    rows = (
+        (
+            s.label,
+            s.text,
+            s.status.value if s.started else "not started",
+            *(
+                "" if cost is None or not is_statistical(result.study) else amount(cost)
+                for cost in (s.cost, s.worse_by)
+            ),
+            f"{s.settled:,}" * bool(s.started and s.consensus.pairs),
+            f"> {s.more_pags_than:,}" if s.more_pags_than else "" if s.pags is None else f"{s.pags:,}",
+            f"{len(result.news(s)):,}" * bool(s is not result.baseline and s.started and s.consensus.pairs),
+        )
+        for s in (result.baseline, *result.scenarios)
+    )
+    header = (
+        "Scenario",
+        "Tiers",
+        "Status",
+        "Cost",
+        "Worse than no tiers by",
+        "Pairs settled",
+        "PAGs",
+        "Changes",
+    )
+    return _table("Scenarios", header, rows, [result.basis, *_scenario_notes(result)])
+
+
+def _changes(result: WhatIf) -> Table:
+    def worded(side: str | Sequence[str]) -> str:
+        return side if isinstance(side, str) else " or ".join(map(ARROWS.__getitem__, side))
+
+    name = partial(label, result.study)
+    rows = (
+        (
+            s.label,
+            name(c.x),
+            name(c.y),
+            "A causes B" if c.about == "cause" else "edge",
+            worded(c.before),
+            worded(c.after),
+        )
+        for s in result.scenarios
+        for c in result.news(s)
+    )
+    notes = ["Changes that only repeat the tiers are not listed.", _EDGES, *_scenario_notes(result)]
+    return _table("Changes", ("Scenario", "A", "B", "Question", "Own tiers", "In the scenario"), rows, notes)
