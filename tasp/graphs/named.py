@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self, cast
 
+from tasp.graphs.adjustment import visible
 from tasp.graphs.bits import BitGraph, mask_of, members
 from tasp.graphs.edges import KINDS, Edge, EdgeLike, GraphError, Kind, as_edge
 from tasp.graphs.equivalence import markov_key
@@ -80,6 +81,7 @@ class Graph:
         """Return one arc per edge, towards a lone arrowhead, with the edge's `kind` as attribute.
 
         Only the arcs of kind `-->` are causes, so select those before asking networkx for ancestors.
+        For a tool that expects a DAG, use `to_dag`.
         """
         import networkx as nx
 
@@ -160,6 +162,39 @@ class ADMG(Graph):
         hidden = self._mask(latent)
         return self._bits.inseparable(*self._pair(x, y, hidden), ~hidden)
 
+    def to_dag(self, *, exogenous: Iterable[str] = ()) -> "nx.DiGraph[str]":
+        """Return a DAG with a latent parent for each pair that may be confounded, as DoWhy reads one.
+
+        Those are the pairs with `<->`, and in a MAG also each invisible `-->` whose tail is not `exogenous`.
+        So an effect that the DAG identifies is identified whatever lies behind the MAG, though the DAG may
+        lack some of its separations. Every node has the attribute `observed`, "yes" or "no".
+
+        >>> list(tasp.MAG(["X --> Y"]).to_dag().edges)
+        [('X', 'Y'), ('U_X_Y', 'X'), ('U_X_Y', 'Y')]
+        """
+        import networkx as nx
+
+        bits, roots = self._bits, self._mask(exogenous)
+        for node in members(roots):
+            if bits.into[node]:
+                raise GraphError(f"{self.nodes[node]!r} is not exogenous: an arrowhead points at it.")
+        dag: nx.DiGraph[str] = nx.DiGraph()
+        dag.add_nodes_from(self.nodes, observed="yes")
+        dag.add_edges_from((self.nodes[x], self.nodes[y]) for x, y in sorted(bits.directed_edges()))
+        doubtful = [(x, y) for x, y in self._doubtful_edges() if not roots >> x & 1]
+        for pair in sorted([*bits.bidirected_edges(), *doubtful]):
+            children = [self.nodes[node] for node in pair]
+            latent = "_".join(["U", *children])
+            while latent in dag:
+                latent += "_"
+            dag.add_node(latent, observed="no")
+            dag.add_edges_from((latent, child) for child in children)
+        return dag
+
+    def _doubtful_edges(self) -> list[tuple[int, int]]:
+        """The directed edges that may hide a confounder. An ADMG draws all of its own."""
+        return []
+
     def to_mag(self, observed: Iterable[str] | None = None) -> "MAG":
         """Return the MAG with the same separations and ancestry among `observed` (default: all)."""
         kept = self._bits.everything if observed is None else self._mask(observed)
@@ -183,6 +218,9 @@ class MAG(ADMG):
             raise GraphError(
                 f"Not maximal: nothing separates {self.nodes[x]!r} from {self.nodes[y]!r}. Join them by <->."
             )
+
+    def _doubtful_edges(self) -> list[tuple[int, int]]:
+        return [(x, y) for x, y in self._bits.directed_edges() if not visible(self._bits, x, y)]
 
     def is_markov_equivalent(self, other: "MAG") -> bool:
         """Tell whether both MAGs have the same nodes and the same m-separations."""
