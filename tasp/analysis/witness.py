@@ -5,7 +5,7 @@ from itertools import combinations
 
 from tasp.analysis.claims import Claim
 from tasp.exact.engine import Engine, Feature, Trait
-from tasp.exact.verdicts import Option
+from tasp.exact.verdicts import Holds, Option
 from tasp.graphs.bits import BitGraph
 
 
@@ -21,6 +21,13 @@ def find_any(engine: Engine, goal: Sequence[Feature]) -> BitGraph | None:
     """Return a solution with one of the features of `goal`, if there is one."""
     graphs = (engine.find([feature]) for feature in goal)
     return next((graph for graph in graphs if graph is not None), None)
+
+
+def verdict_on(engine: Engine, claim: Claim, names: Sequence[str]) -> Holds:
+    """Tell whether all solutions meet a claim, or some, or none."""
+    if find_any(engine, meeting(claim, names)) is None:
+        return "never"
+    return "always" if find_any(engine, meeting(claim.opposite(), names)) is None else "sometimes"
 
 
 def plainer(engine: Engine, goal: Sequence[Feature]) -> Iterator[BitGraph]:

@@ -32,20 +32,20 @@ def explain(
     arguments: Arguments, reading: options.Reading, answering: options.Answering, solving: options.Solving
 ) -> None:
     """Give the reasons for a claim, or a solution in which it fails; with no claim, the conflicts."""
-    files, claim = _split(arguments)
+    files, claim = files_and_claim(arguments)
     with Run(**vars(answering)) as run:
         study = run.load(files, reading)
         result = tasp.explain(study, claim, **run.keywords(solving))
         run.finish(result, show)
 
 
-def _split(arguments: Sequence[str]) -> tuple[list[Path], str | None]:
+def files_and_claim(arguments: Sequence[str], command: str = "explain") -> tuple[list[Path], str | None]:
     """Tell the files from the claim. A lone argument is a file, whatever it looks like."""
     claims = [word for word in arguments if len(arguments) > 1 and not _is_file(word)]
     if len(claims) > 1 or len(claims) == len(arguments):
         raise InputError(
-            f"There is no file {claims[0]!r}, and only one claim can be explained at a time. "
-            'Put the claim in quotes, after the files: tasp explain study.toml "A --> B"'
+            f"There is no file {claims[0]!r}, and only one claim can be taken at a time. "
+            f'Put the claim in quotes, after the files: tasp {command} study.toml "A --> B"'
         )
     return [Path(word) for word in arguments if word not in claims], next(iter(claims), None)
 

@@ -47,9 +47,7 @@ def biased(graph: GraphVariables, projections: Iterable[Projection], x: int, y: 
 
 def _whole(graph: GraphVariables) -> Projection:
     """The projection that hides nothing. It has the graph's own literals."""
-    everything = (1 << graph.size) - 1
-    graph.pruning.joined.setdefault(everything, graph.pruning.neighbours)
-    return Projection(graph, everything, Budget())
+    return Projection(graph, (1 << graph.size) - 1, Budget(), graph.pruning.neighbours)
 
 
 def _leads(graph: GraphVariables, a: int, b: int) -> int:

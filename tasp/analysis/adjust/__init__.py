@@ -1,0 +1,1 @@
+"""Sets to adjust for that are valid in every solution."""

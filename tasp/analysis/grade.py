@@ -1,0 +1,18 @@
+"""The grade of an answer, and the words that go with it."""
+
+from typing import Literal, TypeAlias
+
+from tasp.exact.settings import Settings
+from tasp.independence.firm.collect import is_statistical
+from tasp.study.study import Study
+
+Grade: TypeAlias = Literal["firm", "suggested"] | None
+"""None where no evidence can be wrong, as with an oracle, so that the two grades are the same."""
+
+IF_TRULY_ZERO = "if the partial correlations shown to be below the smallest effect are truly zero"
+
+
+def grade_of(study: Study, settings: Settings) -> Grade:
+    if not is_statistical(study):
+        return None
+    return "firm" if settings.firm else "suggested"

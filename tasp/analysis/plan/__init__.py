@@ -1,0 +1,1 @@
+"""What a new dataset must measure to settle a claim."""
