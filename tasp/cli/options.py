@@ -136,9 +136,12 @@ class Answering:
     json: Json = False
     output: Annotated[
         Path | None,
-        option("--output", "-o", metavar="FILE", help="Also save the answer: .svg, .png, .json, .dot, ..."),
+        option("--output", "-o", metavar="FILE", help="Also save the answer: .svg, .png, .docx, .json, ..."),
     ] = None
     format: Annotated[str | None, option("--format", metavar="NAME", help="The format of -o.")] = None
+    size: Annotated[
+        str | None, option("--size", metavar="SIZE", help="Of a picture: 170mm wide, or within 6.5x4in.")
+    ] = None
 
 
 def spread(command: Callable[..., None]) -> Callable[..., None]:

@@ -49,9 +49,12 @@ class Run:
         time_limit: float | None = None,
         output: Path | None = None,
         format: str | None = None,
+        size: str | None = None,
+        table: str | None = None,
     ) -> None:
         Budget(time_limit)
         self.json, self.output, self.format = json, output, format
+        self._size, self._table = size, table
         self._started, self._time_limit = STARTED.get(time.monotonic()), time_limit
         self._warned: set[str] = set()
         self._inputs: list[Path] = []
@@ -64,6 +67,8 @@ class Run:
             self._check_output()
         elif self.format is not None:
             raise InputError("--format names the format of an output file. Add -o FILE.")
+        elif self._size or self._table:
+            raise InputError(f"{'--size' if self._size else '--table'} is about an output file. Add -o FILE.")
         _LIBRARY_LOG.addHandler(self._relay)
         _LIBRARY_LOG.setLevel(logging.INFO)
         return self
@@ -75,7 +80,7 @@ class Run:
 
     def _check_output(self, variables: Sequence[str] = ()) -> None:
         assert self.output is not None
-        self.format = check_target(self.output, self.format, variables)
+        self.format = check_target(self.output, self.format, variables, table=self._table, size=self._size)
 
     @property
     def time_left(self) -> float | None:
@@ -180,7 +185,14 @@ class Run:
         if self.output is None:
             return
         try:
-            paths = tasp.save(result, self.output, format=self.format)
+            paths = tasp.save(
+                result,
+                self.output,
+                format=self.format,
+                table=self._table,
+                size=self._size,
+                time_limit=self.time_left,
+            )
         except InputError as error:
             if result.status is Status.COMPLETE:
                 raise

@@ -1,12 +1,14 @@
 """`tasp whatif`."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Annotated
 
 import tasp
 from tasp.cli import options
 from tasp.cli.options import option
 from tasp.cli.run import Run
+from tasp.commands.save import check_holds_scenarios
 from tasp.errors import InputError
 from tasp.output.text.whatif import show
 
@@ -15,12 +17,17 @@ Scenarios = Annotated[
     option(
         "--tiers",
         metavar="TIERS",
-        help='Tiers to try, like "sex,age < bmi_7 < bmi_40", or "" for none. May be repeated.',
+        help='Tiers to try, like "sex,age < bmi_7 < bmi_40", or "" for none. May start with "NAME: ". '
+        "May be repeated.",
     ),
 ]
 Count = Annotated[
     int | None,
     option("--count", metavar="N", help="Count each scenario's PAGs up to N, however long that takes."),
+]
+TableChoice = StrEnum("TableChoice", ["scenarios", "changes"])
+Table = Annotated[
+    TableChoice | None, option("--table", case_sensitive=False, help="The table that -o writes.")
 ]
 
 
@@ -42,13 +49,16 @@ def whatif(
     answering: options.Answering,
     scenarios: Scenarios = None,
     count: Count = None,
+    table: Table = None,
     scheduler: options.Scheduler = None,
     checkpoint: options.Checkpoint = None,
 ) -> None:
     """Compare other tiers with the study's own, and see which conclusions rest on them."""
     if reading.tiers is not None and reading.no_tiers:
         raise InputError("--baseline and --no-tiers contradict each other. Give one of them.")
-    with Run(**vars(answering)) as run:
+    with Run(**vars(answering), table=table) as run:
+        if run.output is not None and run.format is not None:
+            check_holds_scenarios(run.output, run.format)
         study = run.load(files, reading)
         result = tasp.whatif(
             study,

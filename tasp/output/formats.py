@@ -114,7 +114,9 @@ def edge_list(subject: Subject) -> str:
     header = ["x", "edge", "y"] + ["graph"] * subject.listed
     if subject.kind == "consensus":
         header += ["presence", "possible", "undecided", "measured_together"]
-        header += ["stability"] * any(link.stability is not None for link in subject.links(subject.graphs[0]))
+        header += ["stability", "share_adjacent"] * any(
+            link.stability is not None for link in subject.links(subject.graphs[0])
+        )
 
     def rows() -> Iterator[list[Any]]:
         yield header
@@ -137,6 +139,7 @@ def _edge_row(link: Link) -> dict[str, Any]:
             "undecided": " ".join(pair.undecided),
             "measured_together": str(not link.apart).lower(),
             "stability": link.stability,
+            "share_adjacent": link.joined,
         }
     return row
 
