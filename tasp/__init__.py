@@ -3,17 +3,21 @@
 The names in `__all__` are the public interface; see docs/python.md. Submodules are internal.
 """
 
+from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.check.result import Check, Difference
 from tasp.analysis.explain.result import Explanation, Reason
+from tasp.analysis.plan.result import Design, Plan
 from tasp.analysis.report.result import Report
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
+from tasp.commands.adjust import adjust
 from tasp.commands.check import check
 from tasp.commands.compile import compile
 from tasp.commands.explain import explain
 from tasp.commands.init import init
 from tasp.commands.mags import iter_mags, mags
 from tasp.commands.pags import iter_pags, pags
+from tasp.commands.plan import plan
 from tasp.commands.report import report
 from tasp.commands.save import save
 from tasp.commands.solve import solve
@@ -44,10 +48,12 @@ __all__ = [
     "ADMG",
     "MAG",
     "PAG",
+    "Adjustment",
     "Ancestry",
     "Check",
     "Consensus",
     "Data",
+    "Design",
     "Difference",
     "Discovery",
     "Edge",
@@ -60,6 +66,7 @@ __all__ = [
     "MarkovClass",
     "PagList",
     "Pair",
+    "Plan",
     "Program",
     "Reason",
     "Report",
@@ -70,6 +77,7 @@ __all__ = [
     "Study",
     "Tiers",
     "WhatIf",
+    "adjust",
     "causal_learn_test",
     "check",
     "compile",
@@ -79,6 +87,7 @@ __all__ = [
     "iter_pags",
     "mags",
     "pags",
+    "plan",
     "read_graph",
     "report",
     "save",

@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from tasp.cli.adjust import adjust
 from tasp.cli.check import check
 from tasp.cli.compile import compile
 from tasp.cli.example import example
@@ -19,6 +20,7 @@ from tasp.cli.init import init
 from tasp.cli.listing import mags, pags
 from tasp.cli.messages import complain
 from tasp.cli.options import spread
+from tasp.cli.plan import WithLists, plan
 from tasp.cli.report import report
 from tasp.cli.solve import solve
 from tasp.cli.tfci import tfci
@@ -97,8 +99,8 @@ def _discard_output() -> None:
 
 
 _COMMANDS: tuple[Callable[..., None], ...] = (
-    *(example, init, solve, explain, whatif, report),
+    *(example, init, solve, explain, whatif, adjust, plan, report),
     *(pags, mags, tfci, tiod, check, compile),
 )
 for _command in _COMMANDS:
-    app.command(_command.__name__, short_help=_command.__doc__)(_guarded(spread(_command)))
+    app.command(_command.__name__, cls=WithLists, short_help=_command.__doc__)(_guarded(spread(_command)))

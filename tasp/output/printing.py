@@ -6,14 +6,16 @@ from typing import Any
 
 from rich.console import Console
 
+from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.check.result import Check
 from tasp.analysis.explain.result import Explanation
+from tasp.analysis.plan.result import Plan
 from tasp.analysis.report.result import Report
 from tasp.analysis.whatif.result import WhatIf
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import MagList, PagList
 from tasp.exact.program import Program
-from tasp.output.text import check, explain, listing, report, solve, tfci, tiod, whatif
+from tasp.output.text import adjust, check, explain, listing, plan, report, solve, tfci, tiod, whatif
 from tasp.output.text.page import Page
 from tasp.procedural.result import Discovery
 from tasp.result import Result
@@ -49,12 +51,14 @@ def _show_discovery(page: Page, result: Discovery) -> None:
 
 
 _SHOW: dict[type[Result], Callable[[Page, Any], None]] = {
+    Adjustment: adjust.show,
     Check: check.show,
     Consensus: solve.show,
     Discovery: _show_discovery,
     Explanation: explain.show,
     MagList: _show_list,
     PagList: _show_list,
+    Plan: plan.show,
     Report: report.show,
     WhatIf: whatif.show,
 }

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
+from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.explain.result import Explanation
+from tasp.analysis.plan.result import Plan
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Status
 from tasp.errors import InputError
@@ -169,6 +171,12 @@ def _of_result(result: Result) -> Subject | None:
             return Subject("PAG", result.graphs, title, result, listed=result.procedure == "tiod")
         case Explanation(witness=MAG() as witness):
             return Subject("MAG", [witness], f"A solution in which this fails: {result.claim}", result)
+        case Adjustment():
+            return Subject("MAG", result.witness, result.summary, result, listed=len(result.witness) > 1)
+        case Plan():
+            design = result.designs[0] if result.proposed and result.designs else result.everything
+            title = f"Two solutions that the new data could not tell apart. In the first, {result.claim}"
+            return Subject("MAG", (design and design.twins) or (), title, result, listed=True)
     # A report stands for its consensus.
     consensus = getattr(result, "consensus", None)
     return _of_result(consensus) if isinstance(consensus, Consensus) else None
