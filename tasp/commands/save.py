@@ -138,14 +138,15 @@ def _exchanged(subject: Subject, format: str, path: Path) -> dict[Path, bytes]:
 
 
 def _tables(subject: Subject, format: str, chosen: str | None) -> bytes:
-    from tasp.output.tables import tables_of
+    from tasp.output.tables import by_grade, tables_of
     from tasp.output.typeset import WRITERS
 
     tables = tables_of(subject)
     if chosen is not None and chosen not in tables:
         raise InputError(f"This result has no table {chosen!r}. {suggestion(str(chosen), tables)}")
     names = [chosen] if chosen else list(tables)[: 1 if format == "csv" else None]
-    return WRITERS[format]([tables[name]() for name in names])
+    made = [tables[name]() for name in names]
+    return WRITERS[format](made if format == "csv" else [part for table in made for part in by_grade(table)])
 
 
 def _suffix(path: Path) -> str:

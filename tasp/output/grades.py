@@ -128,8 +128,14 @@ class Grades:
 
     def cause_stability(self, x: str, y: str) -> float | None:
         """The share of replicates that make the claim. An open question is no claim, and has none."""
-        stability, holds = self.answer.stability, _CLAIMED.get(self.causes[x, y])
-        return None if stability is None or holds is None else stability.holds(x, y, holds)
+        stability, kind = self.answer.stability, self.causes[x, y]
+        if stability is None or kind not in _CLAIMED or not self.rates(suggested=kind not in _SUGGESTIONS):
+            return None
+        return stability.holds(x, y, _CLAIMED[kind])
+
+    def rates(self, *, suggested: bool) -> bool:
+        """Tell whether a bootstrap rated such claims. With two grades it repeats only the suggested one."""
+        return self.answer.stability is not None and suggested == (self.suggestion is not None)
 
 
 @cache

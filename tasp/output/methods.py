@@ -65,7 +65,11 @@ def methods(study: Study, *, tiers: bool = True) -> Iterator[str]:
     elif is_statistical(study):
         yield f"A p-value above {study.alpha:g} counts as independence."
     if tiers:
-        names = [name for name, group in zip(study.tiers.names, study.tiers.groups, strict=True) if group]
+        names = [
+            listed((label(study, variable) for variable in group), most=4) if name == f"tier {at}" else name
+            for at, (name, group) in enumerate(zip(study.tiers.names, study.tiers.groups, strict=True), 1)
+            if group
+        ]
         yield f"Tiers, assumed: {' < '.join(names)}." if names else "No tiers."
     yield _knowledge(study)
 

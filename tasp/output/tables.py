@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Status
@@ -29,7 +30,7 @@ _EDGES = (
     "A ↔ B: neither causes the other. A circle stands where solutions differ."
 )
 _PARTIAL = "This answer is partial: the search stopped early."
-_STABILITY = "Stability is the share of {:,} solves of a random half of the rows that make the claim{}."
+_STABILITY = "Stability is the share of {:,} solves of a random half of the rows that make the {}."
 _PRESENCE = {"certain": "every solution", "possible": "some solutions", "undecided": "undecided"}
 _CAUSES: dict[Cause, str] = {
     "always": "causes",
@@ -66,6 +67,18 @@ def tables_of(subject: Subject) -> Mapping[str, Callable[[], Table]]:
     return {name: partial(make, subject.grades) for name, make in makers.items()}
 
 
+def by_grade(table: Table) -> list[Table]:
+    """Split a table that starts with the grade. Each grade has columns of its own, too many for one page."""
+    if table.header[0] != "Grade" or not table.rows:
+        return [table]
+    return [
+        _table(
+            f"{table.title} of the {grade} answer", table.header[1:], (row[1:] for row in rows), table.notes
+        )
+        for grade, rows in groupby(table.rows, key=lambda row: row[0])
+    ]
+
+
 def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]], notes: Iterable[str]) -> Table:
     """Leave out the columns that are empty in every row."""
     rows = list(rows)
@@ -85,8 +98,7 @@ def _notes(grades: Grades) -> Iterator[str]:
     if grades.suggestion or grades.grade == "suggested":
         yield "Suggested: true of every best-fitting graph if each undetected dependence is taken as absent."
     if answer.stability:
-        whose = " in their suggested answer" if grades.suggestion else ""
-        yield _STABILITY.format(answer.stability.complete, whose)
+        yield _STABILITY.format(answer.stability.complete, "suggestion" if grades.suggestion else "claim")
     if Status.PARTIAL in (answer.status, grades.lead.status):
         yield _PARTIAL
     yield from methods(grades.study)
@@ -100,10 +112,11 @@ def _edges(grades: Grades) -> Table:
         pair = pair if place[pair.x] < place[pair.y] else pair.mirrored()
         x, kind, y = pair.edge.forwards() if pair.edge else (pair.x, "none", pair.y)
         shares: list[float | None] = [None, None]
-        if answer.stability and pair.edge:
+        if answer.stability and pair.edge and grades.rates(suggested=standing == "suggested"):
             shares = [answer.stability.adjacent(x, y), as_drawn(answer, pair)]
         together = "no" if (min(x, y), max(x, y)) in apart else "yes"
         assumed = grades.assumed.restated(pair) or ""
+        standing = "assumed" if assumed == "edge" else standing
         return [
             label(study, x),
             ARROWS[kind],
@@ -192,7 +205,8 @@ def _findings(grades: Grades) -> Table:
     header = ("Grade", "A", "B", "Finding", "Given", "Datasets", "p", "Size (bound)", "Weight", "Given up")
     weakest = "For a pair that is dependent given any set, the figures are those of its weakest test."
     size = "The size is the partial correlation r, or for categories Cohen's w." * (grades.grade == "firm")
-    return _table("Findings", header, rows, [weakest * is_statistical(grades.study), size, *_notes(grades)])
+    notes = [weakest * is_statistical(grades.study), size, *methods(grades.study)]
+    return _table("Findings", header, rows, notes)
 
 
 def _graphs(subject: Subject) -> Table:
@@ -251,7 +265,9 @@ def _scenarios(result: WhatIf) -> Table:
         "PAGs",
         "Changes",
     )
-    return _table("Scenarios", header, rows, [result.basis, *_scenario_notes(result)])
+    return _table(
+        "Scenarios", header, rows, [result.basis * is_statistical(result.study), *_scenario_notes(result)]
+    )
 
 
 def _changes(result: WhatIf) -> Table:

@@ -39,16 +39,21 @@ _PACKAGING = {
     f'Type="{_SCHEMAS}/officeDocument/2006/relationships/officeDocument" Target="word/document.xml"/>'
     "</Relationships>",
 }
+_LINE = 90
+"""About how many characters of small print go across a page."""
 _TEXT_WIDTH = 9640
 """Of an A4 page with margins of 2 cm, in twentieths of a point."""
 
 
 def _shares(table: Table) -> list[float]:
     """Return each column's share of the width: room for its longest word, and some for its longest cell."""
-    needs = []
+    least, wanted = [], []
     for head, *cells in zip(table.header, *table.rows, strict=True):
         words = (word for cell in {head, *cells} for word in re.split("[ _]", cell))
-        needs.append(1 + min(max(map(len, words)), 20) + min(max(map(len, cells), default=0), 60) / 3)
+        least.append(2 + min(max(map(len, words)), 20))
+        wanted.append(max(0, min(max(map(len, cells), default=0), 60) + 2 - least[-1]))
+    spare = min(1, max(0.15, (_LINE - sum(least)) / (sum(wanted) or 1)))
+    needs = [need + spare * more for need, more in zip(least, wanted, strict=True)]
     return [need / sum(needs) for need in needs]
 
 
@@ -77,7 +82,7 @@ def latex(tables: Sequence[Table]) -> bytes:
             for share in _shares(table)
         )
         header, *rows = (" & ".join(map(text, row)) + r" \\" for row in (table.header, *table.rows))
-        size = r"\scriptsize" if len(table.header) > 7 else r"\footnotesize"
+        size = r"\scriptsize" if len(table.header) > 5 else r"\footnotesize"
         lines += [
             "",
             rf"\begingroup{size}\setlength{{\tabcolsep}}{{2pt}}",

@@ -140,7 +140,7 @@ def test_scenarios_stand_side_by_side(opened):
     page = opened(tasp.report(cohorts(), whatif=["D < C < B < A"], jobs=1))
     row = page.locator(".compare tbody tr", has_text="B causes C")
     assert row.locator("td").all_inner_texts() == ["always", "never"]
-    assert "becomes C --> B" in page.locator("#edges tr", has_text="B --> C").inner_text()
+    assert "becomes C → B" in page.locator("#edges tr", has_text="B --> C").inner_text()
     page = opened(tasp.report(cohorts(), sweep=True, jobs=1))
     assert "What rests on each assumption" in page.inner_text("#scenarios")
 

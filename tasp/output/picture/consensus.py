@@ -64,7 +64,8 @@ def links_of(subject: Subject) -> list[Link]:
     for lead, suggested in grades.pairings:
         x, y = lead.x, lead.y
         if presence(lead) == "certain":
-            links.append(subject.link(lead))
+            link = subject.link(lead)
+            links.append(link if grades.rates(suggested=False) else replace(link, stability=None))
         elif (x, y) in causes or (y, x) in causes:
             links.append(_cause_link(subject, *((x, y) if (x, y) in causes else (y, x))))
         elif suggested is not None and presence(suggested) == "certain":

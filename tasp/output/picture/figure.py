@@ -49,18 +49,26 @@ def separate_plates(consensus: Subject, listed: Subject | None, budget: Budget) 
     first, network = consensus_plate(consensus, budget)
     if listed is None or network is None:
         return [first]
+    suggested = consensus.grades.suggestion is not None
     try:
-        drawings, key = _graphs(listed, len(listed.graphs), budget, None, network)
+        drawings, key = _graphs(listed, len(listed.graphs), budget, None, network, suggested)
     except OutOfTime:
         return [first]
     return [first, *(Plate(f"{listed.kind} {at}", one, key, ()) for at, one in enumerate(drawings, 1))]
 
 
 def _graphs(
-    subject: Subject, most: int, budget: Budget, page: float | None, network: Network | None = None
+    subject: Subject,
+    most: int,
+    budget: Budget,
+    page: float | None,
+    network: Network | None = None,
+    suggested: bool = False,
 ) -> tuple[list[Scene], list[Entry]]:
     """Return the drawings of the first graphs, on the `network` if they fit it, and their key."""
     graphs = [subject.links(graph) for graph in subject.graphs[:most]]
+    if suggested:
+        graphs = [[replace(link, presence="suggested") for link in links] for links in graphs]
     edges = [{link.edge for link in links} for links in graphs]
     shared = set.intersection(*edges)
     # Where most edges differ, marking them would tell nothing.

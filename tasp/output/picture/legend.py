@@ -80,10 +80,9 @@ def entries(
     cells: Collection[str] = (),
 ) -> Iterator[Entry]:
     """`marked` is what the highlighter means, and `cells` are the kinds of cell in the picture's table."""
-    grade = subject.grades.grade if subject.kind == "consensus" else None
-    yield from (
-        _claims(drawn) if grade in ("firm", "suggested") else _edges(subject, drawn, tabled if cells else ())
-    )
+    graded = subject.kind == "consensus" and subject.grades.grade != "certain"
+    graded = graded or any(link.presence == "suggested" for link in drawn)
+    yield from (_claims(drawn) if graded else _edges(subject, drawn, tabled if cells else ()))
     if any(link.assumed == "edge" for link in drawn):
         link = replace(_PLAIN, assumed="edge")
         sample = (
@@ -110,8 +109,8 @@ def entries(
     if any(link.unsettled for link in (*drawn, *(tabled if cells else ()))):
         yield _entry("time ran out before this pair was settled", *marks.label(_MIDDLE, "?", INK))
     if any(map(marks.share_of, drawn)):
-        whose = "whose suggested answer has it" if subject.grades.suggestion else "that have it as drawn"
-        yield _entry(f"stability: % of replicates {whose}", _line(_PLAIN), *marks.label(_MIDDLE, "85", INK))
+        sample = _line(next(filter(marks.share_of, drawn))), *marks.label(_MIDDLE, "85", INK)
+        yield _entry("stability: % of replicates that have it as drawn", *sample)
     if tabled:
         where = "in the table only" if cells else "not in every solution, not drawn"
         yield _entry(f"further edges, {where}", count(_MIDDLE, 3))

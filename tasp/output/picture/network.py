@@ -78,6 +78,7 @@ class Network:
         right, but less tidy. If even that takes too long, `OutOfTime` is raised.
         """
         self._study, self._datasets = subject.study, pipped(subject)
+        self._solid = subject.grades.grade if subject.kind == "consensus" else "certain"
         self._tabled = {name for link in tabled for name in link.edge[::2]}
         self._footed = bool(self._datasets or tabled)
         self._index = {name: str(at) for at, name in enumerate(subject.nodes)}
@@ -147,12 +148,16 @@ class Network:
             shapes += marks.slashes(*self._slashes[lane]) if link.apart else []
             x, _, y = link.edge.forwards()
             ends = {"x": self._index[x], "y": self._index[y]}
-            data = ends | {"edge": link.presence} | ({"assumed": link.assumed} if link.assumed else {})
+            data = (
+                ends
+                | {"edge": self._solid if link.presence == "certain" else link.presence}
+                | ({"assumed": link.assumed} if link.assumed else {})
+            )
             edges.append(Group(tuple(shapes), title=describe(link, self._study), data=data))
             if text := marks.label_text(link):
                 sign = marks.label(self._labels[lane], text, marks.pen_for(link).colour)
                 labels.append(Group(tuple(sign), data=ends))
-        bands = [shape for band in self.placement.bands for shape in _band(band, banded)]
+        bands = [shape for band in self.placement.bands if banded for shape in _band(band)]
         further = Counter(name for link in tabled for name in link.edge[::2])
         nodes = (self._node(name, further[name]) for name in self._index)
         return Scene(self.placement.size, (*bands, *glow, *edges, *labels, *nodes))
@@ -205,9 +210,7 @@ def _spring(links: Sequence[Link]) -> Spring:
     return Spring(x, y, 1 if links[0].presence in ("certain", "cause") else 0.7, directed, labelled)
 
 
-def _band(band: Band, named: bool) -> list[Shape]:
-    if not named:
-        return [Box(band.corner, band.size, None, Pen(BAND, 1.5), 6)]
+def _band(band: Band) -> list[Shape]:
     heading = Text(band.corner + 14j, band.heading[0], HEADING_SIZE, "middle", MUTED, bold=True)
     if not band.tiered:
         outline = Box(band.corner, band.size, None, Pen(RULE, 1), 6)

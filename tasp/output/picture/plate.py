@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tasp.output.picture import lettering
 from tasp.output.picture.legend import Entry, legend
@@ -45,7 +45,11 @@ def composed(plate: Plate, size: Size | None = None) -> Scene:
     room = size.width / unit - 2 * _MARGIN.real
     base = _base(plate, scaled(table, min(1, room / (table.width or 1))), room)
     left = size.height / unit - base.height - 17 - 2 * _MARGIN.imag
-    factor = min(1, room / (drawing.width or 1), max(left, room / 4) / (drawing.height or 1))
+    widest = min(1, room / (drawing.width or 1))
+    factor = min(widest, max(left, room / 4) / (drawing.height or 1))
+    if plate.caption and factor < widest and NAME_SIZE * factor * unit < _LEGIBLE_POINTS * PIXELS["pt"]:
+        _log.warning("This size has no room for the caption, so here it is: %s", " ".join(plate.caption))
+        return composed(replace(plate, caption=()), size)
     body = below(centred(scaled(drawing, factor), room), base, gap=16)
     fit = min(unit, size.height / (body.height + 2 * _MARGIN.imag))
     sheet = centred(

@@ -72,7 +72,7 @@ def edges(report: Report, grades: Grades, *, suggested: bool = False) -> list[Gr
                 Row(
                     *(edge if place[edge.x] < place[edge.y] else edge.mirrored()).forwards(),
                     _ASSUMED[grades.assumed.restated(pair)],
-                    as_drawn(answer, pair),
+                    as_drawn(answer, pair) if grades.rates(suggested=suggested) else None,
                     report._reasons[suggested].claims.get(claim),
                     under_other_tiers(pair, varied) if varied else "",
                 )

@@ -9,6 +9,7 @@ from tasp.analysis.whatif.changes import Change
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.exact.verdicts import Holds, Pair
 from tasp.output.methods import label
+from tasp.output.tables import ARROWS
 
 _COLUMNS = 4
 """Scenarios in one table, beside the study's own tiers."""
@@ -84,4 +85,4 @@ def _worded(scenario: Scenario, pair: Pair) -> str:
     if now.edge is None:
         return "no edge"
     x, kind, y = now.edge.forwards()
-    return f"{label(study, x)} {kind} {label(study, y)}{' or no edge' * ('none' in now.options)}"
+    return f"{label(study, x)} {ARROWS[kind]} {label(study, y)}{' or no edge' * ('none' in now.options)}"

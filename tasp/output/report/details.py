@@ -196,7 +196,7 @@ def _edge_verdict(grades: Grades, pair: Pair | None, suggested: bool) -> _EdgeVe
     assumed = share = None
     if (found := presence(pair)) in ("certain", "absent"):
         assumed = grades.assumed.restated(pair) if grades.study.beliefs else None
-        if stability := grades.answer.stability:
+        if (stability := grades.answer.stability) and grades.rates(suggested=suggested):
             share = (
                 as_drawn(grades.answer, pair)
                 if found == "certain"
@@ -210,6 +210,8 @@ def _edge(report: Report, grades: Grades, verdict: _EdgeVerdict) -> dict[str, An
     claim, grade = Claim.of_edges(X, Y, pair.options), "suggested" if verdict.suggested else grades.grade
     if claim is None and pair.undecided:
         state, words = "undecided", "Time ran out before this pair was settled."
+    elif claim is None and grade == "firm":
+        state, words = "open", "The firm findings do not say whether there is an edge here."
     elif claim is None:
         state, words = "open", "Some solutions have an edge here, and some have none."
     elif verdict.assumed == "edge":
@@ -220,10 +222,11 @@ def _edge(report: Report, grades: Grades, verdict: _EdgeVerdict) -> dict[str, An
             f"An edge is ruled out, {if_truly_zero(grades.answer.settings.smallest_effect)}.",
         )
     else:
-        state, words = (
-            grade,
-            "No solution has an edge here." if claim.negated else f"In every solution, {claim.meaning}.",
+        solution = "solution" if grade == "certain" else f"solution of the {grade} answer"
+        words = (
+            f"No {solution} has an edge here." if claim.negated else f"In every {solution}, {claim.meaning}."
         )
+        state = grade
     words += " The knowledge gives the direction." * (verdict.assumed == "direction")
     return {
         "state": state,
