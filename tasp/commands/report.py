@@ -141,7 +141,7 @@ def _before_writing(whole: Budget, study: Study) -> Budget:
     """Keep back some time to write the page, which cannot be cut short and grows with the pairs."""
     if (left := whole.remaining) is None:
         return whole
-    return Allowance(whole, left - min(left / 4, 1 + len(study.variables) ** 2 / 4000))
+    return Allowance(whole, left - min(left / 3, 1 + len(study.variables) ** 2 / 4000))
 
 
 def _share(whole: Budget, part: float, most: float | None = None) -> Budget:

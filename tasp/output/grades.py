@@ -1,5 +1,6 @@
 """An answer as it is shown: what is firm first, and a suggestion only where that is open."""
 
+from collections import defaultdict
 from functools import cache, cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -83,10 +84,21 @@ class Grades:
                 causes[pair] = lead.holds
         return causes
 
+    @cached_property
+    def _by_cause(self) -> dict[Cause, list[tuple[str, str]]]:
+        pairs = defaultdict(list)
+        for pair, kind in self.causes.items():
+            pairs[kind].append(pair)
+        return pairs
+
+    def count(self, *kinds: Cause) -> int:
+        """Return the number of ordered pairs with one of these verdicts."""
+        return sum(len(self._by_cause.get(kind, ())) for kind in kinds)
+
     def having(self, *kinds: Cause) -> list[tuple[str, str]]:
         """Return the ordered pairs with one of these verdicts, in the order of the tiers."""
         place = {name: at for at, name in enumerate(self.order)}
-        pairs = (pair for pair, kind in self.causes.items() if kind in kinds)
+        pairs = (pair for kind in kinds for pair in self._by_cause.get(kind, ()))
         return sorted(pairs, key=lambda pair: (place[pair[0]], place[pair[1]]))
 
     @cached_property

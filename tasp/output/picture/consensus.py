@@ -134,7 +134,7 @@ def _verdicts(subject: Subject) -> Iterator[str]:
     answer = grades.answer
     if grades.lead.status is Status.PARTIAL:
         yield "This answer is partial: the search stopped early."
-    elif grades.suggestion and any(presence(pair) == "undecided" or pair.undecided for pair in answer.pairs):
+    elif grades.suggestion and any(pair.undecided for pair in answer.pairs):
         yield "The suggestions are partial: their search stopped early."
     if grades.grade == "firm":
         yield from _firm_verdicts(grades)
@@ -153,8 +153,7 @@ def _firm_verdicts(grades: Grades) -> Iterator[str]:
     if grades.suggestion:
         yield "Suggestions also take each undetected dependence to be absent, and are often wrong."
     never = grades.having("never")
-    left_open = sum(kind in ("sometimes", "suggested", "doubted") for kind in grades.causes.values())
-    undecided = sum(kind == "undecided" for kind in grades.causes.values())
+    left_open, undecided = grades.count("sometimes", "suggested", "doubted"), grades.count("undecided")
     counts = [f"{counted(left_open, 'possible cause')} stay{'s' * (left_open == 1)} open"] * bool(left_open)
     counts += [f"{counted(undecided, 'cause')} {'is' if undecided == 1 else 'are'} undecided"] * bool(
         undecided

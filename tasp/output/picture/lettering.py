@@ -7,12 +7,19 @@ It is wider than the fonts that are preferred for drawing, so text fits whicheve
 import re
 import unicodedata
 from functools import cache
-from pathlib import Path
 
 from tasp.output.picture.scene import MUTED, Scene, Text
 
 FAMILIES = ("Arial", "Liberation Sans", "Helvetica", "DejaVu Sans")
 LEADING = 1.35
+_WIDTHS = """
+318 401 460 838 636 950 780 275 390 390 500 838 318 361 318 337 636 636 636 636 636 636 636 636 636 636 337
+337 838 838 838 531 1000 684 686 698 770 632 575 775 752 295 295 656 557 863 748 787 603 787 695 635 611 732
+684 989 685 611 685 390 337 390 838 500 500 613 635 550 635 615 352 635 634 278 278 579 278 974 634 612 635
+635 411 521 392 634 592 818 592 592 525 636 337 636 838
+"""
+"""Of the printable ASCII characters, in thousandths of the size. Asking matplotlib takes half a second."""
+_ADVANCES = {chr(code): int(width) / 1000 for code, width in enumerate(_WIDTHS.split(), 32)}
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -22,22 +29,13 @@ def printable(text: str) -> str:
 
 
 @cache
-def _advances() -> dict[str, float]:
-    from matplotlib import get_data_path
-    from matplotlib.ft2font import FT2Font
-
-    font = FT2Font(str(Path(get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")))
-    font.set_size(100, 72)
-    return {chr(code): font.load_char(code).linearHoriAdvance / 65536 / 100 for code in range(32, 127)}
-
-
 def _advance(character: str) -> float:
     if unicodedata.category(character) in ("Mn", "Me", "Cf"):
         return 0.0
     if unicodedata.east_asian_width(character) in "WF":
         return 1.1
     plain = unicodedata.normalize("NFD", character)[0]
-    return _advances().get(plain, 0.85 if character.isupper() else 0.7)
+    return _ADVANCES.get(plain, 0.85 if character.isupper() else 0.7)
 
 
 def width(text: str, size: float, *, bold: bool = False) -> float:

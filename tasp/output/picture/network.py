@@ -39,6 +39,8 @@ _AROUND_NAME = 74
 """What a tier's column needs beside its names."""
 _ALWAYS_DRAWN = 110
 """With up to so many nodes and edges together, a hasty layout takes no time to speak of."""
+_NEVER_HASTY = 450
+"""With more, it is not worth starting once the time is up."""
 _OVERTIME = 0.7
 
 
@@ -95,6 +97,8 @@ class Network:
         )
         sizes = {v: self._size(v, degree[v], max(sides[v, True], sides[v, False])) for v in subject.nodes}
         left = budget.remaining
+        if len(sizes) + len(lanes) > _NEVER_HASTY:
+            budget.check()
         last = Budget(None if left is None or len(sizes) + len(lanes) <= _ALWAYS_DRAWN else left + _OVERTIME)
         springs = [_spring(links) for links in lanes.values()]
         unhurried = Allowance(budget, left and left / 2)

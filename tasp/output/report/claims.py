@@ -1,6 +1,5 @@
 """The claims that the page lists, and the tiles that count them."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -87,26 +86,26 @@ def edges(report: Report, grades: Grades, *, suggested: bool = False) -> list[Gr
 
 def tiles(grades: Grades) -> Iterator[Tile]:
     """Count what goes beyond the assumptions. While something is undecided, a count may yet grow."""
-    answer, causes = grades.answer, Counter(grades.causes.values())
-    waiting = bool(causes["undecided"])
+    answer, causes = grades.answer, grades.count
+    waiting = bool(causes("undecided"))
     shares = [grades.cause_stability(x, y) for x, y in grades.having("always")]
     if grades.grade == "firm":
         yield Tile(
-            "firm causes", _count(causes["always"], waiting), "direct or not" + _stable(shares), "firm"
+            "firm causes", _count(causes("always"), waiting), "direct or not" + _stable(shares), "firm"
         )
-        yield Tile("causes ruled out", _count(causes["never"], waiting), "beyond your assumptions", "firm")
-        left = causes["sometimes"] + causes["suggested"] + causes["doubted"]
+        yield Tile("causes ruled out", _count(causes("never"), waiting), "beyond your assumptions", "firm")
+        left = causes("sometimes", "suggested", "doubted")
         yield Tile("open causes", _count(left, waiting), "not firm either way", "causes")
         if grades.suggestion:
             unknown = waiting or any(ancestry.holds == "undecided" for ancestry in answer.ancestors)
-            yield Tile("only suggested", _count(causes["suggested"], unknown), "of the open causes", "causes")
+            yield Tile("only suggested", _count(causes("suggested"), unknown), "of the open causes", "causes")
     else:
         yield Tile(
-            "causes", _count(causes["always"], waiting), "in every solution" + _stable(shares), "causes"
+            "causes", _count(causes("always"), waiting), "in every solution" + _stable(shares), "causes"
         )
         yield from _edge_tiles(grades)
     if waiting:
-        yield Tile("undecided causes", f"{causes['undecided']:,}", "time ran out", "causes")
+        yield Tile("undecided causes", f"{causes('undecided'):,}", "time ran out", "causes")
 
 
 def _edge_tiles(grades: Grades) -> Iterator[Tile]:

@@ -122,10 +122,11 @@ def _glyph_rule(kind: Kind) -> str:
 def _solutions(report: Report, grades: Grades, plates: list[Plate]) -> dict[str, Any]:
     answer, firm = report.consensus, grades.grade == "firm"
     dropped = sorted(given_up(answer).items(), key=lambda item: -(item[0].weight or 0))
-    used = set(grades.causes.values())
     return {
         "tiles": list(claims.tiles(grades)),
-        "signs": {kind: sign for kind, sign in (_FIRM_SIGNS if firm else _SIGNS).items() if kind in used},
+        "signs": {
+            kind: sign for kind, sign in (_FIRM_SIGNS if firm else _SIGNS).items() if grades.count(kind)
+        },
         "has_matrix": len(grades.order) <= _MOST_IN_MATRIX,
         "found": claims.firm_causes(report, grades, "always") if firm else [],
         "denied": claims.firm_causes(report, grades, "never") if firm else [],
