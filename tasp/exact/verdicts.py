@@ -1,7 +1,7 @@
 """What the solutions say of one pair of variables, and reading that off a ledger."""
 
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import chain, combinations, permutations, starmap
 from typing import Literal, TypeAlias
 
 from tasp.exact.engine import Feature, Ledger, Trait
@@ -55,8 +55,11 @@ class Ancestry:
 
 
 def read_pairs(names: tuple[str, ...], ledger: Ledger) -> tuple[Pair, ...]:
-    pairs = []
-    for x, y in combinations(range(len(names)), 2):
+    touched = _touched(ledger)
+
+    def pair(x: int, y: int) -> Pair:
+        if (x, y) not in touched:
+            return Pair(names[x], names[y], (), OPTIONS)
         features: dict[Option, Feature] = {
             "none": Feature(Trait.ABSENT, x, y),
             "-->": Feature(Trait.DIRECTED, x, y),
@@ -65,12 +68,17 @@ def read_pairs(names: tuple[str, ...], ledger: Ledger) -> tuple[Pair, ...]:
         }
         possible = tuple(option for option, f in features.items() if f in ledger.possible)
         undecided = tuple(o for o, f in features.items() if f not in ledger.impossible and o not in possible)
-        pairs.append(Pair(names[x], names[y], possible, undecided))
-    return tuple(pairs)
+        return Pair(names[x], names[y], possible, undecided)
+
+    return tuple(starmap(pair, combinations(range(len(names)), 2)))
 
 
 def read_ancestors(names: tuple[str, ...], ledger: Ledger) -> tuple[Ancestry, ...]:
+    touched = _touched(ledger)
+
     def holds(x: int, y: int) -> Holds:
+        if (x, y) not in touched:
+            return "undecided"
         yes, no = Feature(Trait.ANCESTOR, x, y), Feature(Trait.NOT_ANCESTOR, x, y)
         if yes in ledger.impossible:
             return "never"
@@ -79,3 +87,8 @@ def read_ancestors(names: tuple[str, ...], ledger: Ledger) -> tuple[Ancestry, ..
         return "sometimes" if yes in ledger.possible and no in ledger.possible else "undecided"
 
     return tuple(Ancestry(names[x], names[y], holds(x, y)) for x, y in permutations(range(len(names)), 2))
+
+
+def _touched(ledger: Ledger) -> set[tuple[int, int]]:
+    """Return the pairs of which anything is known. A wide study that ran out of time has few."""
+    return {pair for f in chain(ledger.possible, ledger.impossible) for pair in ((f.x, f.y), (f.y, f.x))}
