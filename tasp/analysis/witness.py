@@ -17,6 +17,25 @@ def meeting(claim: Claim, names: Sequence[str]) -> list[Feature]:
     return [edge_feature(x, option, y) for option in claim.edges]
 
 
+def breaches(claim: Claim, names: Sequence[str]) -> list[Feature]:
+    """Return features of which a graph has one exactly if it breaks the claim.
+
+    Ancestry fixes the marks of an edge, and is far easier to reason about.
+    """
+    x, y = map(names.index, (claim.x, claim.y))
+    if claim.link == "adjacent" and claim.negated:
+        return [Feature(Trait.PRESENT, min(x, y), max(x, y))]
+    if claim.link == "causes" or claim.negated:
+        return meeting(claim.opposite(), names)
+    wrong_marks = {
+        "-->": [Feature(Trait.NOT_ANCESTOR, x, y)],
+        "<->": [Feature(Trait.ANCESTOR, x, y), Feature(Trait.ANCESTOR, y, x)],
+        "o->": [Feature(Trait.ANCESTOR, y, x)],
+        "adjacent": [],
+    }
+    return [*wrong_marks[claim.link], edge_feature(x, "none", y)]
+
+
 def find_any(engine: Engine, goal: Sequence[Feature]) -> BitGraph | None:
     """Return a solution with one of the features of `goal`, if there is one."""
     graphs = (engine.find([feature]) for feature in goal)

@@ -24,6 +24,7 @@ def explain(
 ) -> Explanation:
     """Return a minimal set of reasons that force a claim such as `"A --> B"`, or a solution that breaks it.
 
+    Where the usual steps serve, `steps` argue from the reasons to the claim.
     With no claim, return the conflict behind each finding that `solve` gives up. An inconsistent study
     gets a minimal conflict and the fewest edits that mend it. After `time_limit` seconds or Ctrl-C, the
     reasons given are enough but may not be minimal. With no time limit, the same happens at a proof
@@ -43,4 +44,4 @@ def explain(
         with Explainer(
             study, findings, settings, budget, EFFORT if time_limit is None else None
         ) as explainer:
-            return explainer.conflicts() if asked is None else explainer.explain(asked)
+            return explainer.conflicts() if asked is None else explainer.explain(asked, argued=True)

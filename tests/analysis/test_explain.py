@@ -58,6 +58,19 @@ def assert_minimally_exclude(reasons, mags):
     assert broken >= {(at,) for at in range(len(reasons))}
 
 
+def assert_each_step_follows(result, mags):
+    for number, step in enumerate(result.steps):
+        assert all(earlier < number for earlier in step.steps)
+        for mag in mags:
+            assert (
+                claim_holds(step.claim, mag)
+                or not all(claim_holds(result.steps[at].claim, mag) for at in step.steps)
+                or not all(reason_holds(result.reasons[at], mag) for at in step.reasons)
+            )
+    if result.steps:
+        assert all(claim_holds(result.steps[-1].claim, m) == claim_holds(result.claim, m) for m in mags)
+
+
 @pytest.mark.parametrize("seed", range(32))
 def test_claims_against_brute_force(seed):
     study, rng = reference.random_study(seed), random.Random(seed)
@@ -83,6 +96,7 @@ def test_claims_against_brute_force(seed):
             assert result.minimal
             assert all(reason_holds(reason, mag) for reason in result.reasons for mag in solutions)
             assert_minimally_exclude(result.reasons, [mag for mag in mags if not claim_holds(claim, mag)])
+            assert_each_step_follows(result, mags)
         else:
             witness = reference.Graph(study.variables, result.witness)
             assert witness.edges in [mag.edges for mag in solutions]

@@ -1,27 +1,31 @@
 """Explaining any number of claims about one study, with one engine and one prover."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from dataclasses import replace
 from functools import cached_property
 
 from tasp.analysis.claims import Claim, ClaimLike, read_claim
+from tasp.analysis.explain.argument import Argument
+from tasp.analysis.explain.contrary import is_contrary
 from tasp.analysis.explain.mend import Mender
 from tasp.analysis.explain.premises import AnyPremise, Either, Premise, binding, named_by
 from tasp.analysis.explain.proofs import Proof, Proofs
-from tasp.analysis.explain.result import Conflict, Explanation, Mend, Reason
+from tasp.analysis.explain.result import Conflict, Explanation, Mend, Reason, Step
 from tasp.analysis.explain.wording import reasons_of
-from tasp.analysis.witness import edge_feature, find_any, meeting, plainer
+from tasp.analysis.grade import grade_of
+from tasp.analysis.witness import breaches, find_any, meeting, plainer
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.optimum import Optimum
+from tasp.exact.problem import make_problem
 from tasp.exact.sat.search import Undecided
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
 from tasp.graphs.bits import BitGraph, mask_of
 from tasp.graphs.named import MAG
-from tasp.independence.findings import Findings
+from tasp.independence.findings import Finding, Findings
 from tasp.study.study import Study
 
 MOST_MENDS = 20
@@ -47,17 +51,21 @@ class Explainer(AbstractContextManager["Explainer"]):
         self.study, self.findings, self.settings, self.budget = study, findings, settings, budget
         self.effort = effort
         """As for `Proofs`. It may be changed between calls."""
+        self._set_aside = findings.grounds.set_aside if findings.grounds else ()
         self._stack = ExitStack()
         self._optimum = self._stack.enter_context(Optimum(study, findings, settings, budget))
 
-    def explain(self, claim: ClaimLike) -> Explanation:
-        """Return the reasons for a claim, or a solution that breaks it, or why there is no solution."""
+    def explain(self, claim: ClaimLike, *, argued: bool = False) -> Explanation:
+        """Return the reasons for a claim, or a solution that breaks it, or why there is no solution.
+
+        An `argued` answer also has the steps that lead from the reasons, and the findings that lost to them.
+        """
         claim = read_claim(claim, self.study.variables)
         with suppress(OutOfTime):
             if not self._consistent:
                 return replace(self._inconsistency(), claim=claim)
             graph = self._find(self._meeting(claim.opposite()))
-            return self._proved(claim) if graph is None else self._refuted(claim, graph)
+            return self._proved(claim, argued) if graph is None else self._refuted(claim, graph)
         return replace(self._result(Status.PARTIAL), claim=claim)
 
     def conflicts(self, consensus: Consensus | None = None) -> Explanation:
@@ -67,7 +75,7 @@ class Explainer(AbstractContextManager["Explainer"]):
                 return self._inconsistency()
             best = self._optimum.bounds.best
             if best is not None and not self._optimum.problem.violated(best):
-                return self._result(Status.COMPLETE)
+                return replace(self._result(Status.COMPLETE), contrary=self._set_aside)
             consensus = consensus or consensus_of(self.study, self.settings, self.budget, self.findings)
             if consensus.status is Status.COMPLETE:
                 return self._repairs(consensus)
@@ -100,12 +108,14 @@ class Explainer(AbstractContextManager["Explainer"]):
         if unfinished:
             notes += (*unfinished, *(() if self.budget.spent else (_TOO_HARD,)))
             status = Status.PARTIAL if status is Status.COMPLETE else status
-        return Explanation(status=status, study=self.study, notes=notes)
+        return Explanation(
+            status=status, study=self.study, notes=notes, grade=grade_of(self.study, self.settings)
+        )
 
     def _reasons(self, proof: Proof) -> tuple[Reason, ...]:
         return reasons_of(proof.premises, self.study, self.findings.items)
 
-    def _argued(self, status: Status, proof: Proof) -> Explanation:
+    def _with_reasons(self, status: Status, proof: Proof) -> Explanation:
         return replace(self._result(status, proof), reasons=self._reasons(proof), minimal=proof.minimal)
 
     def _meeting(self, claim: Claim) -> list[Feature]:
@@ -114,32 +124,55 @@ class Explainer(AbstractContextManager["Explainer"]):
     def _find(self, goal: Sequence[Feature]) -> BitGraph | None:
         return find_any(self._optimum.engine, goal)
 
-    def _breaches(self, claim: Claim) -> list[Feature]:
-        """Return features of which a graph has one exactly if it breaks the claim.
-
-        Ancestry fixes the marks of an edge, and is far easier to reason about.
-        """
-        x, y = map(self.study.variables.index, (claim.x, claim.y))
-        if claim.link == "adjacent" and claim.negated:
-            return [Feature(Trait.PRESENT, min(x, y), max(x, y))]
-        if claim.link == "causes" or claim.negated:
-            return self._meeting(claim.opposite())
-        wrong_marks = {
-            "-->": [Feature(Trait.NOT_ANCESTOR, x, y)],
-            "<->": [Feature(Trait.ANCESTOR, x, y), Feature(Trait.ANCESTOR, y, x)],
-            "o->": [Feature(Trait.ANCESTOR, y, x)],
-            "adjacent": [],
-        }
-        return [*wrong_marks[claim.link], edge_feature(x, "none", y)]
-
-    def _proved(self, claim: Claim) -> Explanation:
-        proof = Proof()
+    def _proved(self, claim: Claim, argued: bool) -> Explanation:
+        proof, status = Proof(), Status.PARTIAL
+        steps: tuple[Step, ...] = ()
+        contrary: list[Finding] = []
         with suppress(OutOfTime):
             self.budget.report("Finding the reasons")
-            goals = self._breaches(claim)
-            around = mask_of(map(self.study.variables.index, (claim.x, claim.y)))
-            self._proofs.prove(self._common_ground(goals), goals, around, proof)
-        return replace(self._argued(Status.COMPLETE, proof), claim=claim, holds=True, possible=True)
+            premises = self._common_ground(breaches(claim, self.study.variables))
+            self._prove(claim, premises, proof)
+            if argued:
+                proof, steps = self._argument(claim, premises, proof)
+                for finding in self._contrary(proof):
+                    contrary.append(finding)
+            status = Status.COMPLETE
+        result = replace(self._with_reasons(status, proof), claim=claim, holds=True, possible=True)
+        return replace(result, steps=steps, contrary=tuple(contrary))
+
+    def _prove(self, claim: Claim, premises: Sequence[AnyPremise], proof: Proof) -> None:
+        around = mask_of(map(self.study.variables.index, (claim.x, claim.y)))
+        self._proofs.prove(premises, breaches(claim, self.study.variables), around, proof)
+
+    def _argument(
+        self, claim: Claim, premises: list[AnyPremise], proof: Proof
+    ) -> tuple[Proof, tuple[Step, ...]]:
+        """Argue from a proof. If the usual steps do not serve there, try the premises that they need."""
+        self.budget.report("Putting the reasons into steps")
+        problem, chosen = self._optimum.problem, proof
+        argument = Argument(claim, problem, proof.premises, self.budget)
+        if not (argument.inferences and proof.minimal):
+            argument = Argument(claim, problem, premises, self.budget)
+            if argument.inferences:
+                self._prove(claim, argument.premises, chosen := Proof())
+                argument = Argument(claim, problem, chosen.premises, self.budget)
+        steps = argument.steps(self.study, self.findings.items, self._reasons(chosen))
+        return (chosen, steps) if steps and chosen.minimal >= proof.minimal else (proof, ())
+
+    def _contrary(self, proof: Proof) -> Iterator[Finding]:
+        """Yield the findings, given up or set aside, that lost to the premises of a proof."""
+        self.budget.report("Looking for contrary findings")
+        problem, items = self._optimum.problem, self.findings.items
+        lost = [at for at in problem.soft if Feature(Trait.KEPT, at) in self._ledger.impossible]
+        for at in sorted(lost, key=lambda at: -(problem.facts[at].weight or 0)):
+            if is_contrary(self._proofs, at, self._common_ground([Feature(Trait.KEPT, at)]), proof.premises):
+                yield items[at]
+        if self._set_aside:
+            wider = make_problem(self.study, Findings((*items, *self._set_aside)))
+            with closing(Proofs(wider, self.budget, self.effort)) as proofs:
+                for at, finding in enumerate(self._set_aside, len(items)):
+                    if is_contrary(proofs, at, binding(problem), proof.premises):
+                        yield finding
 
     def _common_ground(self, goals: Sequence[Feature]) -> list[AnyPremise]:
         """Return premises that every solution meets, and that rule out features which no solution has.
@@ -191,7 +224,7 @@ class Explainer(AbstractContextManager["Explainer"]):
             else:
                 all_mends = True
             stopped = False
-        result = self._argued(Status.INCONSISTENT, proof)
+        result = self._with_reasons(Status.INCONSISTENT, proof)
         mends.sort(key=lambda mend: [(edit.kind != "move", edit.text) for edit in mend.edits])
         notes = result.notes + ((_FEWER_MENDS,) if stopped else ())
         return replace(result, notes=notes, mends=tuple(mends), all_mends=all_mends)

@@ -1,13 +1,14 @@
 """What `explain` returns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from tasp.analysis.claims import Claim
+from tasp.analysis.grade import IF_TRULY_ZERO, Grade
 from tasp.budget import Status
 from tasp.graphs.named import MAG
-from tasp.independence.findings import Finding
+from tasp.independence.findings import Finding, Relation
 from tasp.result import Result, edge_lists
 from tasp.study.knowledge import Belief
 
@@ -37,6 +38,24 @@ class Reason:
             "findings": [finding.to_dict() for finding in self.findings],
             "knowledge": self.belief and self.belief.kind.value,
         }
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of an argument: `claim` follows from the `reasons` and earlier `steps` at these positions."""
+
+    kind: str
+    text: str
+    claim: Claim
+    reasons: tuple[int, ...]
+    steps: tuple[int, ...]
+
+    def __str__(self) -> str:
+        return self.text
+
+    def to_dict(self) -> dict[str, Any]:
+        uses = {"reasons": list(self.reasons), "steps": list(self.steps)}
+        return {"kind": self.kind, "text": self.text, "claim": self.claim.to_dict()} | uses
 
 
 @dataclass(frozen=True)
@@ -97,23 +116,43 @@ class Explanation(Result):
     """Whether `mends` lists every alternative with so few edits."""
     conflicts: tuple[Conflict, ...] = field(default=(), repr=False)
     """With no claim, one for each finding that `solve` gives up."""
+    grade: Grade = None
+    steps: tuple[Step, ...] = field(default=(), repr=False)
+    """An argument from the reasons to the claim, if the usual steps make a short one."""
+    contrary: tuple[Finding, ...] = field(default=(), repr=False)
+    """The findings, given up or set aside, that lost to the reasons. With no claim, all those set aside."""
+
+    @property
+    def rests_on_small_effects(self) -> bool:
+        """Whether a firm verdict takes for zero what was only shown to be small."""
+        if self.grade != "firm" or self.claim is None or not (self.holds or self.possible is False):
+            return False
+        if not self.reasons:
+            return not (self.claim.link == "causes" and self.study.tiers.later(self.claim.x, self.claim.y))
+        findings = (finding for reason in self.reasons for finding in reason.findings)
+        return any(f.relation is Relation.SEPARATED and f.strength is not None for f in findings)
 
     @property
     def summary(self) -> str:
         """The answer in a sentence."""
         if self.status is Status.INCONSISTENT:
             return "No graph fits the study."
+        if self.claim is not None and self.rests_on_small_effects and self.claim.negated == self.holds:
+            return f"Ruled out, {IF_TRULY_ZERO}: {replace(self.claim, negated=False)}."
+        solution = "firm solution" if self.grade == "firm" else "solution"
         if self.claim is not None and self.holds:
-            return f"True in every solution: {self.claim}."
+            return f"True in every {solution}: {self.claim}."
         if self.claim is not None and self.holds is not None:
-            verdicts = {True: "True in some solutions, but not all", False: "False in every solution"}
-            verdict = "Not true in every solution" if self.possible is None else verdicts[self.possible]
+            verdicts = {True: f"True in some {solution}s, but not all", False: f"False in every {solution}"}
+            verdict = f"Not true in every {solution}" if self.possible is None else verdicts[self.possible]
             return f"{verdict}: {self.claim}."
         if self.claim is not None:
             return f"Stopped before it was decided: {self.claim}."
         if self.conflicts:
             count = len(self.conflicts)
             return f"The findings conflict, and the cheapest repair gives up {count} of them."
+        if self.contrary:
+            return f"Some firm findings conflict, and {len(self.contrary)} had to be set aside."
         if self.status is Status.PARTIAL:
             return "Stopped before it was known whether anything conflicts."
         return "Nothing conflicts: some graph meets all the evidence, tiers and knowledge."
@@ -130,6 +169,9 @@ class Explanation(Result):
             "mends": _dicts(self.mends),
             "all_mends": self.all_mends,
             "conflicts": _dicts(self.conflicts),
+            "grade": self.grade,
+            "steps": _dicts(self.steps),
+            "contrary": _dicts(self.contrary),
         }
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -137,6 +179,8 @@ class Explanation(Result):
             return {"role": role, "group": group, "kind": kind, "text": str(text)}
 
         rows = [row("reason", 1, reason.kind, reason) for reason in self.reasons]
+        rows += [row("step", number, step.kind, step) for number, step in enumerate(self.steps, 1)]
+        rows += [row("contrary", 1, "finding", finding) for finding in self.contrary]
         rows += [row("witness", 1, "edge", edge.forwards()) for edge in self.witness or ()]
         for group, mend in enumerate(self.mends, 1):
             rows += [row("mend", group, edit.kind, edit) for edit in mend.edits]
@@ -146,5 +190,5 @@ class Explanation(Result):
         return rows
 
 
-def _dicts(items: Iterable[Reason | Mend | Conflict]) -> list[dict[str, Any]]:
+def _dicts(items: Iterable[Reason | Step | Mend | Conflict | Finding]) -> list[dict[str, Any]]:
     return [item.to_dict() for item in items]

@@ -16,7 +16,7 @@ def reasons_of(
     premises: Iterable[AnyPremise], study: Study, findings: Sequence[Finding]
 ) -> tuple[Reason, ...]:
     """Put premises into sentences: findings first, then tiers and knowledge."""
-    reasons = (_reason(premise, study, findings) for premise in premises)
+    reasons = (reason_of(premise, study, findings) for premise in premises)
     return tuple(sorted(reasons, key=lambda reason: (_KINDS.index(reason.kind), reason.text)))
 
 
@@ -43,7 +43,7 @@ def sentences(reasons: Iterable[Reason], tiers: Tiers) -> list[str]:
     return texts
 
 
-def _reason(premise: AnyPremise, study: Study, findings: Sequence[Finding]) -> Reason:
+def reason_of(premise: AnyPremise, study: Study, findings: Sequence[Finding]) -> Reason:
     if isinstance(premise, Either):
         some = tuple(findings[at] for at in premise.facts)
         text = "Solutions differ in which of these they give up, but each keeps at least one: "

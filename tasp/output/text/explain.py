@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Explanation, Mend
 from tasp.analysis.explain.wording import sentences
+from tasp.analysis.grade import IF_TRULY_ZERO
 from tasp.budget import Status
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
+from tasp.independence.findings import Finding
 from tasp.output.numbers import counted
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
@@ -21,6 +23,7 @@ _GROUPS = {
     "knowledge": "Knowledge",
 }
 _MOST_MENDS = 8
+_MOST_CONTRARY = 8
 
 
 def show(page: Page, result: Explanation) -> None:
@@ -49,19 +52,40 @@ def _show_proof(page: Page, result: Explanation, claim: Claim) -> None:
         page.text(f"That is, {claim.meaning}.")
     if not result.reasons:
         return
-    page.heading(f"It follows from {counted(len(result.reasons), 'reason')}")
+    page.heading(f"It follows from {counted(len(sentences(result.reasons, result.study.tiers)), 'reason')}")
     _show_reasons(page, result)
+    if result.steps:
+        page.heading("The argument, with each step checked by the solver")
+        for number, step in enumerate(result.steps, 1):
+            page.text(f"{number}. {step}", hang=3)
+    if result.contrary:
+        page.heading(
+            f"{'Set aside' if result.grade == 'firm' else 'Given up'}, and contrary to these reasons"
+        )
+        page.items(map(_weighed, result.contrary), most=_MOST_CONTRARY)
     page.gap()
     if result.minimal:
         page.text(
-            "Each is needed: without it, the rest allow a graph in which the claim fails. "
+            "Each reason is needed: without it, the rest allow a graph in which the claim fails. "
             "The study may hold other arguments for the claim too."
         )
-    if any(finding.p is not None for reason in result.reasons for finding in reason.findings):
-        page.text("The argument is as firm as its weakest test. A large p-value does not prove independence.")
+    steps = []
+    if result.rests_on_small_effects and claim.negated:
+        page.text("The bounds are on these reasons, and not on the size of the effect that is ruled out.")
+    elif result.rests_on_small_effects:
+        page.text(f"The claim holds {IF_TRULY_ZERO}.")
+    elif result.grade == "suggested" and any(reason.findings for reason in result.reasons):
+        page.text("This answer is only suggested by the tests. A large p-value does not prove independence.")
+        steps.append(("See whether it is firm", page.command("explain", str(claim), "--firm")))
     if ordered := [name for r in result.reasons if r.kind == "tiers" for name in (r.x, r.y) if name]:
         name = max(ordered, key=ordered.count)
-        page.next_steps([(f"See what else rests on the tier of {name}", move_command(page, name))])
+        steps.append((f"See what else rests on the tier of {name}", move_command(page, name)))
+    if steps:
+        page.next_steps(steps)
+
+
+def _weighed(finding: Finding) -> str:
+    return str(finding) if finding.weight is None else f"{finding}, weight {finding.weight:,.10g}"
 
 
 def _show_witness(page: Page, result: Explanation, claim: Claim, witness: MAG) -> None:
@@ -74,6 +98,9 @@ def _show_witness(page: Page, result: Explanation, claim: Claim, witness: MAG) -
     show_legend(page, witness)
     if result.possible is False:
         page.next_steps([("See why it cannot hold", page.command("explain", str(claim.opposite())))])
+    elif result.possible:
+        command = page.command("plan", str(claim), *["--firm"] * (result.grade == "suggested"))
+        page.next_steps([("See what a new cohort must measure to settle it", command)])
 
 
 def _failure(claim: Claim, witness: MAG) -> str:
@@ -124,6 +151,7 @@ def _show_mends(page: Page, mends: Sequence[Mend], all_mends: bool) -> None:
 
 def _show_conflicts(page: Page, result: Explanation) -> None:
     page.heading(result.summary)
+    page.items(map(str, result.contrary))
     for number, conflict in enumerate(result.conflicts, 1):
         page.heading(f"{number}. Given up, at weight {conflict.finding.weight:,.10g}")
         page.text(str(conflict.finding))
