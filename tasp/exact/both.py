@@ -14,8 +14,8 @@ from tasp.independence.findings import Findings, Grounds
 from tasp.independence.firm.collect import is_statistical
 from tasp.study.study import Study
 
-_FIRST_TURN = 60.0
-"""Seconds after which, with no time limit, an unfinished firm answer lets the suggested one go first."""
+FIRM_SECONDS = 30.0
+"""With no time limit, the firm answer holds up the suggested one for no longer than this."""
 
 
 def graded_consensus(
@@ -23,8 +23,8 @@ def graded_consensus(
 ) -> Consensus:
     """Return the answer that `settings` ask for, with its `firm` part.
 
-    The firm answer comes first, and has half the time. If that is too little, it also gets what the
-    suggested answer leaves. `on_firm` is called if it is complete before the suggested one is begun.
+    The firm answer comes first. It has half of a time limit, and then what the suggested answer leaves.
+    `on_firm` is called with it if it is final before the suggested answer is begun.
     """
     if settings.firm:
         return consensus_of(study, settings, budget)
@@ -32,7 +32,8 @@ def graded_consensus(
         return replace(consensus_of(study, settings, budget), grounds=Grounds(settings.smallest_effect))
 
     strict, tester = replace(settings, firm=True), shared_tester(study)
-    turn = Allowance(budget, _FIRST_TURN if budget.remaining is None else budget.remaining / 2)
+    left = budget.remaining
+    turn = Allowance(budget, FIRM_SECONDS if left is None else left / 2)
     firm_findings: Findings | None = None
     with suppress(OutOfTime):
         firm_findings = findings_of(study, strict, turn, tester)
@@ -41,14 +42,15 @@ def graded_consensus(
         if firm_findings
         else unstarted(study, strict, budget)
     )
-    if on_firm is not None and firm.status is Status.COMPLETE:
+    final = firm.status is not Status.PARTIAL or left is None
+    if final and on_firm is not None:
         on_firm(firm)
 
     try:
         suggested = consensus_of(study, settings, budget, findings_of(study, settings, budget, tester))
     except OutOfTime:
         suggested = unstarted(study, settings, budget)
-    if firm.status is Status.PARTIAL and not budget.spent:
+    if not final and not budget.spent:
         firm = max(consensus_of(study, strict, budget, firm_findings), firm, key=_decided)
     return replace(suggested, beside=firm)
 

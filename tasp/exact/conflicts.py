@@ -22,7 +22,8 @@ def reconciled(study: Study, findings: Findings, budget: Budget) -> Findings:
     """Return findings that fit a graph, unless the knowledge and the evidence beyond doubt fit none."""
     strength = {at: f.strength for at, f in enumerate(findings.items) if f.strength is not None}
     soft = tuple(replace(f, weight=1) if at in strength else f for at, f in enumerate(findings.items))
-    with closing(Search(make_problem(study, Findings(soft), "all"), budget)) as search:
+    loose = make_problem(study, findings).is_loose
+    with closing(Search(make_problem(study, Findings(soft), "all"), budget, loose=loose)) as search:
         aside = _Referee(search, strength).set_aside()
     assert findings.grounds is not None
     return replace(
@@ -66,7 +67,10 @@ class _Referee:
     def _fitting(self, fixed: Sequence[int], others: Sequence[int]) -> int:
         """Return how many of `others`, from the first, fit a graph with `fixed`; -1 if that fits none."""
         holds, end = self._holds, len(others)
-        while end >= 0 and self._search.solve([holds[at] for at in (*fixed, *others[:end])]) is None:
+        while end >= 0:
+            if (graph := self._search.solve([holds[at] for at in (*fixed, *others[:end])])) is not None:
+                self._search.stay_near(graph)
+                break
             core = set(self._search.core())
             end = max((place for place in range(end) if holds[others[place]] in core), default=-1)
         return end

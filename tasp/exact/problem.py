@@ -15,6 +15,7 @@ from tasp.study.study import Study
 
 # clingo adds weights in 32 bits.
 _MOST_WEIGHT = 2**30
+FEWEST_LOOSE = 13
 _JOINING = (BeliefKind.ADJACENT, BeliefKind.REQUIRED_DIRECTED, BeliefKind.REQUIRED_BIDIRECTED)
 
 
@@ -63,6 +64,17 @@ class Problem:
     def soft(self) -> list[int]:
         """The positions of the facts that may be given up."""
         return [index for index, fact in enumerate(self.facts) if fact.weight is not None]
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether there are many variables and few facts but marginal ones, as with firm findings."""
+        others = sum(bool(fact.given) or fact.relation is Relation.INSEPARABLE for fact in self.facts)
+        return (
+            self.size >= FEWEST_LOOSE
+            and others <= 5 * self.size
+            and not self.minimal
+            and all(fact.weight is None or fact.relation is Relation.CONNECTED for fact in self.facts)
+        )
 
     def open_pairs(self) -> list[tuple[int, int]]:
         """Return the pairs that no hard finding separates: only these can break maximality."""

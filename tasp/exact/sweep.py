@@ -12,7 +12,6 @@ from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.problem import make_problem
 from tasp.exact.sat.backbone import Backbone
-from tasp.exact.sat.lemmas import state_lemmas
 from tasp.exact.sat.search import Search
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of, describe
@@ -142,7 +141,7 @@ class Sweep(AbstractContextManager["Sweep"]):
         """Settle the features under an order, or return False if no graph fits it."""
         if self._backbone is None:
             search = Search(self._problem, self.budget)
-            state_lemmas(search)
+            search.add_lemmas()
             self._backbone = _Backbone(search)
         backbone, everything = self._backbone, self._backbone.wanted
         backbone.search.budget = self.budget

@@ -107,7 +107,7 @@ def test_a_failure_is_not_mistaken_for_an_answer(monkeypatch, error, code, messa
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("tasp.commands.solve.consensus_of", fail)
+    monkeypatch.setattr("tasp.commands.solve.graded_consensus", fail)
     outcome = tasp("solve", "diamond.toml", "--json")
     assert (outcome.status, outcome.out) == (code, "")
     assert message in outcome.err
@@ -172,7 +172,7 @@ def test_a_second_ctrl_c_aborts(monkeypatch):
         os.kill(os.getpid(), signal.SIGINT)
         time.sleep(60)
 
-    monkeypatch.setattr("tasp.commands.solve.consensus_of", stuck)
+    monkeypatch.setattr("tasp.commands.solve.graded_consensus", stuck)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     outcome = tasp("solve", "diamond.toml")
     signal.signal(signal.SIGINT, previous)

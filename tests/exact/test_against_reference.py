@@ -16,6 +16,7 @@ from tasp.exact.solve import consensus_of
 from tasp.independence.findings import Finding, Findings, Relation, in_order
 from tasp.study.datasets import OracleSet
 from tests import reference
+from tests.reference import suggested_part
 
 CASES = [(size, seed) for size, seeds in ((3, 12), (4, 64), (5, 16)) for seed in range(seeds)]
 
@@ -28,7 +29,7 @@ def solved(size, seed):
 
 
 def assert_same_consensus(consensus, expected):
-    document = consensus.to_dict()
+    document = suggested_part(consensus.to_dict())
     assert (document["status"], document["cost"]) == (expected.status, expected.cost)
     assert (document["pairs"], document["ancestors"]) == (expected.pairs, expected.ancestors)
 

@@ -26,7 +26,6 @@ from tasp.analysis.explain.premises import (
 from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.problem import Problem
-from tasp.exact.sat.lemmas import state_lemmas
 from tasp.exact.sat.search import Search, Undecided
 from tasp.graphs.bits import BitGraph, mask_of, members
 from tasp.independence.findings import Relation
@@ -70,7 +69,7 @@ class Subproblem:
             minimal=frozenset(),
         )
         self._search = Search(small, budget)
-        state_lemmas(self._search)
+        self._search.add_lemmas()
         self._literals: dict[AnyPremise, int] = {}
         for premise in fixed:
             self._search.formula.clause(self._literal(premise))

@@ -7,6 +7,7 @@ from threading import Lock
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.sat.cnf import FALSE
 from tasp.exact.sat.search import Search, Undecided
+from tasp.exact.variations import Variations
 from tasp.graphs.bits import BitGraph, mask_of
 
 _BATCH = 64
@@ -37,8 +38,11 @@ class Backbone:
         every_fact = (1 << len(self._soft)) - 1
         self.wanted = self._pack(-1, -1, -1, -1, -1, every_fact, every_fact)
 
-        self.possible = self.impossible = 0
+        self.possible = self.impossible = self._forbidden = 0
         self._lock = Lock()
+        self._variations = Variations(search.problem) if search.problem.is_loose else None
+        self.anchor: BitGraph | None = None
+        """In a loose problem, the witness near which others are sought."""
         self._orders: dict[int, int] = {}
         self._witnesses: list[int] = []
         self._proofs: dict[int, int] = {0: self._ruled_out()}
@@ -77,7 +81,7 @@ class Backbone:
     def begin(self, later: Sequence[int] = ()) -> bool:
         """Turn to the graphs in which `later[y]` holds no ancestor of y. False if there are none."""
         search, forbidden = self.search, self._grid(later)
-        self.possible, self.impossible = 0, forbidden
+        self.possible, self.impossible, self._forbidden = 0, forbidden, forbidden
         for witness in self._witnesses:
             if not witness & forbidden:
                 self.possible |= witness
@@ -94,7 +98,8 @@ class Backbone:
     def work(self, search: Search, member: int = 0) -> None:
         """Settle all open features, easy ones first. Each member of a portfolio starts with other nodes."""
         own = (1 << self.size**2 * member // (member + 1)) - 1
-        first = self._pack(0, 0, own, own, own, 0, 0)
+        loose = own if self._variations else 0
+        first = self._pack(loose, loose, own, own, own, 0, 0)
         effort = _FIRST_EFFORT
         while waiting := self.wanted & ~self.possible & ~self.impossible:
             while batch := self._next_batch(waiting & first) or self._next_batch(waiting):
@@ -104,6 +109,9 @@ class Backbone:
     def _next_batch(self, waiting: int) -> list[int]:
         waiting &= ~self.possible & ~self.impossible
         batch: list[int] = []
+        if self._variations and waiting:
+            # What no small change shows is hard enough alone. Ancestry, which matters most, comes first.
+            return [(waiting & -waiting).bit_length() - 1]
         while waiting and len(batch) < _BATCH:
             batch.append(waiting.bit_length() - 1)
             waiting ^= 1 << batch[-1]
@@ -130,12 +138,11 @@ class Backbone:
         """Find a witness of all `goals`, or else remove one that conflicts with the others."""
         graph = search.solve([*self._orders, *goals], effort)
         if graph is not None:
-            witness = self._features_of(graph, search.violated(graph))
-            with self._lock:
-                self._witnesses.append(witness)
-                self.possible |= witness
-            done = (self.possible | self.impossible).bit_count()
-            search.budget.report("Settling edges and causes", done, self.wanted.bit_count())
+            self._admit(self._features_of(graph, search.violated(graph)), search)
+            if self._variations and not goals:
+                self.anchor = graph
+                search.stay_near(graph)
+                self._vary(graph, search, self._variations)
             return True
         core = set(search.core())
         search.formula.clause(*(-literal for literal in core))
@@ -147,6 +154,25 @@ class Backbone:
                 self._proofs[needs] = self._proofs.get(needs, 0) | ruled_out
                 self.impossible |= ruled_out
         return False
+
+    def _admit(self, witness: int, search: Search) -> None:
+        with self._lock:
+            self._witnesses.append(witness)
+            self.possible |= witness
+        done = (self.possible | self.impossible).bit_count()
+        search.budget.report("Settling edges and causes", done, self.wanted.bit_count())
+
+    def _vary(self, graph: BitGraph, search: Search, variations: Variations) -> None:
+        """Show open features by small changes to a witness."""
+        for position in positions(self.wanted & ~self.possible & ~self.impossible):
+            search.budget.check()
+            if not self.possible >> position & 1:
+                for variant in variations.showing(self.features[position], graph):
+                    witness = self._features_of(variant, [])
+                    if witness & ~self.possible and not witness & self._forbidden:
+                        self._admit(witness, search)
+                    if self.possible >> position & 1:
+                        break
 
     def record(self, ledger: Ledger) -> None:
         feature = self.features.__getitem__

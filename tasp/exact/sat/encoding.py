@@ -12,7 +12,7 @@ from tasp.exact.sat.projection import Projection
 from tasp.exact.sat.pruning import pruning_of
 from tasp.exact.sat.treks import Treks
 from tasp.exact.sat.walks import forbid_walk, require_walk
-from tasp.graphs.bits import members
+from tasp.graphs.bits import BitGraph
 from tasp.independence.findings import Relation
 
 
@@ -59,17 +59,12 @@ class Encoding:
         require_walk(self.formula, self.holds[position], self.projections[fact.scope].steps(fact))
         self.postponed &= ~(1 << position)
 
-    def likely(self) -> list[int]:
-        """Return a first guess: that `<->` joins every pair that is dependent and never separated."""
-        facts, graph = self.problem.facts, self.graph
+    def first_guess(self) -> list[int]:
+        """Return the edges of a graph: `<->` joins each pair that is dependent and never separated."""
+        facts = self.problem.facts
         apart = {(fact.x, fact.y) for fact in facts if fact.relation is Relation.SEPARATED}
-        guess = []
-        for x, y in sorted({(facts[at].x, facts[at].y) for at in members(self.postponed)} - apart):
-            guess += [graph.bidirected[x][y], self.treks.trek[x][y] if self.treks else TRUE]
-            guess += [graph.adjacent(x, y)]
-            for seen in self.projections.values():
-                guess += [seen.joined(x, y), seen.link(x, y)] if seen.near[x] >> y & 1 else []
-        return [literal for literal in guess if abs(literal) != TRUE]
+        joined = {(fact.x, fact.y) for fact in facts} - apart
+        return self.graph.literals_of(BitGraph.of(self.problem.size, (), joined))
 
     def separate(self, position: int) -> None:
         """Write the clauses of a deferred separation."""

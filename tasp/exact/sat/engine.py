@@ -57,6 +57,8 @@ class SatEngine:
 
         def join(member: int, budget: Budget) -> None:
             search, _ = self._repaired(member, budget, replace(self._bounds, lower=0))
+            if backbone.anchor is not None:
+                search.stay_near(backbone.anchor)
             backbone.work(search, member)
 
         try:

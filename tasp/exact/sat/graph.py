@@ -104,6 +104,13 @@ class GraphVariables:
             BeliefKind.FORBIDDEN_BIDIRECTED: -self.bidirected[x][y],
         }[kind]
 
+    def literals_of(self, graph: BitGraph) -> list[int]:
+        """Return, for each possible edge, the literal that it is as in `graph`."""
+        return [
+            variable if (graph.parents if directed else graph.spouses)[y] >> x & 1 else -variable
+            for variable, (x, y, directed) in enumerate(self.edges, self.first_edge)
+        ]
+
     def read(self, model: Sequence[int]) -> BitGraph:
         """Return the graph of a model, in which variable v is at position v - 1."""
         first = self.first_edge

@@ -1,29 +1,31 @@
 """Redundant clauses that take an induction over paths, which a solver can do only by cases.
 
-They are many, and pay where few tiers or findings are fixed: in a sweep, and in an explanation.
+They are many, and pay where few tiers or findings are fixed: in a sweep, in an explanation, and with
+firm findings.
 """
 
 from itertools import permutations
 
+from tasp.budget import Budget
 from tasp.exact.problem import Fact
 from tasp.exact.sat.cnf import FALSE
+from tasp.exact.sat.encoding import Encoding
 from tasp.exact.sat.graph import GraphVariables
-from tasp.exact.sat.search import Search
 from tasp.graphs.bits import members
 from tasp.independence.findings import Relation
 
 
-def state_lemmas(search: Search) -> None:
-    """Add the lemmas to a search. They change none of its graphs."""
-    graph, ancestor = search.encoding.graph, search.encoding.graph.ancestor
+def state_lemmas(encoding: Encoding, budget: Budget) -> None:
+    """Add the lemmas to an encoding. They change none of its graphs."""
+    graph, ancestor = encoding.graph, encoding.graph.ancestor
     below = graph.pruning.descendants
     for x, y in permutations(range(graph.size), 2):
-        search.budget.check()
+        budget.check()
         if below[x] >> y & 1:
             for z in members(below[y] & ~(1 << x)):
-                search.formula.clause(-ancestor[x][y], -ancestor[y][z], ancestor[x][z])
-    for fact, holds in zip(search.problem.facts, search.encoding.holds, strict=True):
-        search.budget.check()
+                encoding.formula.clause(-ancestor[x][y], -ancestor[y][z], ancestor[x][z])
+    for fact, holds in zip(encoding.problem.facts, encoding.holds, strict=True):
+        budget.check()
         if fact.relation is Relation.SEPARATED:
             _blocked(graph, fact, holds)
 

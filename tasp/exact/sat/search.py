@@ -8,6 +8,7 @@ from tasp.budget import Budget
 from tasp.exact.problem import Problem
 from tasp.exact.sat.cnf import Formula
 from tasp.exact.sat.encoding import Encoding
+from tasp.exact.sat.lemmas import state_lemmas
 from tasp.exact.sat.separations import Separations
 from tasp.graphs.bits import BitGraph, members
 
@@ -23,25 +24,32 @@ class Search:
     """An incremental solver that holds the encoding of a problem. One `beside` another shares its solver."""
 
     def __init__(
-        self, problem: Problem, budget: Budget, solver: str = "minisat22", *, beside: "Search | None" = None
+        self,
+        problem: Problem,
+        budget: Budget,
+        solver: str = "minisat22",
+        *,
+        beside: "Search | None" = None,
+        loose: bool = False,
     ) -> None:
         self.problem, self.budget = problem, budget
         self._solver: Solver = beside._solver if beside else Solver(name=solver)
         self.formula: Formula = beside.formula if beside else Formula(self._solver.solver.add_clause)
         budget.report("Encoding")
         self.encoding = Encoding(problem, self.formula, budget, lazy=True)
-        self._solver.set_phases(self.encoding.likely())
         self.separations = Separations(
             problem.size,
             ((i, problem.facts[i]) for i in members(self.encoding.deferred | self.encoding.postponed)),
         )
         self._model: list[int] = []
-        self._soft = problem.soft
+        self._soft, self._has_lemmas = problem.soft, False
+        self._anchor = self.encoding.first_guess() if loose or problem.is_loose else []
+        """In a loose problem, the literals of the edges of a graph near which to look."""
 
     def solve(self, assumptions: Sequence[int] = (), effort: int | None = None) -> BitGraph | None:
         """Return a MAG under `assumptions`, or None if there is none; then `core` says why."""
-        encoding = self.encoding
-        while self._satisfiable(assumptions, effort):
+        encoding, defaults = self.encoding, dict.fromkeys(self._anchor)
+        while self._satisfiable_near(assumptions, defaults, effort):
             self._model = self._solver.get_model()
             graph = self.encoding.graph.read(self._model)
             connected = self.separations.broken(graph) if encoding.deferred | encoding.postponed else 0
@@ -52,6 +60,33 @@ class Search:
             ):
                 return graph
         return None
+
+    def _satisfiable_near(
+        self, assumptions: Sequence[int], defaults: dict[int, None], effort: int | None
+    ) -> bool:
+        """Assume the `defaults` too, and remove those that stand in the way.
+
+        Left to itself, a solver wanders among the many graphs of a loose problem, and each stray graph
+        costs more of the deferred clauses. A refusal that needs no default is a proof as before.
+        """
+        for literal in assumptions if defaults else ():
+            defaults.pop(literal, None)
+        while not self._satisfiable([*assumptions, *defaults], effort):
+            if not defaults or not (blamed := defaults.keys() & set(self.core()) - set(assumptions)):
+                return False
+            for literal in blamed:
+                del defaults[literal]
+        return True
+
+    def add_lemmas(self) -> None:
+        if not self._has_lemmas:
+            state_lemmas(self.encoding, self.budget)
+            self._has_lemmas = True
+
+    def stay_near(self, graph: BitGraph) -> None:
+        """Let a loose search look near this graph from now on."""
+        if self._anchor:
+            self._anchor = self.encoding.graph.literals_of(graph)
 
     def _add_separations(self, suspects: int) -> bool:
         encoding = self.encoding
@@ -93,6 +128,8 @@ class Search:
             self.budget.charge(self._solver.accum_stats()["propagations"] - before)
             if answer is not None:
                 return answer
+            if self.encoding.treks:
+                self.add_lemmas()
             if effort is not None and (effort := effort - _SLICE) <= 0:
                 raise Undecided
 

@@ -13,8 +13,10 @@ from tasp.independence.firm.gauges import Gauges
 from tasp.independence.firm.levels import CONTRAST, DEPENDENT, FAINT_PER_PLAIN, PLAIN, SEEN
 from tasp.independence.question import Question
 
-_FEWEST_BALANCED = 8
-_BALANCE_P = 0.05
+_FEWEST_BALANCED, _MORE_PER_FAINT, _BALANCE_P = 8, 4, 0.01
+"""A variable is balanced if it is unlinked to so many others, more for each faint link, and to all jointly."""
+_LONGEST_CHAIN = 3
+"""Through more variables than this, a wide table links nearly every pair."""
 
 
 class Doubts:
@@ -48,11 +50,9 @@ class Doubts:
 
     def _balanced(self, v: int, others: int) -> bool:
         zs = [z for u, z in self._deviates[v].items() if others >> u & 1]
-        return (
-            len(zs) >= _FEWEST_BALANCED
-            and max(zs) < DEPENDENT
-            and float(chdtrc(len(zs), sum(z * z for z in zs))) > _BALANCE_P
-        )
+        null = [z for z in zs if z < DEPENDENT]
+        needed = _FEWEST_BALANCED + _MORE_PER_FAINT * sum(DEPENDENT <= z < PLAIN for z in zs)
+        return len(null) >= needed and float(chdtrc(len(null), sum(z * z for z in null))) > _BALANCE_P
 
     def _before(self, x: int, y: int) -> int:
         """Return the other nodes that do not come after both. Any later one is a collider by the tiers."""
@@ -66,7 +66,10 @@ class Doubts:
         links, before = self._links, self._before(x, y)
         near = reachable(links, 1 << x, before) & reachable(links, 1 << y, before) & before
         near &= ~self.breaking(x, y, self._base, near)
-        return bool(union(links, reachable(links, 1 << x, near) & near) >> y & 1)
+        reached = 1 << x
+        for _ in range(_LONGEST_CHAIN):
+            reached |= union(links, reached) & near
+        return bool(links[y] & reached & near)
 
     def shared(self, x: int, y: int, given: int, scope: int) -> int:
         """Return the nodes that depend on both ends in spite of a separator. Each must be a collider."""
