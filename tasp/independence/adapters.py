@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +32,7 @@ def causal_learn_test(
         raise InputError(f"tasp knows no test {name!r} of causal-learn. {suggestion(name, _CAUSAL_LEARN)}")
     if find_spec("causallearn") is None:
         raise InputError(f"The test {name!r} needs causal-learn. Run: pip install 'tasp[causal-learn]'")
-    return _CausalLearnTest(name, options)
+    return (_SequentialTest if name == "fastkci" else _CausalLearnTest)(name, options)
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,14 @@ class _CausalLearnTest:
             f"causal-learn's {self.name!r} cannot use {column.name!r}, which is {kind}. "
             "Choose the test 'auto', or change the column's type."
         )
+
+
+class _SequentialTest(_CausalLearnTest):
+    """FastKCI draws in joblib's processes, which no seed reaches, unless it is kept in this one."""
+
+    def __call__(self, frame: "pd.DataFrame", x: str, y: str, given: Sequence[str]) -> float:
+        with import_module("joblib").parallel_config(backend="sequential"):
+            return super().__call__(frame, x, y, given)
 
 
 def resolved(test: str | Callable[..., float]) -> str | Callable[..., float]:

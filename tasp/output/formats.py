@@ -37,7 +37,7 @@ def check_names(format: str, names: Sequence[str]) -> None:
             "dagitty",
             "it has no escape for a control character or a final backslash",
         )
-        _refuse(names, "^graph$", "dagitty", "it takes that word for the graph itself")
+        _refuse(names, "^(graph|node)$", "dagitty", "it keeps that word for itself")
     if format == "dot":
         _refuse(names, "\x00", "DOT", "it has no escape for this character")
 
@@ -81,7 +81,9 @@ def dot(subject: Subject, graph: Graph) -> str:
         return name(text.replace("&", "&amp;"))
 
     def node(text: str) -> str:
-        return name(text) + (f" [label={label(text)}]" if "&" in text else "") + ";"
+        # Graphviz takes a name that starts with % for one of its own, and would draw a number.
+        own = "&" in text or text.startswith("%")
+        return name(text) + f" [label={label(text)}]" * own + ";"
 
     shapes = {"-": "none", "<": "normal", ">": "normal", "o": "odot"}
     lines = ["rankdir=LR;", "newrank=true;", "node [shape=box, style=rounded];", "edge [dir=both];"]

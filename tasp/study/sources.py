@@ -41,6 +41,12 @@ class Data:
     """By column, the category that each code stands for: `{"sex": {1: "male", 2: "female"}}`."""
     imputation: str | None = None
     """The column that numbers the imputations in a long table."""
+    weights: str | None = None
+    """The column of sampling weights."""
+    cluster: str | Sequence[str] | None = None
+    """The column, or the columns, in which rows that belong together agree."""
+    where: Mapping[str, Code | Sequence[Code]] = field(default_factory=dict)
+    """Use only the rows with these values: `{"cohort": "north"}`."""
     sheet: str | int | None = None
     header: int | None = None
     """The line that holds the column names, counted from 1."""
@@ -126,6 +132,12 @@ _SHAPES: dict[str, tuple[Any, str]] = {
     "missing": (lambda v: _codes(v) or _table_of(_codes)(v), "[9999], or missing = { age = [777, 999] }"),
     "labels": (_table_of(_table_of(_text)), '{ sex = { 1 = "male", 2 = "female" } }'),
     "imputation": (lambda v: v is None or _text(v), '".imp"'),
+    "weights": (lambda v: v is None or _text(v), '"survey_weight"'),
+    "cluster": (
+        lambda v: v is None or (_names(v) and len(as_list(v)) > 0),
+        '"id", or cluster = ["stratum", "psu"]',
+    ),
+    "where": (_table_of(_codes), '{ cohort = "north" }'),
     "sheet": (lambda v: v is None or _text(v) or (type(v) is int and v > 0), '"Sheet1"'),
     "header": (lambda v: v is None or (type(v) is int and v > 0), "3"),
     "encoding": (lambda v: v is None or _text(v), '"cp1252"'),

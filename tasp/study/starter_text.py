@@ -4,75 +4,95 @@ import logging
 import os
 import textwrap
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from tasp.errors import InputError
-from tasp.study.errors import NeedsOption
+from tasp.study.errors import NeedsOption, NeedsRanks
 from tasp.study.files.statements import read_statements
 from tasp.study.files.study_file import FORMAT
-from tasp.study.files.toml import toml_entry, toml_key, toml_value
 from tasp.study.limits import FEWEST_ROWS
 from tasp.study.names import folded, listed
+from tasp.study.notes import Kind, Note, advised
 from tasp.study.prepare import screening
-from tasp.study.prepare.assembly import classify
-from tasp.study.prepare.coding import coding_of
+from tasp.study.prepare.assembly import classify, respelt_table
+from tasp.study.prepare.coding import build_datasets, coding_of
 from tasp.study.prepare.columns import Column
 from tasp.study.prepare.measurements import Measurements, read_measurements
 from tasp.study.prepare.published import read_published
 from tasp.study.sources import Data, Published, Statements
 from tasp.study.study import file_names
+from tasp.study.toml import toml_entry, toml_key, toml_value
 
 
 @dataclass
 class _Entry:
     """What the study file says about one file."""
 
-    key: str
+    key: str = "file"
     variables: list[str] = field(default_factory=list)
-    columns: list[Column] = field(default_factory=list)
-    lines: list[str] = field(default_factory=list)
+    table: Measurements | None = None
+    excluded: dict[str, str] = field(default_factory=dict)
+    """The columns that are better left out, and why."""
+    problem: str = ""
+    notes: list[str] = field(default_factory=list)
+    ranked: bool = False
 
 
-def _entry(name: str, path: Path, notes: list[str]) -> _Entry:
+def _entry(name: str, path: Path) -> _Entry:
+    entry = _Entry()
+    source: object = None
     try:
         source = classify(name, path)
         if isinstance(source, Data):
-            table = read_measurements(name, source, notes)
-            if table.rows < FEWEST_ROWS:
-                notes.append(f"{path} has too few rows. Tests of independence need at least {FEWEST_ROWS}.")
-            kept = [column for column in table.columns if not _reason(column, table)]
-            return _Entry("file", [column.name for column in kept], kept, list(_options(table, kept)))
+            try:
+                entry.table = read_measurements(name, source, entry.notes)
+            except NeedsRanks as error:
+                entry.problem, entry.ranked = str(error), True
+                entry.table = read_measurements(name, source, [], ranked=True)
     except NeedsOption as error:
-        logging.getLogger(__name__).warning("%s", error)
-        return _Entry("file", lines=[_comment(f"Mend this first: {error}")])
+        entry.problem = entry.problem or str(error)
+    if entry.problem:
+        logging.getLogger(__name__).warning("%s", entry.problem)
     if isinstance(source, Statements):
-        return _Entry("statements", list(read_statements(name, source, notes).variables))
-    assert isinstance(source, Published)
-    return _Entry("graph", list(read_published(name, source, notes)[0].variables))
+        entry.key, entry.variables = "statements", list(read_statements(name, source, entry.notes).variables)
+    elif isinstance(source, Published):
+        entry.key, entry.variables = "graph", list(read_published(name, source, entry.notes)[0].variables)
+    elif table := entry.table:
+        if table.rows < FEWEST_ROWS:
+            entry.notes.append(f"{path} has too few rows. Tests of independence need at least {FEWEST_ROWS}.")
+        entry.excluded = {c.name: reason for c in table.columns if (reason := _reason(c, table))}
+        entry.variables = [column.name for column in table.columns if column.name not in entry.excluded]
+    return entry
 
 
 def starter_text(paths: list[Path], folder: Path) -> str:
     """Return a study file for `paths` that works when it is saved in `folder`."""
+    names = file_names(paths)
+    entries = {name: _entry(name, path) for name, path in zip(names, paths, strict=True)}
+    variables = {folded(v): v for entry in reversed(entries.values()) for v in entry.variables}
+    for entry in entries.values():
+        # A cohort with one value of another's variable needs that column, since its findings are given it.
+        for column in entry.table.columns if entry.table else ():
+            if folded(column.name) in variables and screening.is_constant(column):
+                del entry.excluded[column.name]
+    ranked = any(entry.ranked for entry in entries.values())
+    checks = _checks(entries, variables, ranked=ranked)
+
     sections: list[str] = []
-    variables: dict[str, str] = {}
-    measured: dict[str, dict[str, Column]] = {}
-    for name, path in zip(file_names(paths), paths, strict=True):
-        notes: list[str] = []
-        entry = _entry(name, path, notes)
-        for column in entry.columns:
-            measured.setdefault(folded(column.name), {})[name] = column
-        variables = {folded(variable): variable for variable in entry.variables} | variables
+    for (name, entry), path in zip(entries.items(), paths, strict=True):
+        own = [note for note in checks if isinstance(note, Note) and note.dataset == name]
         sections += [f"[datasets.{toml_key(name)}]", toml_entry(entry.key, _relative(path, folder))]
-        sections += [*entry.lines, *(_comment(f"Note: {note}") for note in dict.fromkeys(notes)), ""]
+        sections += [_comment(f"Mend this first: {entry.problem}")] * bool(entry.problem)
+        sections += _options(entry.table, entry.excluded, own) if entry.table else ()
+        sections += [*(_comment(f"Note: {note}") for note in dict.fromkeys(entry.notes)), ""]
 
     ordered = sorted(variables.values())
     a, b = [*ordered, "A", "B"][:2]
-    warnings = [
-        _comment(f"Check: {note}") for key, own in measured.items() for note in _check(variables[key], own)
-    ]
+    warnings = [_comment(f"Check: {note}") for note in checks if not getattr(note, "dataset", "")]
     return "\n".join(
         [
             "# A study file for tasp. Put the variables in tiers, check the rest, and run `tasp solve`.",
@@ -94,11 +114,47 @@ def starter_text(paths: list[Path], folder: Path) -> str:
             f"# forbidden = {toml_value([f'{b} --> {a}'])}  # an edge of the MAG; also required",
             "",
             "[test]",
-            'name = "auto"  # chosen by the types of the columns',
+            *(
+                ['# name = "rank"  # keeps values such as <0.1; the default is "auto"']
+                if ranked
+                else ['name = "auto"  # chosen by the types of the columns; "rank" is for skew and outliers']
+            ),
             "alpha = 0.01",
+            "",
+            "[labels]  # what pictures and the page call a variable",
+            f"# {toml_key(a)} = {toml_value(a)}",
             "",
         ]
     )
+
+
+def _checks(entries: Mapping[str, _Entry], variables: Mapping[str, str], *, ranked: bool) -> list[str]:
+    """Return what reading the study would warn of, the gravest first."""
+    tables = []
+    for entry in entries.values():
+        if (table := entry.table) and entry.variables:
+            kept = [column for column in table.columns if column.name not in entry.excluded]
+            aside = tuple(c for c in table.columns if c.name in entry.excluded and len(c.distinct) > 1)
+            spelling = {column.name: variables[folded(column.name)] for column in kept}
+            spelling = spelling if len(set(spelling.values())) == len(spelling) else {}
+            tables.append(respelt_table(replace(table, columns=kept, aside=aside), spelling))
+    notes: list[str] = []
+    errors: list[str] = []
+    for name in sorted(set(variables.values())):
+        columns = {table.name: column for table in tables for column in table.columns if column.name == name}
+        try:
+            if columns:
+                coding_of(name, columns, [])
+        except InputError as error:
+            errors.append(str(error))
+    tables = [table for table in tables if table.rows >= FEWEST_ROWS]
+    # Datasets that do not fit together can still be looked at one by one.
+    for group in [[table] for table in tables] if errors else [tables]:
+        try:
+            build_datasets(group, (), notes, ranked=ranked)
+        except InputError as error:
+            errors.append(str(error))
+    return list(dict.fromkeys([*errors, *sorted(notes, key=lambda note: getattr(note, "kind", Kind.OTHER))]))
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -109,7 +165,7 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _comment(text: str) -> str:
-    printable = "".join(c if c.isprintable() else " " for c in text)
+    printable = "".join(c if c.isprintable() else " " for c in text.replace("\n  ", " "))
     return textwrap.fill(
         printable, 100, initial_indent="# ", subsequent_indent="#     ", break_long_words=False
     )
@@ -117,32 +173,37 @@ def _comment(text: str) -> str:
 
 def _reason(column: Column, table: Measurements) -> str | None:
     """Say why a column is better left out."""
-    if column.texts is None and screening.is_identifier(column.name, column.values[: table.rows]):
+    if screening.is_identifier(column.taking(slice(table.rows))):
         return "looks like an identifier"
     return screening.unusable(column, table.imputations)
 
 
-def _options(table: Measurements, kept: list[Column]) -> Iterator[str]:
+def _options(table: Measurements, excluded: Mapping[str, str], notes: list[Note]) -> Iterator[str]:
     """Describe each column, and offer the options that it may need."""
     yield f"# {table.rows:,} row{'s' * (table.rows != 1)} of:"
     width = min(24, max(len(column.name) for column in table.columns))
     for column in table.columns:
-        yield _comment(f"  {column.name:{width}}  {_reason(column, table) or _summary(column)}")
-    if excluded := [column.name for column in table.columns if column not in kept]:
-        yield toml_entry("exclude", excluded)
-    if not kept:
+        yield _comment(f"  {column.name:{width}}  {excluded.get(column.name) or _summary(column)}")
+    for advice, alike in groupby(notes, lambda note: note.advice):
+        yield _comment(f"Check: {' '.join(note.fact for note in alike)} {advice}")
+    offered = advised(notes, {})
+    if excluded and "exclude" in offered:
+        doubtful = (f"  # {toml_value(name)}," for name in offered.pop("exclude"))
+        yield from ("exclude = [", *(f"  {toml_value(name)}," for name in excluded), *doubtful, "]")
+    elif excluded:
+        yield toml_entry("exclude", list(excluded))
+    yield from (f"# {key} = {toml_value(value)}" for key, value in offered.items())
+    if not (kept := [column for column in table.columns if column.name not in excluded]):
         return
-    first = kept[0].name
-    coded = {c.name: "ordinal" for c in kept if not c.categories and screening.looks_coded([c])}
-    codes = {c.name: [float(v) if v % 1 else int(v) for v in screening.missing_codes(c)] for c in kept}
-    codes = {name: values for name, values in codes.items() if values}
-    coded = {name: kind for name, kind in coded.items() if name not in codes}
+    first, codes = kept[0].name, offered.get("missing", {})
+    coded = [c.name for c in kept if not c.categories and c.name not in codes and screening.looks_coded([c])]
     yield f"# columns = {toml_value([column.name for column in kept[:3]])}  # use only these"
     yield f"# rename = {toml_value({first: 'new_name'})}"
     usual = "binary" if len(kept[0].distinct) == 2 else "categorical" if kept[0].categories else "continuous"
-    yield f"# types = {toml_value(coded or {first: usual})}"
+    yield f"# types = {toml_value(dict.fromkeys(coded, 'ordinal') or {first: usual})}"
     yield "#   A type is continuous, binary, categorical, ordinal, or a list of levels from low to high."
-    yield f"# missing = {toml_value(codes or [9999])}" + "  # these look like codes" * bool(codes)
+    if not codes:
+        yield "# missing = [9999]"
 
 
 def _summary(column: Column) -> str:
@@ -152,13 +213,3 @@ def _summary(column: Column) -> str:
         text = f"numbers from {column.distinct[0]:.6g} to {column.distinct[-1]:.6g}"
     absent = int(np.isnan(column.values).sum())
     return text + (f"; {absent:,} missing" if absent else "")
-
-
-def _check(name: str, columns: Mapping[str, Column]) -> list[str]:
-    """Return what reading the study would say about a variable."""
-    notes: list[str] = []
-    try:
-        notes += screening.of_variable(name, columns, coding_of(name, columns, notes).type)
-    except InputError as error:
-        notes.append(str(error))
-    return notes

@@ -13,13 +13,15 @@ from tasp.errors import InputError, suggestion
 from tasp.graphs.edges import EdgeLike, GraphError, as_edge
 from tasp.graphs.named import ADMG, Graph
 from tasp.shell import shell_line
-from tasp.study.datasets import Dataset
+from tasp.study.datasets import Dataset, RowSet
 from tasp.study.errors import NeedsOption
 from tasp.study.files.raw_graph import RawGraph
 from tasp.study.files.tetrad_knowledge import TetradKnowledge, read_tetrad_knowledge
 from tasp.study.knowledge import Belief, Knowledge, names_in, resolve_knowledge
 from tasp.study.names import brief, folded, known_as, tidy
+from tasp.study.notes import joined
 from tasp.study.prepare.assembly import assemble
+from tasp.study.prepare.oracle import against_tiers
 from tasp.study.sources import Data, PathLike, as_list, is_frame, is_path
 from tasp.study.tiers import Tiers, TiersLike, entries_of, resolve_tiers
 
@@ -80,10 +82,11 @@ class Study:
         mentioned += [name for part in own for name in names_in(part)] + (tetrad.names() if tetrad else [])
         graph = _oracle(oracle)
         try:
-            evidence = assemble(_by_name(datasets), graph, mentioned, notes)
+            evidence = assemble(_by_name(datasets), graph, mentioned, notes, ranked=self.test == "rank")
         except MemoryError:
             raise InputError("The data do not fit in memory. Select fewer columns or rows.") from None
         self.datasets = tuple(evidence.datasets)
+        _refuse_unused_design(self.datasets, self.test)
         self.variables = tuple(sorted({name for dataset in self.datasets for name in dataset.variables}))
         self._left_out = frozenset(evidence.left_out)
         self.tiers = resolve_tiers(
@@ -100,7 +103,7 @@ class Study:
         )
         self.beliefs = tuple(sorted({*beliefs, *evidence.beliefs}))
         self.labels = _labels(labels, self.variables, self._left_out)
-        self.notes = tuple(dict.fromkeys(notes))
+        self.notes = against_tiers(self.datasets, self.tiers) + joined(notes, evidence.options)
         self.sources = evidence.files
         self.files = tuple(path for paths in self.sources.values() for path in paths)
         self.files += (graph,) if isinstance(graph, Path) else ()
@@ -121,7 +124,7 @@ class Study:
                 raise
             raise type(error)(f"{path}: {error}") from None
         study.files = (Path(path), *study.files)
-        study.notes = (*notes, *study.notes)
+        study.notes = (*study.notes, *joined(notes, {}))
         return study
 
     @classmethod
@@ -143,6 +146,9 @@ class Study:
         """Return the same study with other tiers, or with none."""
         study = copy.copy(self)
         study.tiers = resolve_tiers(tiers, self.variables, self._left_out)
+        outdated = against_tiers(self.datasets, self.tiers)
+        kept = (note for note in self.notes if note not in outdated)
+        study.notes = (*against_tiers(self.datasets, study.tiers), *kept)
         return study
 
     def never_together(self) -> tuple[tuple[str, str], ...]:
@@ -162,6 +168,22 @@ def _test(test: object) -> str | Callable[..., float]:
     if name not in _TESTS + KERNEL_TESTS:
         raise InputError(f"There is no test {brief(test)}. Choose from {', '.join(_TESTS + KERNEL_TESTS)}.")
     return name
+
+
+def name_of(test: str | Callable[..., float]) -> str:
+    """Return what an answer calls a test, which may be a function."""
+    if isinstance(test, str):
+        return test
+    return str(getattr(test, "__name__", None) or getattr(test, "name", None) or type(test).__name__)
+
+
+def _refuse_unused_design(datasets: Iterable[Dataset], test: str | Callable[..., float]) -> None:
+    for dataset in datasets if test not in _TESTS else ():
+        if isinstance(dataset, RowSet) and (dataset.weights is not None or dataset.clusters is not None):
+            raise InputError(
+                f"Dataset {dataset.name!r} has `weights` or a `cluster`, which only the built-in tests "
+                f"can use. Choose from {', '.join(_TESTS)}."
+            )
 
 
 def _max_given(most: object) -> int | None:

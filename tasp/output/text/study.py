@@ -6,7 +6,7 @@ from tasp.budget import Status
 from tasp.output.numbers import counted
 from tasp.output.text.page import Page
 from tasp.study.datasets import ColumnType, Dataset, RowSet, StatementSet
-from tasp.study.study import Study
+from tasp.study.study import Study, name_of
 
 _MOST_NAMES = 12
 _MOST_PAIRS = 8
@@ -21,6 +21,8 @@ def show_study(page: Page, study: Study) -> None:
     if tables:
         page.gap()
         _show_columns(page, tables)
+    if line := method_of(study):
+        page.text(line, hang=2)
     page.gap()
     _show_tiers(page, study)
     if study.beliefs:
@@ -28,6 +30,17 @@ def show_study(page: Page, study: Study) -> None:
     if apart := study.never_together():
         label = f"Never measured together ({counted(len(apart), 'pair')}):"
         page.flow((f"{x} & {y}" for x, y in apart), label=label, most=_MOST_PAIRS)
+
+
+def method_of(study: Study) -> str:
+    """Return a sentence on the test and its level, or nothing if the answer depends on neither."""
+    if any(isinstance(dataset, RowSet) for dataset in study.datasets):
+        cap = "" if study.max_given is None else f", given at most {counted(study.max_given, 'variable')}"
+        return f"Test: {name_of(study.test)}, at alpha {study.alpha:g}{cap}"
+    statements = (
+        s for dataset in study.datasets if isinstance(dataset, StatementSet) for s in dataset.statements
+    )
+    return f"The p-values are judged at alpha {study.alpha:g}" * any(s.p is not None for s in statements)
 
 
 def show_inconsistent(page: Page) -> None:
@@ -52,6 +65,12 @@ def _evidence(dataset: Dataset) -> str:
     ]
     if len(dataset.imputations) > 1:
         parts.append(counted(len(dataset.imputations), "imputation"))
+    if dataset.weights is not None:
+        parts.append("weighted")
+    if dataset.clusters is not None:
+        parts.append(f"in {counted(int(dataset.clusters.max()) + 1, 'cluster')}")
+    if dataset.fixed:
+        parts.append(f"one value of {', '.join(dataset.fixed)}")
     return ", ".join(parts)
 
 

@@ -98,9 +98,9 @@ class _Parser:
             for x, y in product(left, right):
                 self.raw.add_edge(x, _ARROWS[arrow], y)
             nodes, left = nodes + right, right
-        if attributes & {"latent", "unobserved", "u"}:
+        if attributes & {"latent", "l", "unobserved", "u"}:
             self.raw.latent.update(nodes[:1] if chain else nodes)
-        if "selected" in attributes:
+        if attributes & {"selected", "s"}:
             raise InputError(
                 f"{self.raw.place} marks {nodes[0]!r} as selected, but tasp assumes no selection bias."
             )
@@ -108,6 +108,8 @@ class _Parser:
         return nodes
 
     def operand(self, depth: int) -> list[str]:
+        if self.peek().strip('"') in ("node", "graph"):
+            raise self.error("dagitty allows no variable of this name, and no options for all nodes")
         nodes = self.group(depth + 1) if self.take("{") else [self.name()]
         self.raw.add_nodes(nodes)
         return nodes

@@ -19,7 +19,7 @@ from tasp.study.names import brief, folded, known_as, listed, tidy
 from tasp.study.sources import PathLike
 
 _TETRAD = re.compile(r"^[ \t]*graph +nodes *:", re.IGNORECASE | re.MULTILINE)
-_TETRAD_EDGE = re.compile(r"(?:\d+\.\s+)?(\S.*?)\s+([-<o]-[->o])\s+(\S.*)")
+_TETRAD_EDGE = re.compile(r"(?:\d+\.\s+)?(\S.*?)\s+([-<o]-[->o]|\.\.\.)\s+(\S.*)")
 _TETRAD_PROPERTIES = re.compile(r"(\s+(dd|nl|pd|pl))*(\s+\[.*)?$")
 """What may follow an edge: properties such as `dd nl`, or the frequencies of a bootstrap."""
 _COMMENT = re.compile(r"^[ \t]*(#|//).*", re.MULTILINE)
@@ -91,7 +91,7 @@ def read_raw_graph(path: Path, notes: list[str]) -> RawGraph:
     if _is_edge_list(grid):
         return _edge_list(grid)
     if len(grid.header) > 1 and not grid.header[0]:
-        return _pcalg(grid)
+        return _pcalg(grid, notes)
     raise InputError(
         f"{path} holds no graph that tasp can read. It reads Tetrad text ('Graph Nodes:'), dagitty text "
         "('dag { A -> B }'), a pcalg amat.pag matrix with names on both sides, and a CSV with x, edge and y."
@@ -106,7 +106,9 @@ def _tetrad(text: str, start: int, place: str, notes: list[str]) -> RawGraph:
         if heading := re.fullmatch(r"(graph \w+( \w+)?|.*\btriples\b.*):", folded(line)):
             section = heading[1]
         elif edge := _TETRAD_EDGE.fullmatch(line):
-            raw.add_edge(*_tetrad_edge(edge, raw.nodes, f"{place}, line {at}"))
+            x, kind, y = _tetrad_edge(edge, raw.nodes, f"{place}, line {at}")
+            if kind != "...":  # A pair that most of a bootstrap's graphs do not join.
+                raw.add_edge(x, kind, y)
         elif section == "graph edges":
             raise InputError(f"{place}, line {at}: {brief(line)} is not an edge like '1. A --> B'.")
         elif section == "graph nodes":
@@ -151,7 +153,7 @@ def _edge_list(grid: Grid) -> RawGraph:
     return raw
 
 
-def _pcalg(grid: Grid) -> RawGraph:
+def _pcalg(grid: Grid, notes: list[str]) -> RawGraph:
     """Row i, column j has the mark at j: 0 no edge, 1 circle, 2 arrowhead, 3 tail."""
     raw, names = RawGraph(grid.place), [_name(cell) for cell in grid.header[1:] if cell]
     raw.add_nodes(names)
@@ -174,6 +176,12 @@ def _pcalg(grid: Grid) -> RawGraph:
     for (i, j), mark in marks.items():
         if mark != "0" and i <= j:
             raw.add_edge(i, f"{' o<-'[int(marks[j, i])]}-{' o>-'[int(mark)]}", j)
+    heads = [names.index(j) < names.index(i) for (i, j), m in marks.items() if m == "2" != marks[j, i]]
+    if grid.delimiter == " " and heads and all(heads):
+        notes.append(
+            f"{grid.place}: every one-way arrowhead is at the variable that is listed first. Tetrad 7.6.4 to "
+            "7.6.9 save amat.pag so, whichever way an edge points. If it comes from Tetrad, save it as text."
+        )
     return raw
 
 

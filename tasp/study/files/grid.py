@@ -16,6 +16,7 @@ from tasp.study.files.cells import is_number
 from tasp.study.files.text import encoding_of, read_bytes
 from tasp.study.limits import MOST_DATA_BYTES, MOST_LINE_CHARACTERS, MOST_VALUES, refuse_above
 from tasp.study.names import brief, folded, tidy
+from tasp.study.notes import Kind, Note
 
 Row: TypeAlias = tuple[int, list[str]]
 """The number of a line, and its cells."""
@@ -43,6 +44,8 @@ class Grid:
     size: int
     """About how many rows there are, for refusing a table before it is read."""
     delimiter: str | None = None
+    line: int = 1
+    """That of the header."""
 
 
 def text_grid(
@@ -148,14 +151,13 @@ def grid_of(
         )
     if at:
         title = tidy(" ".join(start[0][1]))
-        notes.append(
-            f"{place}: the column names are on line {line}; the text above, {brief(title)}, was skipped."
-        )
+        fact = f"{place}: the column names are on line {line}; the text above, {brief(title)}, was skipped."
+        notes.append(Note(Kind.SKIPPED, fact, about=place))
     below = [cells for _, cells in start[at + 1 :]]
     if below and all(len(cells) == len(names) + 1 for cells in below) and _row_names(below):
         names.insert(0, "")
     body = _body(chain(start[at + 1 :], filled), names, place, notes, ragged=delimiter is None)
-    return Grid(place, names, body, max(0, size - line), delimiter)
+    return Grid(place, names, body, max(0, size - line), delimiter, line)
 
 
 def _row_names(rows: list[list[str]]) -> bool:
@@ -207,7 +209,7 @@ def _body(
             _check_width(cells, needed, width, f"{place}, line {line}", ragged=ragged)
             cells = cells[:width] + [""] * (width - len(cells))
         if cells[needed - 1].strip() == last_name and [folded(cell) for cell in cells] == keys:
-            notes.append(f"{place}, line {line}, repeats the column names and was skipped.")
+            notes.append(_skipped(place, line, "repeats the column names"))
         else:
             yield line, cells
 
@@ -239,16 +241,23 @@ def _without_remarks(
             continue
         for at, earlier in held:
             if earlier[0].startswith("#"):
-                notes.append(f"{place}, line {at}, is a comment and was skipped.")
+                notes.append(_skipped(place, at, "is a comment"))
             else:
                 totals.discard(earlier[0].strip(" :").lower())
                 yield at, earlier
         held.clear()
         yield line, cells
     if held:
-        notes.append(
+        fact = (
             f"{place}: from line {held[0][0]}, {brief(held[0][1][0])}, the text is no data and was skipped."
         )
+        notes.append(Note(Kind.SKIPPED, fact, about=f"the end of {place}"))
+
+
+def _skipped(place: str, line: int, reason: str) -> Note:
+    return Note(
+        Kind.SKIPPED, f"{place}, line {line}, {reason} and was skipped.", about=f"line {line} of {place}"
+    )
 
 
 def _is_remark(cell: str, *, alone: bool) -> bool:

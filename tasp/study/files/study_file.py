@@ -53,6 +53,8 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
     line = text.split("\n")[int(place[1]) - 1] if place else ""
     if re.search("[\u201c\u201d\u2018\u2019\u201e]", line):
         advice = 'Use straight quotes ("), not the curly ones of a word processor.'
+    elif "overwrite" in problem:
+        advice = "This key stands twice in its section. Keep one line, with the entries of both."
     elif "\\" in line:
         advice = "Write paths with / in place of \\."
     else:
@@ -141,7 +143,7 @@ def _arguments(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 def _undotted(table: Mapping[str, Any]) -> dict[str, Any]:
     """Put names such as `bmi.7` together again, which TOML takes for a table in a table."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, dict) and value:
             flat |= {f"{key}.{rest}": inner for rest, inner in _undotted(value).items()}

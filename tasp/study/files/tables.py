@@ -1,17 +1,17 @@
-"""Every format of data, read into columns whose cells are not yet interpreted."""
+"""Every format of data, read into a `RawTable`."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tasp.errors import InputError
 from tasp.study.datasets import ColumnType
 from tasp.study.files.grid import Grid
+from tasp.study.files.r_data import read_r_data
+from tasp.study.files.raw_table import TEXT, Choose, RawColumn, RawTable
 from tasp.study.files.sheets import GRIDS, as_format, cell_text, format_of, read_grid
 from tasp.study.limits import MOST_TEXT_BYTES, check_values
 from tasp.study.names import tidy
@@ -20,10 +20,6 @@ from tasp.study.sources import Data, is_frame, is_path
 if TYPE_CHECKING:
     import pandas as pd
 
-Choose: TypeAlias = Callable[[list[str], str], list[int]]
-"""From a header and the name of its file to the positions of the columns to read."""
-
-TEXT = np.dtypes.StringDType()
 _CELLS_AT_ONCE = 200_000
 _READSTAT = {
     "Stata": "read_dta",
@@ -33,36 +29,12 @@ _READSTAT = {
     "SAS transport": "read_xport",
 }
 _APPLIES_TO = {
-    "sheet": ("Excel", "old Excel"),
+    "sheet": ("Excel", "old Excel", "R"),
     "header": GRIDS,
     "delimiter": ("text",),
-    "encoding": ("text", *_READSTAT),
+    "encoding": ("text", "R", *_READSTAT),
 }
 _XPORT_RECORD = 80
-
-
-@dataclass(frozen=True)
-class RawColumn:
-    name: str
-    cells: NDArray[Any]
-    """Floats with NaN for a missing value, or text."""
-    labels: Mapping[Any, str] = field(default_factory=dict)
-    hint: ColumnType | None = None
-    """The type that the file gives it."""
-    order: tuple[str, ...] = ()
-    """The order that the file gives its categories."""
-
-
-@dataclass(frozen=True)
-class RawTable:
-    place: str
-    columns: list[RawColumn]
-    lines: NDArray[np.int64] | None = None
-    """The line of each row, in a format that has lines."""
-    delimiter: str | None = None
-
-    def where(self, row: int) -> str:
-        return f"{self.place}, " + (f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}")
 
 
 def read_table(source: Any, data: Data, place: str, choose: Choose, notes: list[str]) -> RawTable:
@@ -83,6 +55,8 @@ def read_table(source: Any, data: Data, place: str, choose: Choose, notes: list[
         }
         return _from_grid(read_grid(path, notes, **options), choose)
     with as_format(path, name):
+        if name == "R":
+            return read_r_data(path, data.sheet, data.encoding, choose, notes)
         return _from_parquet(path, choose) if name == "Parquet" else _from_package(path, name, data, choose)
 
 
@@ -105,7 +79,7 @@ def _from_grid(grid: Grid, choose: Choose) -> RawTable:
         for piece, index in zip(pieces, chosen, strict=True):
             piece.append(np.array([cells[index] for _, cells in batch], TEXT))
     columns = [RawColumn(grid.header[index], np.concatenate(pieces.pop(0))) for index in chosen]
-    return RawTable(grid.place, columns, np.concatenate(lines), grid.delimiter)
+    return RawTable(grid.place, columns, np.concatenate(lines), grid.delimiter, grid.line)
 
 
 def _from_frame(frame: "pd.DataFrame", place: str, choose: Choose) -> RawTable:
@@ -143,7 +117,17 @@ def _from_parquet(path: Path, choose: Choose) -> RawTable:
         frame = file.read(columns=chosen, use_threads=False).to_pandas(
             ignore_metadata=True, use_threads=False
         )
-    return RawTable(str(path), [_from_series(tidy(name), frame[name]) for name in chosen])
+        described = (file.schema_arrow.pandas_metadata or {}).get("columns", ())
+    # Arrow restores only categories of text. pandas notes the others, though not the order of their levels.
+    hints = {
+        entry.get("field_name"): ColumnType.ORDINAL
+        if entry["metadata"]["ordered"]
+        else ColumnType.CATEGORICAL
+        for entry in described
+        if entry.get("pandas_type") == "categorical"
+    }
+    columns = [(_from_series(tidy(name), frame[name]), hints.get(name)) for name in chosen]
+    return RawTable(str(path), [replace(column, hint=column.hint or hint) for column, hint in columns])
 
 
 def _from_package(path: Path, name: str, data: Data, choose: Choose) -> RawTable:

@@ -1,17 +1,18 @@
 """Opening a user's file, and finding the encoding of its text."""
 
 import codecs
-import gzip
 import re
 import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 
 from tasp.errors import InputError, suggestion
 from tasp.study.limits import MOST_TEXT_BYTES, refuse_above
+from tasp.study.notes import Kind, Note
 
 # UTF-32 comes first, since its little-endian mark starts like that of UTF-16.
 _MARKS = (
@@ -23,6 +24,7 @@ _MARKS = (
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
 _OTHERS = ("cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "cp932", "euc_jp", "gb18030", "big5", "cp949")
+_PACKINGS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}
 _CHUNK = 1 << 20
 
 
@@ -49,21 +51,22 @@ def _nearest_file(path: Path) -> str:
     return nearest if nearest.startswith("Did") else "Check its name and its folder."
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """Return the content of a file, unpacked if it is gzipped."""
+def read_bytes(path: Path, limit: int, *, any_packing: bool = False) -> bytes:
+    """Return the content of a file, unpacked if it is gzipped or, with `any_packing`, in bzip2 or xz."""
     with reading(path, limit):
         with path.open("rb") as file:
-            packed = file.read(2) == b"\x1f\x8b"
-        if not packed:
+            start = file.read(6)
+        module = next((name for sign, name in _PACKINGS.items() if start.startswith(sign)), None)
+        if module is None or not (any_packing or module == "gzip"):
             return path.read_bytes()
         try:
-            with gzip.open(path) as archive:
+            with import_module(module).open(path) as archive:
                 size = 0
                 while size <= limit and (chunk := archive.read(_CHUNK)):
                     size += len(chunk)
                 refuse_above(limit, size, "bytes or more", f"{path}, unpacked,", "Save only a part of it.")
                 archive.seek(0)
-                return archive.read()
+                return bytes(archive.read())
         except (EOFError, zlib.error) as error:
             raise InputError(f"Cannot unpack {path}: {error}. Copy the file again.") from None
 
@@ -93,7 +96,8 @@ def encoding_of(content: bytes, place: str, notes: list[str], declared: str | No
         line = content.count(b"\n", 0, binary.start()) + 1
         raise InputError(
             f"{place} is not text: line {line} holds a control character. If it is an Excel, Parquet, "
-            "Stata, SPSS or SAS file, unpack it and give it the ending of its format; if not, save it as CSV."
+            "R, Stata, SPSS or SAS file, unpack it and give it the ending of its format; "
+            "if not, save it as CSV."
         )
     if content.isascii() or (at := _first_fault(content, "utf-8")) is None:
         return "utf-8"
@@ -102,9 +106,9 @@ def encoding_of(content: bytes, place: str, notes: list[str], declared: str | No
         line = content.count(b"\n", 0, at) + 1
         raise InputError(f"{place} is UTF-8, but line {line} has a byte of another encoding. Type it again.")
     encoding, example = _code_page(content)
+    fact = f"{place} is not in UTF-8. It was read as {encoding}, which gives {example!r}."
     notes.append(
-        f"{place} is not in UTF-8. It was read as {encoding}, which gives {example!r}. "
-        "If that looks wrong, save it as UTF-8 or set `encoding`."
+        Note(Kind.ENCODING, fact, "If that looks wrong, save it as UTF-8 or set `encoding`.", about=place)
     )
     return encoding
 

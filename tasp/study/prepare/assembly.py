@@ -16,6 +16,7 @@ from tasp.study.files.text import reading
 from tasp.study.knowledge import Belief
 from tasp.study.limits import MOST_DATA_BYTES, check_variables
 from tasp.study.names import brief, common_spelling, folded, listed, look_alikes, tidy, told_apart
+from tasp.study.notes import Kind, Note
 from tasp.study.prepare.oracle import answered
 from tasp.study.prepare.published import read_published
 from tasp.study.sources import Data, Published, Statements, is_frame, is_path, parts_of
@@ -33,11 +34,18 @@ class Assembled:
     beliefs: list[Belief] = field(default_factory=list)
     """The marks of published graphs that their independences do not imply."""
     left_out: set[str] = field(default_factory=set)
-    """The columns that no dataset can use."""
+    """The columns that no dataset can use, or that hold a design."""
+    options: dict[str, Data] = field(default_factory=dict)
+    """Those of each dataset with rows."""
 
 
 def assemble(
-    sources: Mapping[str, Any], oracle: ADMG | Path | None, mentioned: Iterable[str], notes: list[str]
+    sources: Mapping[str, Any],
+    oracle: ADMG | Path | None,
+    mentioned: Iterable[str],
+    notes: list[str],
+    *,
+    ranked: bool,
 ) -> Assembled:
     """Read every source. The spelling of names `mentioned` in the tiers and knowledge is preferred."""
     evidence = Assembled()
@@ -51,7 +59,8 @@ def assemble(
         if isinstance(source, Data):
             from tasp.study.prepare.measurements import read_measurements
 
-            tables.append(read_measurements(name, source, notes))
+            tables.append(read_measurements(name, source, notes, ranked=ranked))
+            evidence.options[name] = source
         elif isinstance(source, Statements):
             typed = isinstance(source.source, Sequence)
             (evidence.datasets if typed else stated).append(read_statements(name, source, notes))
@@ -69,20 +78,23 @@ def assemble(
     declared += [variable for dataset in evidence.datasets for variable in dataset.variables]
     spelling = _spelling(tables, stated, declared, mentioned, notes)
     evidence.datasets += [respelt(dataset, spelling) for dataset in stated]
-    tables = [
-        replace(table, columns=[replace(c, name=spelling.get(c.name, c.name)) for c in table.columns])
-        for table in tables
-    ]
+    tables = [respelt_table(table, spelling) for table in tables]
     read = {column.name for table in tables for column in table.columns}
     check_variables(len(read.union(*(dataset.variables for dataset in evidence.datasets))), "The study")
     if tables:
         from tasp.study.prepare.coding import build_datasets
 
-        evidence.datasets += build_datasets(tables, notes)
+        elsewhere = {variable for dataset in evidence.datasets for variable in dataset.variables}
+        evidence.datasets += build_datasets(tables, elsewhere, notes, ranked=ranked)
+        read.update(column.name for table in tables for column in (table.weights, *table.cluster) if column)
     evidence.datasets.sort(key=lambda dataset: dataset.name)
     evidence.left_out = read.difference(*(dataset.variables for dataset in evidence.datasets))
     notes += _isolated(evidence.datasets) + _misspelt(evidence.datasets)
     return evidence
+
+
+def respelt_table(table: "Measurements", spelling: Mapping[str, str]) -> "Measurements":
+    return replace(table, columns=[replace(c, name=spelling.get(c.name, c.name)) for c in table.columns])
 
 
 def classify(name: str, source: Any) -> Data | Statements | Published | Dataset | tuple[str, ...]:
@@ -152,7 +164,12 @@ def _spelling(
 def _isolated(datasets: Sequence[Dataset]) -> list[str]:
     """Warn of measurements that share no variable with the rest, which is mostly a matter of names."""
     return [
-        f"{dataset.name!r} shares no variable with another dataset. If it should, use `rename`."
+        Note(
+            Kind.ISOLATED,
+            f"{dataset.name!r} shares no variable with another dataset.",
+            "If it should, use `rename`.",
+            about=repr(dataset.name),
+        )
         for dataset in datasets
         if isinstance(dataset, RowSet)
         and len(datasets) > 1
@@ -165,7 +182,12 @@ def _isolated(datasets: Sequence[Dataset]) -> list[str]:
 def _misspelt(datasets: Sequence[Dataset]) -> list[str]:
     """Warn of names that look alike and that no dataset holds together."""
     return [
-        f"{listed(alike)} are different variables. If they are one, spell them alike, or use `rename`."
+        Note(
+            Kind.NAMES,
+            f"{listed(alike)} are different variables.",
+            "If they are one, spell them alike, or use `rename`.",
+            about=f"({listed(alike)})",
+        )
         for alike in look_alikes(name for dataset in datasets for name in dataset.variables)
         if not any(set(alike).issubset(dataset.variables) for dataset in datasets)
     ]

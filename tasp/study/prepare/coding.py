@@ -1,22 +1,27 @@
 """One type and one coding for each variable, across all the datasets that measure it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tasp.errors import InputError
+from tasp.parallel.threads import limited_threads
 from tasp.study.datasets import ColumnType, RowSet
 from tasp.study.errors import NeedsOption
 from tasp.study.files.cells import number
 from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES, refuse_above
 from tasp.study.names import brief, folded, listed, usual
+from tasp.study.notes import Kind, Note
 from tasp.study.prepare import screening
 from tasp.study.prepare.columns import Column
 from tasp.study.prepare.measurements import Measurements
+from tasp.study.prepare.sampling import clusters_of, weighted_rows
 
+_FIRST_KEYS = 2
 _MANY_VALUES = 20
 """Numbers with more values than this are continuous, unless the user says otherwise."""
 
@@ -29,23 +34,29 @@ class Coding:
     """By dataset."""
 
 
-def build_datasets(tables: Sequence[Measurements], notes: list[str]) -> list[RowSet]:
-    """Return the datasets in their canonical form, without the columns that no test can use."""
-    tables = [_usable(table, notes) for table in tables]
+def build_datasets(
+    tables: Sequence[Measurements], elsewhere: Collection[str], notes: list[str], *, ranked: bool = False
+) -> list[RowSet]:
+    """Return the datasets in their canonical form, without the columns that no test can use.
+
+    `elsewhere` has the variables of the study's other datasets, and `ranked` says that the test uses ranks.
+    """
+    whole = [_filled(weighted_rows(table, notes), notes) for table in tables]
+    reasons = [{c.name: screening.unusable(c, table.imputations) for c in table.columns} for table in whole]
+    variables = {*elsewhere, *(name for own in reasons for name, reason in own.items() if not reason)}
+    parts = [_usable(table, own, variables, notes) for table, own in zip(whole, reasons, strict=True)]
     measured: dict[str, dict[str, Column]] = defaultdict(dict)
-    for table in tables:
+    for table, _ in parts:
         for column in table.columns:
             measured[column.name][table.name] = column
     codings = {name: coding_of(name, measured[name], notes) for name in sorted(measured)}
-    for name, coding in codings.items():
-        notes += screening.of_variable(name, measured[name], coding.type)
-    datasets = [_dataset(table, codings) for table in tables]
-    for dataset in datasets:
-        notes += screening.of_dataset(dataset)
+    datasets = [_dataset(table, codings, fixed, notes) for table, fixed in parts]
+    with limited_threads():
+        notes += screening.of_study([table for table, _ in parts], datasets, ranked=ranked)
     return datasets
 
 
-def _usable(table: Measurements, notes: list[str]) -> Measurements:
+def _filled(table: Measurements, notes: list[str]) -> Measurements:
     present = np.any([~np.isnan(column.values) for column in table.columns], axis=0)
     present = present.reshape(table.imputations, -1).any(axis=0) if len(present) else present
     if (rows := int(present.sum())) < FEWEST_ROWS:
@@ -53,20 +64,39 @@ def _usable(table: Measurements, notes: list[str]) -> Measurements:
             f"{table.place} has too few rows: {rows} with values, where tests of independence need "
             f"at least {FEWEST_ROWS}. Add rows, or leave the dataset out."
         )
-    if rows < table.rows:
-        notes.append(f"{table.place}: {table.rows - rows:,} of its rows had no value and were left out.")
-        keep = np.tile(present, table.imputations)
-        table = replace(table, columns=[replace(c, values=c.values[keep]) for c in table.columns])
-    kept, reasons = [], []
-    for column in sorted(table.columns, key=lambda column: column.name):
-        if reason := screening.unusable(column, table.imputations):
-            reasons.append(f"{column.name!r} {reason}")
-        else:
-            kept.append(column)
+    if rows == table.rows:
+        return table
+    fact = f"{table.place}: {table.rows - rows:,} of its rows had no value and were left out."
+    notes.append(Note(Kind.ROWS_LEFT_OUT, fact, about=table.place))
+    return table.taking(present)
+
+
+def _usable(
+    table: Measurements, reasons: Mapping[str, str | None], variables: Collection[str], notes: list[str]
+) -> tuple[Measurements, tuple[str, ...]]:
+    """Return the table with the columns that vary, and the study's variables that have one value in it."""
+    kept, fixed, aside = [c for c in table.columns if not reasons[c.name]], [], list(table.aside)
+    unused = sorted((c for c in table.columns if reasons[c.name]), key=lambda column: column.name)
     if not kept:
-        raise InputError(f"{table.place} has no column that a test can use: {'; '.join(reasons[:5])}.")
-    notes += [f"Left out of {table.name!r}: {reason}." for reason in reasons]
-    return replace(table, columns=kept)
+        told = "; ".join(f"{column.name!r} {reasons[column.name]}" for column in unused[:5])
+        raise InputError(f"{table.place} has no column that a test can use: {told}.")
+    for column in unused:
+        name = column.name
+        # Where most cells are empty, the one value says little about the cohort.
+        if (
+            name in variables
+            and screening.is_constant(column)
+            and 2 * column.counts.sum() > len(column.values)
+        ):
+            fixed.append(name)
+            fact = f"In {table.name!r}, {name!r} is constant (always {brief(column.shown[0])})."
+            advice = "Findings from such a cohort count as given that variable."
+            notes.append(Note(Kind.FIXED, fact, advice, about=repr(name), dataset=table.name))
+        else:
+            aside += [column] * (len(column.distinct) > 1 and not column.holds_dates())
+            fact = f"Left out of {table.name!r}: {name!r} {reasons[name]}."
+            notes.append(Note(Kind.LEFT_OUT, fact, about=repr(name), dataset=table.name))
+    return replace(table, columns=kept, aside=tuple(aside)), tuple(fixed)
 
 
 def coding_of(name: str, columns: Mapping[str, Column], notes: list[str]) -> Coding:
@@ -124,6 +154,15 @@ def _discrete(
     spellings = defaultdict(list)
     for level in (level for levels in shown.values() for level in levels):
         spellings[folded(level)].append(level)
+    place = f"Over all its datasets, {name!r}"
+    refuse_above(
+        MOST_CATEGORIES,
+        len(spellings),
+        "categories",
+        place,
+        "Merge some with `labels`, or `exclude` it.",
+        NeedsOption,
+    )
     keys = sorted(spellings, key=None if by_text else float)
     if kind is ColumnType.BINARY and len(keys) > 2:
         raise InputError(
@@ -135,10 +174,9 @@ def _discrete(
         order = _order(name, columns, shown, keys, by_text=by_text, needed=kind is not None)
         keys, kind = (order, ColumnType.ORDINAL) if order else (keys, None)
         if not order and len(keys) > 2:
-            notes.append(
-                f"{name!r} is marked as ordinal, but its datasets give no one order of its levels, so it is "
-                "categorical. To order it, list its levels in `types`."
-            )
+            fact = f"{name!r} is marked as ordinal, but its datasets give no one order of its levels."
+            advice = "It is then categorical. To order it, list its levels in `types`."
+            notes.append(Note(Kind.ORDER, fact, advice, about=repr(name)))
     kind = ColumnType.BINARY if len(keys) <= 2 else kind or ColumnType.CATEGORICAL
     notes += screening.of_categories(name, shown)
     position = {key: index for index, key in enumerate(keys)}
@@ -212,15 +250,37 @@ def _order(
     )
 
 
-def _dataset(table: Measurements, codings: Mapping[str, Coding]) -> RowSet:
-    variables = tuple(column.name for column in table.columns)
+def _dataset(
+    table: Measurements, codings: Mapping[str, Coding], fixed: tuple[str, ...], notes: list[str]
+) -> RowSet:
+    variables = tuple(sorted(column.name for column in table.columns))
     stacked = np.column_stack([codings[name].values[table.name] for name in variables])
     imputations = np.split(stacked, table.imputations)
-    order = np.lexsort([column for values in imputations for column in values.T][::-1])
+    weights = None if table.weights is None else table.weights.values[: table.rows]
+    clusters = clusters_of(table, notes)
+    design = [values for values in (weights, clusters) if values is not None]
+    order = _sorting([*(column for values in imputations for column in values.T), *design])
+    if clusters is not None:
+        # Numbered by their first row, the clusters are the same under any names.
+        _, first, own = np.unique(clusters[order], return_index=True, return_inverse=True)
+        clusters = np.argsort(np.argsort(first))[own].astype(np.int64)
     return RowSet(
         table.name,
         variables,
         {name: codings[name].type for name in variables},
         {name: codings[name].levels for name in variables if codings[name].levels},
         tuple(values[order] for values in imputations),
+        None if weights is None else weights[order],
+        clusters,
+        fixed,
     )
+
+
+def _sorting(columns: Sequence[NDArray[Any]]) -> NDArray[np.intp]:
+    """Return the order of the rows by all the columns. The first few mostly settle it, which is faster."""
+    order = np.lexsort(columns[:_FIRST_KEYS][::-1])
+    first = [column[order] for column in columns[:_FIRST_KEYS]]
+    tied = np.all([(c[1:] == c[:-1]) | ((c[1:] != c[1:]) & (c[:-1] != c[:-1])) for c in first], axis=0)
+    at = np.flatnonzero(np.append(tied, False) | np.append(False, tied))
+    order[at] = order[at][np.lexsort([column[order[at]] for column in columns[::-1]])]
+    return order

@@ -7,16 +7,22 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tasp.errors import InputError, suggestion
 from tasp.study.datasets import ColumnType
 from tasp.study.errors import NeedsOption
+from tasp.study.files.cells import TRUTHS, number
+from tasp.study.files.raw_table import TEXT, RawColumn, RawTable
 from tasp.study.files.sheets import cell_text
 from tasp.study.files.statements import is_statements_header
-from tasp.study.files.tables import TEXT, RawColumn, RawTable, read_table
+from tasp.study.files.tables import read_table
 from tasp.study.limits import MOST_IMPUTATIONS, check_values, check_variables, refuse_above
-from tasp.study.names import folded, known_as, listed, matching, tidy
+from tasp.study.names import brief, folded, known_as, listed, matching, tidy
+from tasp.study.notes import Kind, Note
 from tasp.study.prepare.columns import Column, ColumnReader
+from tasp.study.prepare.other_rows import unlabelled_summaries, without_headings_and_totals
+from tasp.study.prepare.roles import names_cohorts, names_people
 from tasp.study.sources import Data, as_list, parts_of
 
 # As mice, Stata, SPSS and SAS write long tables.
@@ -24,6 +30,8 @@ _IMPUTATION = (".imp", "_mi_m", "imputation_", "_imputation_", "_mj")
 _PERSON = (".id", "_mi_id", "_mi")
 _BOOKKEEPING = (*_PERSON, "_mi_miss")
 _NAMELESS = re.compile(r"|Unnamed: \d+|\.\.\.\d+")
+_NO_KEY = re.compile(r"date|time|comment|note|text", re.IGNORECASE)
+_MOST_ASIDE = 3
 
 
 @dataclass(frozen=True)
@@ -34,19 +42,39 @@ class Measurements:
     place: str
     columns: list[Column]
     imputations: int = 1
+    weights: Column | None = None
+    cluster: tuple[Column, ...] = ()
+    aside: tuple[Column, ...] = ()
+    """Columns that are no variables, but may tell people or cohorts apart."""
 
     @property
     def rows(self) -> int:
         return len(self.columns[0].values) // self.imputations
 
+    def taking(self, rows: NDArray[np.bool_]) -> "Measurements":
+        """Keep these rows of each imputation."""
+        return self._with(np.tile(rows, self.imputations), self.imputations)
 
-def read_measurements(name: str, data: Data, notes: list[str]) -> Measurements:
+    def first_imputation(self) -> "Measurements":
+        return self if self.imputations == 1 else self._with(slice(self.rows), 1)
+
+    def _with(self, rows: NDArray[np.bool_] | slice, imputations: int) -> "Measurements":
+        columns, cluster, aside = (
+            [c.taking(rows) for c in part] for part in (self.columns, self.cluster, self.aside)
+        )
+        weights = self.weights and self.weights.taking(rows)
+        return Measurements(
+            self.name, self.place, columns, imputations, weights, tuple(cluster), tuple(aside)
+        )
+
+
+def read_measurements(name: str, data: Data, notes: list[str], *, ranked: bool = False) -> Measurements:
+    """Read a dataset. Values such as `<0.1` are kept only for a test that is `ranked`."""
     if not parts_of(data):
         raise InputError(f"Dataset {name!r} lists no file. Give one, or one for each imputation.")
-    selection = _Selection(data)
-    tables = [read_table(part, data, f"Dataset {name!r}", selection.choose, notes) for part in parts_of(data)]
-    table = _stacked([_named(table, notes) for table in tables])
-    reader = ColumnReader(table, data.decimal, notes)
+    selection, tables = _read(name, data, notes)
+    table = _stacked(tables)
+    reader = ColumnReader(table, data, notes, ranked)
     columns = {raw.name: selection.read(raw, reader) for raw in table.columns}
     count = len(tables)
     if selection.imputation:
@@ -55,10 +83,55 @@ def read_measurements(name: str, data: Data, notes: list[str]) -> Measurements:
                 f"Dataset {name!r} has several files and an imputation column. Give one of the two."
             )
         columns, count = _unstacked(table.place, columns, selection.imputation, notes)
-    kept = [replace(c, name=selection.renamed.get(c.name, c.name)) for c in columns.values()]
-    if not kept:
+    variables = [key for key in columns if key in selection.variables]
+    if not variables:
         raise InputError(f"{table.place} has no column to use. Check its header, `columns` and `exclude`.")
-    return Measurements(name, table.place, kept, count)
+    summaries = unlabelled_summaries(table, [columns[key] for key in variables], notes) if count == 1 else []
+    named = {key: replace(c, name=selection.renamed.get(key, key)) for key, c in columns.items()}
+    read = Measurements(
+        name,
+        table.place,
+        [named[key] for key in variables],
+        count,
+        named[selection.weights] if selection.weights else None,
+        tuple(named[key] for key in selection.cluster),
+        tuple(named[key] for key in selection.aside if key in named),
+    )
+    kept = np.ones(read.rows, bool)
+    kept[summaries] = False
+    for key, values in selection.where.items():
+        kept &= _matches(columns[key].taking(slice(read.rows)), as_list(values), table.place)
+    return read if kept.all() else read.taking(kept)
+
+
+def _read(
+    name: str, data: Data, notes: list[str], *, curious: bool = True
+) -> "tuple[_Selection, list[RawTable]]":
+    selection, place = _Selection(data, curious and len(parts_of(data)) == 1), f"Dataset {name!r}"
+    try:
+        tables = [read_table(part, data, place, selection.choose, notes) for part in parts_of(data)]
+    except InputError:
+        if not selection.aside:
+            raise
+        return _read(name, data, notes, curious=False)  # A column that the user left out must do no harm.
+    return selection, [_named(without_headings_and_totals(table, data, notes), notes) for table in tables]
+
+
+def _matches(column: Column, values: list[Any], place: str) -> NDArray[np.bool_]:
+    """Return the rows that hold one of the values, as a number, a text or a label."""
+    texts = dict(enumerate(column.texts)) if column.texts is not None else column.labels
+    rows = np.zeros(len(column.values), bool)
+    for value in values:
+        key = folded(cell_text(value))
+        own: list[float | None] = [code for code, text in texts.items() if folded(text) == key]
+        own += [TRUTHS.get(key, number(key))] if column.texts is None else []
+        if not (found := np.isin(column.values, [code for code in own if code is not None])).any():
+            raise InputError(
+                f"{place}: `where` asks for {brief(value)} in {column.name!r}, "
+                f"which holds {listed(column.shown)}."
+            )
+        rows |= found
+    return rows
 
 
 @dataclass
@@ -70,6 +143,8 @@ class _Header:
     by_new_name: Mapping[str, str] = field(default_factory=dict)
 
     def one(self, key: str, entry: str) -> str:
+        if (name := known_as(tidy(entry), self.by_new_name)) in self.by_new_name and key != "imputation":
+            return self.by_new_name[name]
         if (name := known_as(tidy(entry), self.names)) not in self.names:
             raise self._unknown(key, entry)
         return name
@@ -108,6 +183,13 @@ class _Selection:
     """Applies the options that name columns to a header."""
 
     data: Data
+    curious: bool
+    """Whether to read, besides, some columns that may tell people or cohorts apart."""
+    variables: set[str] = field(default_factory=set)
+    weights: str | None = None
+    cluster: list[str] = field(default_factory=list)
+    where: dict[str, Any] = field(default_factory=dict)
+    aside: list[str] = field(default_factory=list)
     renamed: dict[str, str] = field(default_factory=dict)
     imputation: str | None = None
     options: dict[str, dict[str, list[Any]]] = field(default_factory=dict)
@@ -129,6 +211,15 @@ class _Selection:
             wanted |= {self.imputation, *(name for name in names.names if folded(name) in _PERSON)}
         self.options = {key: names.entries(key, getattr(data, key)) for key in ("types", "missing", "labels")}
 
+        self.weights = names.one("weights", data.weights) if data.weights else None
+        self.cluster = [names.one("cluster", entry) for entry in as_list(data.cluster or ())]
+        self.where = {names.one("where", entry): value for entry, value in data.where.items()}
+        design = {*self.cluster, *filter(None, [self.weights])}
+        self.variables |= wanted - design
+        wanted |= design | self.where.keys()
+        if self.curious:
+            self.aside = _telling([n for n in names.names if n not in wanted], header, as_list(data.exclude))
+
         chosen = [index for index, name in enumerate(header) if name in wanted]
         final = Counter(self.renamed.get(header[index], header[index]) for index in chosen if header[index])
         check_variables(len(final), place)
@@ -136,9 +227,11 @@ class _Selection:
             raise NeedsOption(
                 f"{place} has more than one column named {listed(twice)}. Rename or exclude them."
             )
-        return chosen
+        return sorted([*chosen, *map(header.index, self.aside)])
 
     def read(self, raw: RawColumn, reader: ColumnReader) -> Column:
+        if raw.name in self.aside or (raw.name in self.cluster and raw.name not in self.where):
+            return reader.keys(raw)
         types, missing, labels = (
             self.options[key].get(raw.name, []) for key in ("types", "missing", "labels")
         )
@@ -149,8 +242,19 @@ class _Selection:
             declared = ColumnType(folded(types[-1]))
         elif types:
             declared, order = ColumnType.ORDINAL, tuple(tidy(cell_text(level)) for level in types[-1])
+        declared = ColumnType.CONTINUOUS if raw.name == self.weights else declared
         codes = [code for entry in missing for code in as_list(entry)]
         return reader.column(replace(raw, order=order), codes, labels[-1] if labels else {}, declared)
+
+
+def _telling(unused: list[str], header: list[str], excluded: list[str]) -> list[str]:
+    """Choose a few columns to look at: those named like identifiers or cohorts, or else excluded ones."""
+    found = [name for name in unused if names_people(name) or names_cohorts(name)]
+    if not any(map(names_people, (*found, *header[:1]))):
+        found += [
+            name for name in excluded if name in unused and name not in found and not _NO_KEY.search(name)
+        ]
+    return [name for name in found[:_MOST_ASIDE] if header.count(name) == 1 and not _NAMELESS.fullmatch(name)]
 
 
 def _named(table: RawTable, notes: list[str]) -> RawTable:
@@ -167,9 +271,8 @@ def _named(table: RawTable, notes: list[str]) -> RawTable:
                 "Name it, or select the others with `columns`."
             )
         if cells:
-            notes.append(
-                f"{table.place}: the first column has no name. It was taken for row names and left out."
-            )
+            fact = f"{table.place}: the first column has no name. It was taken for row names and left out."
+            notes.append(Note(Kind.ROW_NAMES, fact, about=table.place))
     return replace(table, columns=kept)
 
 
@@ -225,10 +328,11 @@ def _unstacked(
             f"{place}: the imputations that {name!r} numbers do not all hold the same people. "
             "Save every imputation in full (in Stata: mi convert flong)."
         )
-    notes.append(
-        f"{place}: {name!r} numbers {len(groups)} imputation{'s' * (len(groups) > 1)} of {len(first):,} rows"
-        + (". Number 0, the data before imputing, was left out." if original else ".")
+    fact = (
+        f"{place}: {name!r} numbers {len(groups)} imputation{'s' * (len(groups) > 1)} of {len(first):,} rows."
     )
+    fact += " Number 0, the data before imputing, was left out." * bool(original)
+    notes.append(Note(Kind.IMPUTATIONS, fact, about=place))
     order = np.concatenate(groups)
     kept = {key: c for key, c in columns.items() if key != name and folded(key) not in _BOOKKEEPING}
     return {key: replace(c, values=c.values[order]) for key, c in kept.items()}, len(groups)

@@ -1,15 +1,17 @@
 """The datasets that are only lists of variables, and the oracle graph that answers for them."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 
 from tasp.errors import InputError
 from tasp.graphs.named import ADMG
-from tasp.study.datasets import OracleSet
+from tasp.study.datasets import Dataset, OracleSet
 from tasp.study.files.graphs import read_oracle
 from tasp.study.limits import check_variables
 from tasp.study.names import common_spelling, folded, listed, told_apart
+from tasp.study.tiers import Tiers
 
 
 def answered(
@@ -62,3 +64,31 @@ def _near_misses(measured: set[str], nodes: set[str]) -> Iterator[str]:
                 f"The oracle's {latent[near[0]]!r} is latent, and is not the variable {variable!r}. "
                 "If they are the same, spell them alike."
             )
+
+
+def against_tiers(datasets: Iterable[Dataset], tiers: Tiers) -> tuple[str, ...]:
+    """Warn of the oracle's arrows, or its paths through nodes in no tier, that lead back in time."""
+    graph = next((d.graph for d in datasets if isinstance(d, OracleSet) and not d.published), None)
+    rank, found = tiers.rank, []
+    children: dict[str, list[str]] = defaultdict(list)
+    for edge in graph.edges if graph is not None and rank else ():
+        x, kind, y = edge.forwards()
+        children[x] += [y] * (kind == "-->")
+    for cause in sorted(rank.keys() & children.keys()):
+        paths, seen = [[cause]], {cause}
+        for path in paths:
+            for child in sorted(set(children.get(path[-1], ())) - seen):
+                seen.add(child)
+                if child not in rank:
+                    paths.append([*path, child])
+                elif rank[child] < rank[cause]:
+                    names = (tiers.names[rank[end]] for end in (cause, child))
+                    found.append(
+                        "{} (from tier {!r} back to {!r})".format(" --> ".join([*path, child]), *names)
+                    )
+    if not found:
+        return ()
+    return (
+        f"The oracle goes against the tiers: {listed(found, 4, str)}. It is then no solution itself, "
+        "and the answer may deny what it has. Correct the oracle or the tiers.",
+    )

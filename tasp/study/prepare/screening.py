@@ -1,28 +1,66 @@
 """What a careful analyst would notice in the data before running a test."""
 
-import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tasp.study.datasets import ColumnType, RowSet
 from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES
 from tasp.study.names import brief, folded, listed, look_alikes
+from tasp.study.notes import Kind, Note
+from tasp.study.prepare.codes import of_codes
 from tasp.study.prepare.columns import Column
+from tasp.study.prepare.measurements import Measurements
+from tasp.study.prepare.people import of_repeats, of_shared_people, of_stacking
+from tasp.study.prepare.redundancy import of_redundancy
+from tasp.study.prepare.roles import names_people
+from tasp.study.prepare.sampling import of_design
+from tasp.study.prepare.shapes import of_shape
+from tasp.study.sources import as_list
 
-_IDENTIFIER = re.compile(
-    r"(.*[\W_])?(id|ident|identifier|seqn)|id[\W_].*"
-    r"|(p|s|e|case|subj|subject|person|patient|participant|record|study|hh|child|row)[\W_]?(id|no|nr)"
-    r"|subject|patient|participant",
-    re.IGNORECASE,
-)
-_MISSING_CODE = re.compile(r"-?(9{2,}[78]?|7{2,}|8{2,})(\.9+)?|-[1-9]")
-_MISSING_LABEL = re.compile(r"refus|don.?t know|do not know|missing|not applicable|no answer", re.IGNORECASE)
 _FEW_ROWS = 50
 _FEW_WHOLE_NUMBERS = 8
-_SAMPLE = 20_000
+
+
+def of_study(tables: Sequence[Measurements], datasets: Sequence[RowSet], *, ranked: bool) -> list[Note]:
+    """Return the warnings about the usable columns of some tables, and about the datasets made of them."""
+    tables = [table.first_imputation() for table in tables]
+    notes = list(of_shared_people(tables, datasets))
+    continuous: dict[str, dict[str, Column]] = defaultdict(dict)
+    coded: set[str] = set()
+    for table, dataset in zip(tables, datasets, strict=True):
+        rows = [*of_repeats(table, dataset), *of_stacking(table), *of_design(table)]
+        # A column gets only the gravest warning that explains its values.
+        roles = {
+            name for n in rows for key in ("exclude", "cluster") for name in as_list(n.options.get(key, []))
+        }
+        columns = [column for column in table.columns if column.name not in roles]
+        codes = list(of_codes(table.name, columns))
+        doubtful = {name for note in codes for name in note.options["missing"]}
+        coded |= doubtful
+        notes += rows + codes
+        notes += filter(None, (_identifier(table.name, c) for c in table.columns if c.name in roles))
+        for column in columns:
+            if dataset.types[column.name] is not ColumnType.CONTINUOUS:
+                notes += _rare_categories(table, column)
+            elif column.name not in doubtful:
+                continuous[column.name][table.name] = column
+                note = _identifier(table.name, column) or of_shape(table.name, column, ranked=ranked)
+                notes += [note] if note else []
+                doubtful |= {column.name} if note and note.kind is not Kind.SKEW else set()
+        notes += of_redundancy(dataset, [column.name for column in table.columns], doubtful | roles)
+        if table.rows < _FEW_ROWS:
+            fact = f"{table.name!r} has only {table.rows} rows, so its tests will miss most effects."
+            notes.append(Note(Kind.FEW_ROWS, fact, about=repr(table.name)))
+    for name in sorted(continuous.keys() - coded):
+        notes += _of_variable(name, continuous[name])
+    return notes
+
+
+def is_constant(column: Column) -> bool:
+    return len(set(column.categories) if column.categories else column.distinct) == 1
 
 
 def unusable(column: Column, imputations: int = 1) -> str | None:
@@ -45,33 +83,33 @@ def unusable(column: Column, imputations: int = 1) -> str | None:
     return None
 
 
-def is_identifier(name: str, values: NDArray[np.float64]) -> bool:
+def is_identifier(column: Column) -> bool:
     """Tell whether numbers look like an identifier: whole, and a running count or so named."""
-    present = values[~np.isnan(values)]
-    distinct = np.unique(present)
-    if len(distinct) < FEWEST_ROWS or np.any(distinct % 1):
+    distinct = column.distinct
+    if column.texts is not None or len(distinct) < FEWEST_ROWS or distinct[1] % 1 or np.any(distinct % 1):
         return False
-    counting = len(distinct) == len(present) >= 3 * FEWEST_ROWS and np.median(np.diff(distinct)) == 1
-    named = _IDENTIFIER.fullmatch(name) and len(distinct) > 0.2 * len(present)
-    return bool(counting or named)
+    present = column.counts.sum()
+    counting = len(distinct) == present >= 3 * FEWEST_ROWS and np.median(np.diff(distinct)) == 1
+    return bool(counting or (names_people(column.name) and len(distinct) > 0.2 * present))
 
 
-def missing_codes(column: Column) -> list[float]:
-    """Return the values that look like codes for "refused" or "unknown", by their label or distance."""
-    if column.texts is not None:
-        return []
-    labelled = [
-        v for v, label in column.labels.items() if _MISSING_LABEL.search(label) and v in column.distinct
-    ]
-    ends = dict.fromkeys([*column.distinct[:3].tolist(), *column.distinct[-3:].tolist()])
-    codes = [value for value in ends if _MISSING_CODE.fullmatch(brief(value)) or value in (7, 8, 9)]
-    rest = column.distinct[~np.isin(column.distinct, codes)]
-    if len(rest) < 2:
-        return sorted(labelled)
-    low, high = rest[0], rest[-1]
-    far = [code for code in codes if max(low - code, code - high) > high - low]
-    negative = [code for code in codes if code < -6 and low >= 0]
-    return sorted({*labelled, *far, *negative})
+def _identifier(dataset: str, column: Column) -> Note | None:
+    if not is_identifier(column):
+        return None
+    name, advice = column.name, "If it is, leave it out."
+    fact = f"In {dataset!r}, {name!r} looks like an identifier."
+    return Note(Kind.IDENTIFIER, fact, advice, about=repr(name), dataset=dataset, exclude=[name])
+
+
+def _rare_categories(table: Measurements, column: Column) -> Iterator[Note]:
+    if table.rows >= 3 * FEWEST_ROWS and (column.counts == 1).any():
+        counts: dict[str, int] = defaultdict(int)
+        for level, count in zip(column.categories or map(brief, column.shown), column.counts, strict=True):
+            counts[level] += count
+        if once := [level for level, count in counts.items() if count == 1]:
+            fact = f"In {table.name!r}, only one row has {listed(once, 4)} for {column.name!r}."
+            advice = "Check for a typing error."
+            yield Note(Kind.RARE_CATEGORY, fact, advice, about=repr(column.name), dataset=table.name)
 
 
 def looks_coded(columns: Sequence[Column]) -> bool:
@@ -80,109 +118,46 @@ def looks_coded(columns: Sequence[Column]) -> bool:
     return 2 < len(values) <= _FEW_WHOLE_NUMBERS and all(value.is_integer() for value in values)
 
 
-def of_variable(name: str, columns: Mapping[str, Column], kind: ColumnType) -> Iterator[str]:
-    """Warn of undeclared codes, and of numbers that mean something else in another dataset."""
-    suspect = False
-    for dataset, column in columns.items():
-        if codes := missing_codes(column):
-            suspect = True
-            yield (
-                f"In {dataset!r}, {name!r} holds {listed(codes)}, which may be a code for a missing value. "
-                f"If so, declare it: missing = {{ {name} = [{', '.join(map(brief, codes))}] }}."
-            )
-    if suspect or kind is not ColumnType.CONTINUOUS:
-        return
+def _of_variable(name: str, columns: Mapping[str, Column]) -> Iterator[Note]:
+    """Warn of numbers that may stand for categories, or that mean something else in another dataset."""
     if not any(column.declared for column in columns.values()) and looks_coded(list(columns.values())):
-        yield (
-            f"{name!r} takes only a few whole numbers and is treated as continuous. "
-            "If they stand for categories, set it to ordinal or categorical in `types`."
-        )
-    spans = {d: np.nanquantile(column.values, [0.05, 0.5, 0.95]) for d, column in columns.items()}
+        fact = f"{name!r} takes only a few whole numbers and is treated as continuous."
+        advice = "If they stand for categories, set it to ordinal or categorical in `types`."
+        yield Note(Kind.FEW_VALUES, fact, advice, about=repr(name))
+    spans = {
+        dataset: [float(c.quantiles[int(share * len(c.quantiles))]) for share in (0.05, 0.5, 0.95)]
+        for dataset, c in columns.items()
+        if len(c.quantiles)
+    }
     for (one, a), (other, b) in combinations(spans.items(), 2):
         narrow, wide = sorted((a[2] - a[0], b[2] - b[0]))
         if (narrow > 0 and wide > 4 * narrow) or (wide > 0 and abs(a[1] - b[1]) > wide):
-            yield (
-                f"The scale of {name!r} differs sharply: "
-                f"most values run from {a[0]:.4g} to {a[2]:.4g} in {one!r}, "
-                f"but from {b[0]:.4g} to {b[2]:.4g} in {other!r}. Check that the units and the coding agree."
+            fact = (
+                f"The scale of {name!r} differs sharply: most values run from {a[0]:.4g} to {a[2]:.4g} in "
+                f"{one!r}, but from {b[0]:.4g} to {b[2]:.4g} in {other!r}."
             )
+            yield Note(Kind.SCALE, fact, "Check that the units and the coding agree.", about=repr(name))
             return
 
 
-def of_categories(name: str, shown: Mapping[str, Sequence[str]]) -> Iterator[str]:
+def of_categories(name: str, shown: Mapping[str, Sequence[str]]) -> Iterator[Note]:
     """Warn of categories that look alike, differ between datasets, or are empty in one."""
     everywhere = {folded(level): level for levels in shown.values() for level in levels}
     for alike in look_alikes(everywhere.values()):
-        yield f"{name!r} has the categories {listed(alike)}. If they are one, join them with `labels`."
+        fact = f"{name!r} has the categories {listed(alike)}."
+        yield Note(Kind.RARE_CATEGORY, fact, "If they are one, join them with `labels`.", about=repr(name))
     keys = {dataset: set(map(folded, levels)) for dataset, levels in shown.items()}
     for one, other in combinations(shown, 2):
         own, common = keys[one] ^ keys[other], keys[one] & keys[other]
         if keys[one] - common and keys[other] - common and len(own) > len(common):
-            yield (
+            fact = (
                 f"The coding of {name!r} differs: {listed(shown[one], 4)} in {one!r}, "
-                f"but {listed(shown[other], 4)} in {other!r}. "
-                "If these mean the same, give them the same names with `labels`."
+                f"but {listed(shown[other], 4)} in {other!r}."
             )
+            advice = "If these mean the same, give them the same names with `labels`."
+            yield Note(Kind.CODING, fact, advice, about=repr(name))
             return
     for dataset, present in keys.items():
         if absent := sorted(level for key, level in everywhere.items() if key not in present):
-            yield f"In {dataset!r}, no row has {listed(absent)} for {name!r}: an empty category there."
-
-
-def of_dataset(dataset: RowSet) -> Iterator[str]:
-    table, names, place = dataset.imputations[0], dataset.variables, f"In {dataset.name!r}"
-    if len(table) < _FEW_ROWS:
-        yield f"{dataset.name!r} has only {len(table)} rows, so its tests will miss most effects."
-    for name, values in zip(names, table.T, strict=True):
-        if dataset.types[name] is ColumnType.CONTINUOUS and is_identifier(name, values):
-            yield f'{place}, {name!r} looks like an identifier. If it is, leave it out: exclude = ["{name}"].'
-        if name in dataset.levels and len(table) >= 3 * FEWEST_ROWS:
-            counts = np.bincount(values[~np.isnan(values)].astype(int))
-            if once := [dataset.levels[name][level] for level in np.flatnonzero(counts == 1)]:
-                yield f"{place}, only one row has {listed(once, 4)} for {name!r}. Check for a typing error."
-
-    together = np.zeros((len(names), len(names)))
-    for start in range(0, len(table), _SAMPLE):
-        present = (~np.isnan(table[start : start + _SAMPLE])).astype(np.float32)
-        together += present.T @ present
-    if rare := [f"{names[x]} with {names[y]}" for x, y in np.argwhere(np.triu(together < FEWEST_ROWS, 1))]:
-        yield f"{place}, too few rows (under {FEWEST_ROWS}) are complete for {listed(rare, 4)}."
-    yield from _redundant(dataset)
-
-
-def _redundant(dataset: RowSet) -> Iterator[str]:
-    """Name the columns that others determine, which breaks the assumption of faithfulness."""
-    table, names = dataset.imputations[0], dataset.variables
-    advice = "Tests that hold them all cannot be trusted; exclude one."
-    copies: dict[int, list[int]] = {}
-    for index, name in enumerate(names):
-        values = table[:, index]
-        if name in dataset.levels:
-            # Numbering categories by their first row finds a copy under other names too.
-            _, first, inverse = np.unique(values, return_index=True, return_inverse=True)
-            values = np.where(np.isnan(values), -1.0, first[inverse])
-        copies.setdefault(hash(np.nan_to_num(values, nan=np.inf).tobytes()), []).append(index)
-    for group in copies.values():
-        if len(group) > 1:
-            yield f"In {dataset.name!r}, {listed(names[i] for i in group)} are duplicates. {advice}"
-
-    linear = [i for i, *_ in copies.values() if dataset.types[names[i]] is not ColumnType.CATEGORICAL]
-    sample = table[:: len(table) // _SAMPLE + 1]
-    linear.sort(key=lambda index: np.isnan(sample[:, index]).sum())
-    complete = np.logical_and.accumulate(~np.isnan(sample[:, linear]), axis=1)
-    enough = complete.sum(axis=0) >= np.arange(len(linear)) + FEWEST_ROWS
-    if (count := int(enough.sum())) < 2:
-        return
-    rows = sample[complete[:, count - 1]][:, linear[:count]]
-    varying = np.flatnonzero(np.ptp(rows, axis=0) > 0)
-    if len(varying) < 2:
-        return
-    correlation, basis = np.atleast_2d(np.corrcoef(rows[:, varying].T)), [0]
-    for at in range(1, len(varying)):
-        weights = np.linalg.solve(correlation[np.ix_(basis, basis)], correlation[basis, at])
-        if 1 - weights @ correlation[basis, at] > 1e-6:
-            basis.append(at)
-            continue
-        involved = [at, *(b for b, weight in zip(basis, weights, strict=True) if abs(weight) > 1e-2)]
-        collinear = sorted(names[linear[varying[i]]] for i in involved)
-        yield f"In {dataset.name!r}, {listed(collinear)} are collinear: one follows from the rest. {advice}"
+            fact = f"In {dataset!r}, no row has {listed(absent)} for {name!r}: an empty category there."
+            yield Note(Kind.EMPTY_CATEGORY, fact, about=repr(name), dataset=dataset)

@@ -180,7 +180,7 @@ def test_what_is_no_readable_file(write):
     assert "Check its name and its folder" in refusal(read, "nowhere/cohort.csv")
     assert "There is no file" in refusal(read, "a\0b")
     assert "folder.csv is a folder" in refusal(read, "folder.csv")
-    assert "does not read .rds files" in refusal(read, write("x", "a.rds"))
+    assert "does not read .ods files" in refusal(read, write("x", "a.ods"))
     assert "Cannot read a.sas7bdat in the SAS format" in refusal(read, write("x", "a.sas7bdat"))
     assert "in the old Excel format" in refusal(read, write(b"\xd0\xcf\x11\xe0" + bytes(600), "a.xls"))
 
