@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 _PICTURES = ("svg", "png", "pdf")
 _SUPPLEMENTS = ("md", "tex", "docx")
-FORMATS = (*_PICTURES, *_SUPPLEMENTS, "json", "csv", "dot", "tetrad", "pcalg", "dagitty")
+FORMATS = (*_PICTURES, *_SUPPLEMENTS, "json", "csv", "dot", "tetrad", "pcalg", "dagitty", "gml")
 _SUFFIXES = {".amat.csv": "pcalg", ".amat.pag": "pcalg", ".amat": "pcalg", ".gv": "dot", ".txt": "tetrad"} | {
     f".{format}": format for format in FORMATS
 }
@@ -30,6 +30,7 @@ _ONE_GRAPH = {
     "tetrad": formats.tetrad,
     "pcalg": formats.pcalg,
     "dagitty": formats.dagitty,
+    "gml": formats.gml,
 }
 _MOST_DRAWN = 12
 _MOST_FILES = 1000
@@ -54,7 +55,7 @@ def check_target(
         if format is None:
             raise InputError(
                 f"Cannot tell which format {path} should have. End the name in .svg, .png, .pdf, .json, "
-                ".csv, .md, .tex, .docx, .dot, .txt (Tetrad), .amat.csv (pcalg) or .dagitty, "
+                ".csv, .md, .tex, .docx, .dot, .txt (Tetrad), .amat.csv (pcalg), .dagitty or .gml (DoWhy), "
                 "or name the format."
             )
     elif format.lower() not in FORMATS:
@@ -92,8 +93,8 @@ def save(
     """Write a result or a graph to a file, and return the paths written.
 
     The format is that of the suffix, unless `format` names one: svg, png, pdf, json, csv (an edge
-    list), dot, tetrad, pcalg or dagitty; or md, tex or docx for the tables of a supplement. `table` chooses
-    one of those, also for csv: edges, causes or findings, and for a what-if scenarios or changes.
+    list), dot, tetrad, pcalg, dagitty or gml; or md, tex or docx for the tables of a supplement. `table`
+    chooses one of those, also for csv: edges, causes or findings, and for a what-if scenarios or changes.
 
     `tiers` set the columns of a picture, in place of the study's. `size` is its width, such as "170mm", or
     its width and greatest height, such as "170x120mm". After `time_limit` seconds it is finished in haste.

@@ -9,8 +9,9 @@ from typing import Any
 
 from tasp.errors import InputError
 from tasp.graphs.edges import Edge
-from tasp.graphs.named import Graph
+from tasp.graphs.named import ADMG, Graph
 from tasp.output.subject import Link, Subject
+from tasp.study.knowledge import BeliefKind
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _CONTROL = r"[\x00-\x1f\x7f]"
@@ -56,6 +57,20 @@ def dagitty(subject: Subject, graph: Graph) -> str:
     lines += (f"{name(x)} {arrows[kind]} {name(y)}" for x, kind, y in map(Edge.forwards, graph.edges))
     kind = {"MAG": "mag", "ADMG": "dag"}.get(subject.kind, "pag")
     return f"{kind} {{\n" + "".join(f"{line}\n" for line in lines) + "}\n"
+
+
+def gml(subject: Subject, graph: Graph) -> str:
+    """The DAG of `to_dag`, as DoWhy and networkx read it."""
+    import networkx as nx
+
+    if not isinstance(graph, ADMG):
+        raise InputError(
+            "GML holds one solution as a DAG, and this is a summary of several. "
+            "Save solutions instead: tasp mags STUDY --limit 5 -o solution.gml"
+        )
+    beliefs = subject.study.beliefs if subject.study else ()
+    dag = graph.to_dag(exogenous=[belief.x for belief in beliefs if belief.kind is BeliefKind.EXOGENOUS])
+    return "".join(f"{line}\n" for line in nx.generate_gml(dag))
 
 
 def pcalg(subject: Subject, graph: Graph) -> str:

@@ -33,3 +33,13 @@ def test_an_exogenous_tail_and_an_admg_get_no_extra_latent():
 def test_a_latent_takes_no_name_that_is_in_use():
     dag = tasp.MAG(["A <-> B_C", "A_B <-> C"], nodes=["U_A_B_C"]).to_dag()
     assert len(dag) == 7 and confounded(dag) == {frozenset({"A", "B_C"}), frozenset({"A_B", "C"})}
+
+
+def test_a_solution_is_saved_as_that_dag_with_the_exogenous_variables_of_its_study(tmp_path):
+    edges = [("X", "-->", 'é "Y"'), ("X", "-->", "Z"), ("Z", "-->", 'é "Y"')]
+    known = tasp.Knowledge(required=edges, exogenous=["X"])
+    study = tasp.Study([["X", 'é "Y"', "Z"]], oracle=edges, knowledge=known)
+    (path,) = tasp.save(tasp.mags(study), tmp_path / "solution.gml")
+    assert confounded(nx.read_gml(path)) == {frozenset({"Z", 'é "Y"'})}
+    with pytest.raises(tasp.InputError, match="one solution"):
+        tasp.save(tasp.solve(study), path)
