@@ -4,10 +4,10 @@ from collections import defaultdict
 from functools import cache, cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
+from tasp.analysis.grade import grade_of
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import Holds, Option, Pair
 from tasp.independence.findings import Finding
-from tasp.independence.firm.collect import is_statistical
 from tasp.output.assumed import Assumed
 
 Grade: TypeAlias = Literal["certain", "firm", "suggested"]
@@ -32,10 +32,6 @@ _CLAIMED: dict[Cause, Holds] = {
     "never": "never",
     "doubted": "never",
 }
-
-
-def grade_of(answer: Consensus) -> Grade:
-    return "certain" if not is_statistical(answer.study) else "firm" if answer.settings.firm else "suggested"
 
 
 def presence(pair: Pair) -> Presence:
@@ -65,7 +61,7 @@ class Grades:
         firm = answer.firm
         self.lead: Consensus = firm if firm is not None and firm.pairs else answer
         self.suggestion = None if self.lead is answer else answer
-        self.grade: Grade = grade_of(answer) if self.suggestion is None else "firm"
+        self.grade: Grade = "firm" if self.suggestion else grade_of(self.study, answer.settings) or "certain"
         self.assumed = Assumed(self.study)
 
     @cached_property

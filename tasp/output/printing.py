@@ -16,6 +16,7 @@ from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import MagList, PagList
 from tasp.exact.program import Program
 from tasp.output.text import adjust, check, explain, listing, plan, report, solve, tfci, tiod, whatif
+from tasp.output.text.listing import ORACLES_OWN
 from tasp.output.text.page import Page
 from tasp.procedural.result import Discovery
 from tasp.result import Result
@@ -41,7 +42,11 @@ def _show_repr(page: Page, result: Result) -> None:
 
 def _show_list(page: Page, result: MagList | PagList) -> None:
     entries = result.mags if isinstance(result, MagList) else result.pags
-    for line in "".join(listing.entry_lines(entries or ())).splitlines():
+    lines = "".join(listing.entry_lines(entries or ())).splitlines()
+    if isinstance(result, PagList) and result.oracle_class is not None and entries:
+        before = len(list(listing.entry_lines(entries[: result.oracle_class + 1])))
+        lines.insert(before, f"  {ORACLES_OWN}")
+    for line in lines:
         page.line(line)
     (listing.show_count if entries is None else listing.show_ending)(page, result)
 

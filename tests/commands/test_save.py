@@ -1,9 +1,12 @@
 import csv
 import json
 import shutil
+import signal
 import subprocess
+from contextlib import nullcontext
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
+from pathlib import Path
 
 import pytest
 
@@ -138,3 +141,29 @@ def test_a_result_with_no_graph_is_saved_as_json_only(tmp_path):
     assert json.loads(saved(result, tmp_path / "G.JSON"))["status"] == "inconsistent"
     with pytest.raises(InputError, match="Cannot draw or save a Study"):
         tasp.save(cohorts(), tmp_path / "g.svg")
+
+
+@pytest.mark.parametrize(("step", "written"), [("write_bytes", False), ("replace", True)])
+def test_ctrl_c_leaves_all_the_numbered_files_or_none(tmp_path, monkeypatch, step, written):
+    result, original, calls = tasp.mags(fork()), getattr(Path, step), count()
+
+    def interrupted(*arguments):
+        if next(calls) >= 2:
+            signal.raise_signal(signal.SIGINT)
+        return original(*arguments)
+
+    monkeypatch.setattr(Path, step, interrupted)
+    with nullcontext() if written else pytest.raises(KeyboardInterrupt):
+        tasp.save(result, tmp_path / "g.txt")
+    assert result.count > 3 and len(list(tmp_path.iterdir())) == result.count * written
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_numbered_files_of_an_earlier_run_are_named(tmp_path, caplog):
+    (tmp_path / "g-other.txt").touch()
+    old = tasp.save(tasp.mags(fork(), limit=4), tmp_path / "g.txt")
+    assert "Left from before" not in caplog.text
+    tasp.save(tasp.mags(fork(), limit=2), tmp_path / "g.txt")
+    assert "no part of this answer: g-3.txt, g-4.txt." in caplog.text
+    tasp.save(tasp.mags(fork(), limit=1), tmp_path / "g.txt")
+    assert "g-1.txt, g-2.txt, g-3.txt, g-4.txt." in caplog.text and all(path.exists() for path in old)

@@ -3,7 +3,10 @@
 import random
 from itertools import combinations
 
-from tasp import PAG, Study
+import numpy as np
+import pandas as pd
+
+from tasp import PAG, Knowledge, Study
 
 ODD_NAMES = ['say "hi"', "<script>alert(1)</script>", "=1+1", "$x_1$", "体重", "a&amp;b", "back\\N", "وزن"]
 EVERY_KIND = PAG(["a --> b", "c --> a", "b <-> c", "c o-> d", "e o-> d", "e o-o f"], ["alone"])
@@ -31,3 +34,16 @@ def random_pag(seed, size, edges):
     names = [f"{'v' * rng.randint(1, 12)}{at}" for at in range(size)]
     pairs = rng.sample(list(combinations(names, 2)), edges)
     return PAG([(x, rng.choice(["-->", "<->", "o->", "o-o"]), y) for x, y in pairs], names)
+
+
+def measured(**options):
+    """Rows with firm causes and denials, and a weak effect of `dose` on `faint` that is only suggested."""
+    draws = np.random.default_rng(0).normal(size=(1500, 6))
+    lot, other, middle, end, dose, faint = np.linalg.qr(draws - draws.mean(axis=0))[0].T
+    middle += lot + other
+    rows = {"lot": lot, "other": other, "middle": middle, "end": end + middle, "dose": dose}
+    own = {
+        "tiers": "lot, other, dose < middle, faint < end",
+        "knowledge": Knowledge(exogenous=["lot", "dose"]),
+    }
+    return Study({"rows": pd.DataFrame(rows | {"faint": faint + 0.078 * dose})}, **own | options)

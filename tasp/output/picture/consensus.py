@@ -164,7 +164,7 @@ def _firm_verdicts(grades: Grades) -> Iterator[str]:
         effects = defaultdict(list)
         for x, y in never:
             effects[x].append(name(y))
-        claims = "; ".join(f"that {name(x)} causes {' or '.join(ys)}" for x, ys in effects.items())
+        claims = "; ".join(f"that {name(x)} causes {_either(ys)}" for x, ys in effects.items())
         if len(never) > _MOST_IN_WORDS:
             claims = f"{len(never):,} causes, which the table of causes lists"
         yield f"Ruled out, {if_truly_zero(grades.answer.settings.smallest_effect)}: {claims}."
@@ -172,3 +172,7 @@ def _firm_verdicts(grades: Grades) -> Iterator[str]:
         yield "The evidence firmly rules out no cause."
     if grades.set_aside:
         yield f"Set aside, because of a conflict: {counted(len(grades.set_aside), 'firm finding')}."
+
+
+def _either(names: Sequence[str]) -> str:
+    return " or ".join(filter(None, (", ".join(names[:-1]), names[-1])))

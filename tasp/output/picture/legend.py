@@ -28,7 +28,7 @@ _MEANINGS: dict[Kind, str] = {
 _FIRM_MEANINGS: dict[Kind, str] = {
     "-->": "A causes B, and no measured variable accounts for it",
     "<->": "linked, but neither causes the other",
-    "o->": "linked: A causes B, or they share a hidden cause",
+    "o->": "A causes B, or they share a hidden cause",
     "o-o": "linked, in a direction that is open",
 }
 _SUGGESTED_MEANINGS: dict[Kind, str] = _FIRM_MEANINGS | {
