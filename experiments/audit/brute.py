@@ -51,7 +51,7 @@ def classes(size: int, apart: frozenset[tuple[int, int]] = frozenset()) -> dict[
     return found
 
 
-def _respecting(members: Members, ranks: Ranks) -> list[int]:
+def respecting(members: Members, ranks: Ranks) -> list[int]:
     """Return the parents of each member in which nothing is an ancestor of an earlier node."""
     size, tiered = len(members.mag), [(node, rank) for node, rank in enumerate(ranks) if rank is not None]
     backwards = sum(1 << size * y + x for (x, late), (y, early) in permutations(tiered, 2) if late > early)
@@ -60,14 +60,14 @@ def _respecting(members: Members, ranks: Ranks) -> list[int]:
 
 def _within(members: Members, ranks: Ranks) -> BitGraph:
     """Return a member that respects the tiers, with as few <-> as can be."""
-    size, packed = len(members.mag), max(_respecting(members, ranks), key=int.bit_count)
+    size, packed = len(members.mag), max(respecting(members, ranks), key=int.bit_count)
     dag = BitGraph(tuple(packed >> size * y & (1 << size) - 1 for y in range(size)), (0,) * size)
     return BitGraph(dag.parents, tuple(map(xor, members.mag.neighbours, dag.neighbours)))
 
 
 def shared_marks(members: Members, ranks: Ranks = ()) -> PAG | None:
     """Return the marks shared by the members that respect the tiers, or None if none does."""
-    size, kept = len(members.mag), _respecting(members, ranks)
+    size, kept = len(members.mag), respecting(members, ranks)
     if not kept:
         return None
     always, sometimes = reduce(and_, kept), reduce(or_, kept)
@@ -169,8 +169,14 @@ def every_case(datasets: tuple[str, ...], part: slice) -> Iterator[tuple[Case, A
                 continue
             seen.update(tuple(ranks[v] for v in to) for to in symmetries)
             refined = [shared_marks(members, ranks) for members in group]
-            tiers = ("".join(NAMES[v] for v in range(size) if ranks[v] == rank) for rank in range(size))
             fitting = [members for members, marks in zip(group, refined, strict=True) if marks is not None]
-            oracle = MAG._from_bits(_within(fitting[0], ranks) if fitting else group[0].mag, NAMES[:size])
             exact = {pag: marks for pag, marks in zip(pags, refined, strict=True) if pag and marks}
-            yield Case(edges_of(oracle), datasets, tuple(filter(None, tiers))), exact
+            yield case_of((fitting or group)[0], datasets, ranks), exact
+
+
+def case_of(members: Members, datasets: tuple[str, ...], ranks: Ranks) -> Case:
+    """Return a study whose oracle is in this class, and respects the tiers if it can."""
+    size = len(members.mag)
+    oracle = _within(members, ranks) if respecting(members, ranks) else members.mag
+    tiers = ("".join(NAMES[v] for v in range(size) if ranks[v] == rank) for rank in range(size))
+    return Case(edges_of(MAG._from_bits(oracle, NAMES[:size])), datasets, tuple(filter(None, tiers)))

@@ -10,7 +10,7 @@ from tasp import ADMG, PAG, Study
 from tasp.graphs.bits import BitGraph
 from tasp.procedural.background import Background
 
-NAMES = "ABCDEFGHIJ"
+NAMES = "ABCDEFGHIJKLMNOPQRSTUVWXYZΓΔΘΛ"
 
 Answer = dict[PAG, PAG]
 """The PAG and the refined marks of each class that holds a solution."""

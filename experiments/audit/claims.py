@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations, count
+from itertools import combinations
 
 import tasp
 from experiments.audit.cases import Answer, Case
-from tasp import PAG, Discovery, Status, Study
+from tasp import PAG, Check, Discovery, Status, Study
 from tasp.budget import Budget, OutOfTime
 from tasp.graphs.bits import BitGraph, mask_of, members
 from tasp.graphs.marked import MarkedGraph
@@ -15,7 +15,8 @@ from tasp.graphs.rules import close_locally
 from tasp.procedural.background import Background, consistent_mag, known_marks
 from tasp.procedural.candidates import CommonGraph
 from tasp.procedural.evidence import Evidence
-from tasp.procedural.tree import separable_in_the_past
+from tasp.procedural.tiod import run_tiod, tree_of
+from tasp.procedural.tree import Tree, separable_in_the_past
 
 CLAIMS = {
     "past": "A pair that can be separated can be separated within the past of one of its ends.",
@@ -43,12 +44,20 @@ CLAIMS = {
 UNTIERED = "-untiered"
 """Ends the name of a claim about tasp's procedures where some variables have no tier."""
 
+FIVE = {"five-complete": "simple-tiod", "five-printed-complete": "printed-tiod-complete"}
+"""The claims of the sweep of five variables, and what each refutes on a single study."""
+CLAIMS |= {
+    "five-complete": "On five variables, the corrected tIOD returns every class that holds a solution.",
+    "five-printed-complete": "On five variables, tIOD as printed returns every class that holds a solution.",
+}
+
 MOST_VISITED = 3000
+"""tIOD is run whole if it visits no more graphs than this. Otherwise its branches are sampled."""
+_MOST_QUESTIONS = 20_000
+SAMPLE = 12
+SAMPLED = "sampled"
+"""Counts the studies whose branches were sampled."""
 Verdicts = Iterator[tuple[str, bool]]
-
-
-class TooLarge(Exception):
-    """tIOD would visit more than `MOST_VISITED` graphs."""
 
 
 def solved(case: Case) -> Answer:
@@ -61,17 +70,22 @@ def solved(case: Case) -> Answer:
 
 def verdicts(case: Case, exact: Answer | None = None) -> dict[str, bool]:
     """Say, for each claim that speaks of this study, whether it holds. `exact` defaults to `solved`."""
-    return {claim + UNTIERED * case.untiered: holds for claim, holds in _verdicts(case, exact)}
+    return {
+        claim + UNTIERED * (case.untiered and claim != SAMPLED): holds
+        for claim, holds in _verdicts(case, exact)
+    }
 
 
 def _verdicts(case: Case, exact: Answer | None) -> Verdicts:
     if len(case.datasets) > 1:
-        # tIOD goes first, so that the solver never lists a study that is too large.
-        corrected = _tiod(case.study(), as_printed=False)
+        study = case.study()
+        if not _runs_whole(study):
+            yield from _of_sample(case)
+            return
         exact = solved(case) if exact is None else exact
-        yield from _of_tiod(case, corrected, exact)
+        yield from _of_tiod(case, _tiod(study, as_printed=False), exact)
         if exact and not case.untiered:
-            yield from _of_printed_tiod(case, _tiod(corrected.study, as_printed=True), exact)
+            yield from _of_printed_tiod(case, _tiod(study, as_printed=True), exact)
         return
     exact = solved(case) if exact is None else exact
     yield from _of_class(case, bool(exact))
@@ -81,6 +95,31 @@ def _verdicts(case: Case, exact: Answer | None) -> Verdicts:
         yield "full-tfci-sound", any(_is_sound(graph, refined) for graph in result.graphs)
         yield "full-tfci-complete", result.graphs == (refined,)
         yield from _of_tiod(case, _tiod(result.study, as_printed=False), exact)
+
+
+def sampled(case: Case, as_printed: bool = False) -> Check:
+    result = tasp.check(case.study(), sample=SAMPLE, as_printed=as_printed)
+    if result.status is Status.PARTIAL:
+        raise OutOfTime
+    return result
+
+
+def _of_sample(case: Case) -> Verdicts:
+    def kinds(result: Check, version: str) -> set[str]:
+        return {d.kind for d in result.differences if d.source.startswith((version, "IOD"))}
+
+    corrected = sampled(case)
+    yield SAMPLED, True
+    yield "simple-tiod", not kinds(corrected, "simple")
+    if corrected.status is Status.INCONSISTENT:
+        return
+    yield "full-tiod-sound", not kinds(corrected, "full") & {"missing_pag", "unsound_mark"}
+    yield "full-tiod-complete", not kinds(corrected, "full")
+    if not case.untiered:
+        printed = sampled(case, as_printed=True)
+        yield "printed-tiod-sound", "extra_pag" not in kinds(printed, "simple")
+        yield "printed-tiod-complete", "missing_pag" not in kinds(printed, "simple")
+        yield "printed-full-tiod-sound", not kinds(printed, "full") & {"missing_pag", "unsound_mark"}
 
 
 def _is_sound(graph: PAG | None, exact: PAG) -> bool:
@@ -168,26 +207,24 @@ def _with_repeats(result: Discovery) -> int:
     return sum(2**row.v_structures for row in result.per_skeleton)
 
 
+def _runs_whole(study: Study) -> bool:
+    """Decide by a count, which unlike a time limit is the same on every machine."""
+    if len(study.variables) <= 4:
+        return True
+    if 2 ** len(study.never_together()) > MOST_VISITED:
+        return False
+    tree = tree_of(Evidence(study, Budget(), _MOST_QUESTIONS), as_printed=False)
+    return not (isinstance(tree, Tree) and tree.visits_over(MOST_VISITED))
+
+
 def _tiod(study: Study, as_printed: bool) -> Discovery:
-    """Run tIOD within a limit on its steps, which unlike a time limit is the same on every machine."""
-    steps = count()
-
-    def limit(stage: str, done: int, total: int | None) -> None:
-        if stage == "Trying skeletons" and (total is None or max(total, next(steps)) >= MOST_VISITED):
-            raise TooLarge
-
-    result = tasp.tiod(study, as_printed=as_printed, progress=limit)
-    if result.status is Status.PARTIAL:
-        raise OutOfTime
-    return result
+    return run_tiod(study, False, as_printed, Budget())
 
 
 @lru_cache(64)
 def _iod(case: Case) -> Discovery | None:
-    try:
-        return _tiod(case.study(), as_printed=True)
-    except TooLarge:
-        return None
+    study = case.study()
+    return _tiod(study, as_printed=True) if _runs_whole(study) else None
 
 
 def _splits(pag: PAG, background: Background) -> bool:

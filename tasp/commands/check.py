@@ -5,7 +5,6 @@ from numbers import Integral
 
 from tasp.analysis.check.checker import Checker
 from tasp.analysis.check.result import Check
-from tasp.analysis.check.sampler import Sampler
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.errors import InputError
 from tasp.exact.settings import RepairScope
@@ -42,6 +41,8 @@ def check(
         raise InputError(f"The sample is {sample!r}. Give a whole number from 1 up, such as 200.")
     if not isinstance(seed, Integral):
         raise InputError(f"The seed is {seed!r}. Give a whole number.")
+    from tasp.analysis.check.sampler import Sampler  # It loads the SAT solver.
+
     with Budget(time_limit, progress, jobs).interruptible() as budget, ExitStack() as exits:
         checker = (Checker if sample is None else Sampler)(as_printed, repair, budget, exits)
         try:

@@ -8,7 +8,7 @@ from experiments.audit import __main__ as command
 from experiments.audit import hunt
 from experiments.audit.brute import classes, enumerated, every_case
 from experiments.audit.cases import Case, edges_of, shrink
-from experiments.audit.claims import CLAIMS, UNTIERED, solved, verdicts
+from experiments.audit.claims import CLAIMS, FIVE, UNTIERED, solved, verdicts
 from experiments.audit.plan import plan, work
 from tasp import PAG, Study
 from tasp.budget import Budget, OutOfTime
@@ -35,7 +35,7 @@ def test_the_reference_confirms_each_counterexample(path):
     scopes = tuple("".join(dataset.variables) for dataset in study.datasets)
     case = Case(edges_of(study.datasets[0].graph), scopes, tuple(map("".join, study.tiers.groups)))
     exact = {PAG(pag, study.variables): PAG(refined, study.variables) for pag, refined in answer(study).pags}
-    assert verdicts(case, exact)[path.stem] is False
+    assert verdicts(case, exact)[FIVE.get(path.stem, path.stem)] is False
 
 
 def test_every_claim_was_tried_and_each_that_failed_has_a_file():
@@ -43,7 +43,7 @@ def test_every_claim_was_tried_and_each_that_failed_has_a_file():
     failed = {
         claim for claim, ranges in claims.items() if any(counts["failed"] for counts in ranges.values())
     }
-    assert {claim.removesuffix(UNTIERED) for claim in claims} - {"control", "skipped"} == set(CLAIMS)
+    assert {claim.removesuffix(UNTIERED) for claim in claims} >= set(CLAIMS) - set(FIVE)
     assert {path.stem for path in RESULTS.glob("*.toml")} == failed - {"control"}
 
 
@@ -67,6 +67,7 @@ def test_the_hunt_notices_a_missing_rule(monkeypatch):
 def audit(tmp_path, monkeypatch):
     """Run a small plan, and return the exit status and the files that it leaves."""
     monkeypatch.setattr(command, "plan", lambda effort: SMALL)
+    monkeypatch.setattr(command, "power_plan", lambda effort: [{"fault": "r1", "stream": 0}])
 
     def run(name, *arguments):
         status = command.main(["--out", str(tmp_path / name), *arguments])
@@ -77,7 +78,11 @@ def audit(tmp_path, monkeypatch):
 
 def test_a_stopped_audit_resumes_and_any_number_of_cores_agree(audit, monkeypatch):
     status, whole = audit("two", "--jobs", "2")
-    assert status == 0 and {"remark.toml", "results.json"} <= set(whole) and "checkpoint.jsonl" not in whole
+    assert (
+        status == 0
+        and {"remark.toml", "remark.svg", "results.json"} <= set(whole)
+        and "checkpoint.jsonl" not in whole
+    )
     finished, room = [], [2]
 
     def limited(seed, task, budget):

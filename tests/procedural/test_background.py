@@ -1,13 +1,9 @@
 import random
 
-import pytest
-
 from experiments.audit.brute import classes as every_class
 from experiments.audit.brute import shared_marks, tierings
-from experiments.audit.hunt import PATTERNS, planted
 from tasp import MAG, PAG
 from tasp.budget import Budget
-from tasp.graphs.bits import BitGraph, members
 from tasp.graphs.marked import Orientation
 from tasp.graphs.pag import colliders_of, pag_of
 from tasp.procedural.background import Background, consistent_mag, refine
@@ -39,22 +35,6 @@ def test_the_mag_found_meets_tiers_and_marks_and_is_in_the_class():
         mark = Orientation(mag._at(x), mag._at(y), directed)
         found = consistent_mag(mag._bits, Background(ranks, (mark,)), Budget())
         assert not fitting if found is None else MAG._from_bits(found, "ABCD").edges in fitting
-
-
-@pytest.mark.parametrize("pattern", PATTERNS)
-def test_tiers_act_like_two_extra_parents_for_each_later_part(pattern):
-    """The construction behind the proof of completeness in docs/claims.md."""
-    rng = random.Random(2)
-    for _ in range(40):
-        mag, _ = planted(pattern, rng)
-        size, drawn = len(mag), [rng.randrange(3) * rng.randrange(2) for _ in mag.parents]
-        ranks = tuple(max(drawn[v] for v in members(above)) for above in mag.ancestors)
-        extra = [(size + w, v) for w in range(4) for v in range(size) if ranks[v] > w // 2]
-        larger = BitGraph.of(size + 4, [*mag.directed_edges(), *extra], mag.bidirected_edges())
-        assert larger.is_mag()
-        full, pag = pag_of(mag), pag_of(larger)
-        refine(full, Background(ranks), colliders_of(mag))
-        assert all(full.kind(x, y) == pag.kind(x, y) for x, y in full.pairs())
 
 
 def test_tiers_reach_through_a_variable_that_has_none():

@@ -1,9 +1,19 @@
+import random
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import tasp
+from experiments.audit.hard import hard_case
 from tasp import PAG, InputError, Knowledge, Statement, Status, Study
+from tasp.budget import Budget
+from tasp.independence.answers import Sources
+from tasp.independence.search import SkeletonSearch
+from tasp.procedural.background import Background
+from tasp.procedural.evidence import Evidence
+from tasp.procedural.tfci import orient
 from tests import command_line
 from tests.conftest import shared_cases
 from tests.reference import Graph, questions
@@ -31,10 +41,61 @@ def simulated(seed, size=9, rows=120):
 @pytest.mark.parametrize("case", shared_cases("networks.jsonl"))
 def test_published_networks(case, load):
     study = load(case["study"])
-    if len(study.variables) > 20:
-        pytest.skip("tFCI needs too many tests here for a quick check")
-    (exact,) = tasp.pags(study, jobs=1).pags
-    assert tasp.tfci(study).graphs == (exact.pag,) == (PAG(case.get("pag", exact.pag), study.variables),)
+    exact = study.datasets[0].graph.to_mag(study.variables).to_pag()
+    assert exact == PAG(case.get("pag", exact), study.variables)
+    if len(study.variables) <= 20:
+        assert tasp.tfci(study).graphs == (tasp.pags(study, jobs=1).pags[0].pag,) == (exact,)
+    else:
+        # A lower limit on questions keeps this quick.
+        evidence = Evidence(study, Budget(), 20_000)
+        evidence.search()
+        graph = orient(evidence.margins[0], Background(evidence.ranks), simple=True)
+        assert PAG._from_marks(graph, study.variables) == exact
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_separators_are_read_off_only_beyond_the_limit_and_change_no_graph(seed):
+    case = hard_case(random.Random(seed), 9)
+    study = case._replace(datasets=(case.variables,)).study()
+    sources = Sources(study, Budget())
+    printed = SkeletonSearch(sources.of(study.datasets[0]), 511, sources.ranks, Budget()).run()
+    graphs = set()
+    for most in (sources.count, sources.count // 2, 0):
+        evidence = Evidence(study, Budget(), most)
+        evidence.search()
+        graphs.add(orient(evidence.margins[0], case.background, simple=False).key())
+        if most == sources.count:
+            assert (evidence.tests, evidence.margins[0].sepsets) == (most, printed.separators)
+        assert any("read off" in note for note in evidence.notes) == (most < sources.count)
+    assert len(graphs) == 1
+
+
+def test_a_hub_is_foreseen_before_any_question():
+    result = tasp.tfci(oracle([f"hub --> v{i}" for i in range(30)]))
+    assert (len(result.graphs[0].edges), result.tests) == (30, 0) and "read off" in result.notes[0]
+
+
+def test_a_cap_on_sets_is_named_where_it_matters():
+    frame = simulated(0, size=5, rows=2000)
+    assert tasp.tfci(Study({"rows": frame}, max_given=3)).notes == tasp.tfci(Study({"rows": frame})).notes
+    capped = Study({"rows": frame}, max_given=0)
+    assert "could not be searched to the end. tFCI keeps" in tasp.tfci(capped).notes[0]
+    assert any(
+        "Expect differences: with sets of at most 0" in note for note in tasp.check(capped, jobs=1).notes
+    )
+    two = Study({"one": frame, "two": frame.iloc[:, 1:]}, max_given=0)
+    for refusing in (tasp.tiod, lambda study: tasp.check(study, sample=3)):
+        with pytest.raises(InputError, match=r"at most 0 \(max_given\), the pair v\d - v\d in 'one'"):
+            refusing(two)
+    assert "tIOD was not compared" in tasp.check(two, jobs=1).notes[-1]
+
+
+def test_a_fixed_variable_is_refused():
+    frame = simulated(0, size=4)
+    study = Study({"one": frame, "two": frame.iloc[:, 1:]})
+    study.datasets = (study.datasets[0], replace(study.datasets[1], fixed=("v0",)))
+    with pytest.raises(InputError, match="'v0' has one value throughout 'two'"):
+        tasp.tiod(study)
 
 
 def test_tiers_save_tests_and_only_the_full_version_orients_by_them():

@@ -42,6 +42,26 @@ def test_example_2():
     assert result.removable == (("A", "D"), ("B", "D"), ("C", "D"))
 
 
+@pytest.mark.parametrize("case", [EXAMPLE_2, EXAMPLE_3, HIDDEN_SEPARATOR])
+def test_tiod_and_pags_list_in_one_order_and_mark_the_oracles_class(case, tmp_path):
+    result, exact, own = tasp.tiod(case.study()), tasp.pags(case.study()), MAG(case.edges).to_pag()
+    assert [result.graphs[at] for at in result.order] == [entry.refined for entry in exact.pags]
+    assert result.simple_graphs[result.oracle_class] == exact.pags[exact.oracle_class].pag == own
+    path = tmp_path / "study.toml"
+    path.write_text(case.toml(""))
+    ours, theirs = (" ".join(command_line.tasp(name, path).out.split()) for name in ("tiod", "pags"))
+    listing = theirs[: theirs.index(" Complete")]
+    assert listing in ours and listing.count("oracle's own") == 1
+    assert command_line.tasp("pags", path, "--json").json["oracle_class"] == exact.oracle_class
+
+
+def test_no_class_is_marked_unless_it_is_listed():
+    study = HIDDEN_SEPARATOR.study()
+    assert tasp.tiod(study, as_printed=True).oracle_class is None
+    assert tasp.pags(EXAMPLE_3.study(), limit=0).oracle_class is None
+    assert tasp.pags(Study(listed(EXAMPLE_2))).oracle_class is None
+
+
 def test_tables_1_and_2_and_example_3():
     found = examples()
     assert found["Table 1"]["rows_that_differ"] == found["Table 2"]["rows_that_differ"] == {}

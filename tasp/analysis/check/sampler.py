@@ -12,7 +12,7 @@ from tasp.budget import Status
 from tasp.exact.listing.results import MarkovClass
 from tasp.exact.listing.stream import classes_of
 from tasp.exact.optimum import Optimum
-from tasp.exact.spread import in_class, spread
+from tasp.exact.sat.spread import in_class, spread
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.equivalence import MarkovKey, markov_key
 from tasp.graphs.named import MAG, PAG
@@ -27,6 +27,7 @@ from tasp.study.study import Study
 from tasp.study.truth import oracle_mag
 
 _BATCH = 100
+"""The most classes whose marks are found at once. Many cost less each, and few come sooner."""
 _MOST_QUESTIONS = 500_000
 """No count of tests is reported here, so an oracle's separators are read off sooner than in `tiod`."""
 
@@ -70,14 +71,14 @@ class Sampler(Comparer):
             own = truth and in_class(engine, truth)
             if own:
                 yield own
-            others = spread(engine, len(self.study.variables), rng)
+            others = spread(engine, rng)
             yield from (mag for mag in others if not own or markov_key(mag) != markov_key(own))
 
     def _follow_solutions(self, tree: Tree | str, wanted: int, rng: random.Random) -> list[BitGraph]:
         """Completeness: the branch of each solution must pass, and give the exact marks."""
         followed: list[BitGraph] = []
         with closing(self._solutions(rng)) as solutions:  # type: ignore[type-var]
-            while batch := list(islice(solutions, min(_BATCH, wanted - len(followed)))):
+            while batch := list(islice(solutions, min(_BATCH, 12 + len(followed), wanted - len(followed)))):
                 for mag, entry in zip(batch, self._exact(batch), strict=True):
                     self._judged.add(markov_key(mag))
                     self._record("the classes of solutions", self._on_branch_of(mag, entry, tree))
