@@ -1,6 +1,6 @@
 """Tiers and known marks: how they orient a graph, and whether a Markov class can meet them.
 
-docs/procedures.md gives the argument for `consistent_mag`.
+docs/proofs.md has the proof for `consistent_mag`.
 """
 
 from collections.abc import Iterator
@@ -89,8 +89,8 @@ def refine(graph: MarkedGraph, background: Background, is_collider: IsCollider) 
 def consistent_mag(mag: BitGraph, background: Background, budget: Budget) -> BitGraph | None:
     """Return a MAG that is Markov equivalent to `mag` and meets the background, or None if none does.
 
-    With a tier for every node and no other knowledge, the first candidate decides, in polynomial
-    time. Otherwise each circle that is left may have to be tried both ways.
+    With a tier for every node and no other knowledge, the first candidate decides.
+    Otherwise each circle that is left may have to be tried both ways.
     """
     if background.holds_in(mag):
         return mag

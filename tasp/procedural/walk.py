@@ -59,7 +59,8 @@ class Walk:
             idle = idle + 1 if len(self.passed) == before else 0
 
     def _every_branch(self) -> None:
-        tree, every, passed = self.tree, Choices(), []
+        tree, every = self.tree, Choices()
+        passed: list[Leaf] = []
         for removed in every.removals(tree.removable):
             for start in every.starts(*tree.common.without(removed)):
                 tree.budget.report("Following branches", len(passed) + self.rejected)

@@ -1,18 +1,24 @@
 import json
 import random
+from functools import cache
+from itertools import combinations
 from pathlib import Path
 
 import pytest
 
 from experiments.audit import __main__ as command
-from experiments.audit import hunt
+from experiments.audit import five, hunt, power
 from experiments.audit.brute import classes, enumerated, every_case
 from experiments.audit.cases import Case, edges_of, shrink
 from experiments.audit.claims import CLAIMS, FIVE, UNTIERED, solved, verdicts
+from experiments.audit.five import every_design, sweep_five
 from experiments.audit.plan import plan, work
+from experiments.audit.power import seeded, studies_to_find
+from experiments.audit.tables import HIDDEN_SEPARATOR
 from tasp import PAG, Study
 from tasp.budget import Budget, OutOfTime
 from tasp.graphs import rules
+from tasp.graphs.equivalence import markov_key
 from tests.parallel.test_dask import cluster, needs_dask  # noqa: F401
 from tests.reference import answer
 
@@ -29,13 +35,17 @@ def test_brute_force_has_every_mag_and_agrees_with_the_solver():
         assert solved(case) == enumerated(case) == exact
 
 
+@cache
+def by_the_reference(case):
+    return {PAG(pag, case.variables): PAG(full, case.variables) for pag, full in answer(case.study()).pags}
+
+
 @pytest.mark.parametrize("path", sorted(RESULTS.glob("*.toml")), ids=lambda path: path.stem)
 def test_the_reference_confirms_each_counterexample(path):
     study = Study.load(path)
     scopes = tuple("".join(dataset.variables) for dataset in study.datasets)
     case = Case(edges_of(study.datasets[0].graph), scopes, tuple(map("".join, study.tiers.groups)))
-    exact = {PAG(pag, study.variables): PAG(refined, study.variables) for pag, refined in answer(study).pags}
-    assert verdicts(case, exact)[FIVE.get(path.stem, path.stem)] is False
+    assert verdicts(case, by_the_reference(case))[FIVE.get(path.stem, path.stem)] is False
 
 
 def test_every_claim_was_tried_and_each_that_failed_has_a_file():
@@ -45,6 +55,49 @@ def test_every_claim_was_tried_and_each_that_failed_has_a_file():
     }
     assert {claim.removesuffix(UNTIERED) for claim in claims} >= set(CLAIMS) - set(FIVE)
     assert {path.stem for path in RESULTS.glob("*.toml")} == failed - {"control"}
+
+
+def test_a_study_too_large_to_run_whole_is_sampled_with_the_same_verdicts(monkeypatch):
+    whole = verdicts(HIDDEN_SEPARATOR)
+    monkeypatch.setattr("experiments.audit.claims.MOST_VISITED", 0)
+    sample = verdicts(HIDDEN_SEPARATOR)
+    assert sample.pop("sampled") and sample.items() <= whole.items()
+    assert (sample["simple-tiod"], sample["printed-tiod-complete"]) == (True, False)
+
+
+def fails_on_four_variables():
+    entries = sweep_five(slice(None), Budget(), size=4)
+    return any(entry["failed"] for claim, entry in entries if claim == "five-complete")
+
+
+def test_the_sweep_has_every_design():
+    # The antichain covers of a set, less the one of a single dataset.
+    assert [len(every_design(size)) for size in (2, 3, 4, 5)] == [1, 8, 113, 6893]
+    assert not fails_on_four_variables()
+
+
+@pytest.mark.parametrize(
+    "fault", ["line-34-neighbours", "past-of-line-34", "line-40", "line-41", "r4-one-way"]
+)
+def test_the_sweep_notices_a_fault_in_each_of_its_parts(fault):
+    with seeded(fault):
+        assert fails_on_four_variables()
+
+
+def test_the_sweep_finds_the_fault_of_line_34_in_some_design():
+    mag = HIDDEN_SEPARATOR.mag
+    apart = frozenset((x, y) for x, y in combinations(range(5), 2) if not mag.neighbours[x] >> y & 1)
+    found = dict(five._OfClass(classes(5, apart)[markov_key(mag)], Budget()).entries())
+    assert found["five-complete"]["failed"] == 0 < found["five-printed-complete"]["failed"]
+    assert verdicts(found["five-printed-complete"]["smallest"])["printed-tiod-complete"] is False
+
+
+def test_a_seeded_fault_is_found_and_taken_out_again(monkeypatch):
+    task = {"fault": "r1", "stream": 0}
+    assert studies_to_find(1, task, Budget())["studies"] and rules.r1.__name__ == "r1"
+    monkeypatch.setitem(power.FAULTS, "r1", power.Fault("Nothing is changed", []))
+    monkeypatch.setattr(power, "MOST_STUDIES", 3)
+    assert studies_to_find(1, task, Budget()) == {"studies": None}
 
 
 def test_shrinking_removes_what_plays_no_part():

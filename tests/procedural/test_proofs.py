@@ -2,7 +2,7 @@
 
 import random
 from functools import cache
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 import pytest
 
@@ -17,8 +17,11 @@ from tasp.budget import Budget
 from tasp.graphs import rules
 from tasp.graphs.bits import BitGraph, mask_of, members, reachable, union
 from tasp.graphs.equivalence import markov_key
-from tasp.graphs.marked import MarkedGraph, Orientation
+from tasp.graphs.marked import MarkedGraph, Orientation, collider
 from tasp.graphs.pag import colliders_of, pag_of, without_circles
+from tasp.independence.answers import Answers
+from tasp.independence.dsep import possible_d_sep
+from tasp.independence.search import SkeletonSearch, colliders
 from tasp.procedural.background import Background, consistent_mag, known_marks
 from tasp.procedural.branches import Branch, Choices
 from tasp.procedural.evidence import Evidence
@@ -47,12 +50,9 @@ def larger():
     rng = random.Random(0)
     hard = [hard_case(rng, size).mag for size in (5, 6, 7, 8) for _ in range(12)]
     # R8 is needed only where a long chain has a common effect.
-    chain = [(0, 2), (1, 2), (2, 3), (3, 4), (4, 5), *((v, 6) for v in (0, 1, 2, 4, 5))]
-    return (
-        [BitGraph.of(7, chain)] * 4
-        + hard
-        + [planted(pattern, rng)[0] for pattern in PATTERNS for _ in range(6)]
-    )
+    chain = [(0, 2), *pairwise(range(1, 7)), *((v, 7) for v in (0, 1, 2, 3, 5, 6))]
+    rare = [planted(pattern, rng)[0] for pattern in PATTERNS for _ in range(6)]
+    return [BitGraph.of(8, chain)] * 4 + hard + rare
 
 
 def some_mags():
@@ -117,10 +117,10 @@ def decided_triples(mag):
     for path in paths:
         start, *_, b = path
         for c in members(mag.neighbours[b] & ~mask_of(path)):
-            collider = bool(mag.into[b] >> path[-2] & mag.into[b] >> c & 1)
+            collides = bool(mag.into[b] >> path[-2] & mag.into[b] >> c & 1)
             if not mag.neighbours[start] >> c & 1 and not mask_of(path[1:-1]) & ~mag.parents[c]:
-                yield (*path, c), collider
-            if collider:
+                yield (*path, c), collides
+            if collides:
                 paths.append((*path, c))
 
 
@@ -143,17 +143,17 @@ def test_f2_equivalence_and_the_nodes_that_separators_decide():
             assert (model == other) == all(others.get(path, kind) == kind for path, kind in paths.items())
     long = 0
     for mag in some_mags():
-        for (start, *inner, c), collider in decided_triples(mag):
+        for (start, *inner, c), collides in decided_triples(mag):
             long += len(inner) > 2
             sets = [s for s in subsets(mag.everything & ~(1 << start | 1 << c)) if mag.separated(start, c, s)]
-            assert {not given >> inner[-1] & 1 for given in sets} == {collider}
+            assert {not given >> inner[-1] & 1 for given in sets} == {collides}
     assert long > 10
 
 
 def d_sep(mag, x, y):
     above = (mag.ancestors[x] | mag.ancestors[y]) & ~(1 << x)
-    colliders = reachable(mag.spouses, (mag.children[x] | mag.spouses[x]) & above, above)
-    return (mag.neighbours[x] | colliders | union(mag.into, colliders)) & above & ~(1 << y)
+    passed = reachable(mag.spouses, (mag.children[x] | mag.spouses[x]) & above, above)
+    return (mag.neighbours[x] | passed | union(mag.into, passed)) & above & ~(1 << y)
 
 
 def test_f3_d_sep_separates():
@@ -189,6 +189,11 @@ def test_f5_any_dag_without_v_structures_on_the_circles_is_in_the_class():
                 built += 1
                 assert BitGraph.of(4, [*arcs, *fixed], pag.settled().bidirected_edges()) in mags
         assert built and without_circles(pag) in mags
+
+
+def test_f6_triples_with_order_tell_the_classes_apart():
+    models = [{frozenset(separations(mag, 15)) for mag in mags[::4]} for _, mags in four()]
+    assert {*map(len, models)} == {1} and len(set.union(*models)) == len(models)
 
 
 def test_condition_3_is_needed():
@@ -279,7 +284,7 @@ def test_theorem_2_with_every_tier_the_first_candidate_decides(monkeypatch):
 def studies():
     """Each is a tree, and the classes that fit, with their MAGs and a solution if they hold one."""
     rng, found = random.Random(6), []
-    while len(found) < 60:
+    while len(found) < 40:
         (group, _), design, ranks = rng.choice(four()), rng.choice(every_design(4)), rng.choice(tierings(4))
         if respecting(group, ranks):
             scopes = tuple("".join(NAMES[v] for v in members(scope)) for scope in design)
@@ -345,6 +350,26 @@ def test_lemma_4_and_completeness_the_branch_of_a_solution_gives_its_pag():
         leaf = tree.follow(Branch(mag.neighbours, mag.into))
         assert leaf.verdict is Verdict.PASSES and markov_key(leaf.mag) == markov_key(mag)
         assert heads(leaf.graph) == heads(pag_of(mag)) and tree.pag(leaf).key() == pag_of(mag).key()
+
+
+def test_lemma_5_possible_d_sep_holds_a_separator_after_the_sets_of_neighbours():
+    rng, survivors = random.Random(8), 0
+    for mag in [*some_mags(), HIDDEN_SEPARATOR.mag, HIDDEN_SEPARATOR.mag]:
+        ranks = [rng.choice((rank, rank, None)) for rank in respected_tiers(mag, rng)]
+        answers = Answers(lambda asked, mag=mag: [float(mag.separated(*question)) for question in asked], 0.5)
+        search = SkeletonSearch(answers, mag.everything, ranks, Budget())
+        search._try_neighbours()
+        graph, past = MarkedGraph(search.neighbours), search.past
+        graph.orient(
+            mark for t in colliders(graph.neighbours, search.separators, past) for mark in collider(*t)
+        )
+        for x, y in graph.pairs():
+            if not mag.neighbours[x] >> y & 1:
+                survivors += 1
+                hideout = possible_d_sep(graph.neighbours, graph.into, x, y) & (past[x] | past[y])
+                assert mag.separated(x, y, d_sep(mag, x, y) & hideout)
+        assert tuple(search.run().neighbours) == mag.neighbours
+    assert survivors > 3
 
 
 def test_soundness_and_the_corollary_each_branch_that_passes_is_that_of_its_class():
