@@ -168,7 +168,8 @@ def _of_result(result: Result) -> Subject | None:
         case Discovery():
             title = f"Found by {result.name}"
             title += "" if result.valid else ". Its tests conflict, so no Markov class has these marks"
-            return Subject("PAG", result.graphs, title, result, listed=result.procedure == "tiod")
+            graphs = [result.graphs[at] for at in result.order] or result.graphs
+            return Subject("PAG", graphs, title, result, listed=result.procedure == "tiod")
         case Explanation(witness=MAG() as witness):
             return Subject("MAG", [witness], f"A solution in which this fails: {result.claim}", result)
         case Adjustment():
