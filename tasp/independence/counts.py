@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import rel_entr
 
 from tasp.graphs.bits import members
-from tasp.independence.design import MOST_CONTRASTS, Design, Verdict
+from tasp.independence.design import MOST_CONTRASTS, Sampling, Verdict
 from tasp.independence.outcomes import FEWEST_ROWS, ROWS_PER_TERM, Fault, Floats, Integers, Uncomputable
 from tasp.independence.table import Table
 
@@ -53,7 +53,7 @@ def g_squared(table: Table, x: int, y: int, given: int) -> Verdict:
     return Verdict(max(0.0, float(each.sum())), df, sign, rows)
 
 
-def _by_design(sampling: Design, stratum: Integers, x: Integers, y: Integers, df: int) -> Verdict:
+def _by_design(sampling: Sampling, stratum: Integers, x: Integers, y: Integers, df: int) -> Verdict:
     """Weighted counts have no likelihood, so this takes Pearson's statistic, to which G-squared is close."""
     weights = sampling.weights
     sizes = np.bincount(stratum, weights)

@@ -31,7 +31,7 @@ class Verdict(NamedTuple):
     error: float | None = None
 
 
-class Design:
+class Sampling:
     """The weights and clusters of some rows, in which those of a cluster are next to each other."""
 
     def __init__(self, weights: Floats, clusters: NDArray[np.int64] | None) -> None:
@@ -42,10 +42,10 @@ class Design:
             np.arange(len(weights)) if clusters is None else np.flatnonzero(np.diff(clusters, prepend=-1))
         )
 
-    def within(self, rows: NDArray[np.bool_]) -> "Design":
+    def within(self, rows: NDArray[np.bool_]) -> "Sampling":
         if rows.all():
             return self
-        return Design(self.weights[rows], None if self._clusters is None else self._clusters[rows])
+        return Sampling(self.weights[rows], None if self._clusters is None else self._clusters[rows])
 
     def spare(self, basis: Floats) -> float:
         """Return the clusters that are left to estimate a variance from, after a fit to these terms.

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from tasp.budget import Budget
-from tasp.independence.design import Design, Verdict, orthonormal
+from tasp.independence.design import Sampling, Verdict, orthonormal
 from tasp.independence.outcomes import (
     FEWEST_ROWS,
     ROWS_PER_TERM,
@@ -62,7 +62,7 @@ class LinearTest:
         return outcomes
 
     def _redo_by_design(
-        self, sampling: Design, questions: Sequence[Question], outcomes: Outcomes, budget: Budget
+        self, sampling: Sampling, questions: Sequence[Question], outcomes: Outcomes, budget: Budget
     ) -> None:
         """Test again what could be computed. Questions with the same set and the same rows share a fit."""
         table, sharing = self.table, defaultdict(list)
@@ -100,7 +100,7 @@ class LinearTest:
 class _WeightedFit:
     """Weighted least squares on one set, in the rows that have no gap in some variables."""
 
-    def __init__(self, table: Table, sampling: Design, given: int, gaps: int) -> None:
+    def __init__(self, table: Table, sampling: Sampling, given: int, gaps: int) -> None:
         self._table, self._rows = table, table.complete(gaps)
         self._sampling = sampling.within(self._rows)
         self._basis = orthonormal(self._terms(table.terms(given)), self._sampling.weights)

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from tasp.budget import Budget
-from tasp.independence.design import MOST_CONTRASTS, Design, Verdict, orthonormal
+from tasp.independence.design import MOST_CONTRASTS, Sampling, Verdict, orthonormal
 from tasp.independence.outcomes import FEWEST_ROWS, ROWS_PER_TERM, Fault, Floats, Integers, Uncomputable
 from tasp.independence.table import Table
 from tasp.study.datasets import ColumnType
@@ -87,7 +87,7 @@ class LogisticTest:
         sign = 0.0 if a * b > 1 else 1.0 if score[0] >= 0 else -1.0
         return Verdict(float(statistic) * (rows - first.terms) / rows, float(kept.sum()), sign, rows)
 
-    def _fit(self, v: int, given: int, gaps: int, sampling: Design | None, budget: Budget) -> _Fit:
+    def _fit(self, v: int, given: int, gaps: int, sampling: Sampling | None, budget: Budget) -> _Fit:
         if (v, given, gaps) not in self._fits:
             if self._cached > _MOST_CACHED_NUMBERS:
                 self._fits, self._cached = {}, 0
@@ -104,7 +104,7 @@ def _parts(rows: int, width: int, budget: Budget) -> Iterator[slice]:
         yield slice(start, min(start + step, rows))
 
 
-def _fit(table: Table, v: int, given: int, gaps: int, sampling: Design | None, budget: Budget) -> _Fit:
+def _fit(table: Table, v: int, given: int, gaps: int, sampling: Sampling | None, budget: Budget) -> _Fit:
     rows = table.complete(gaps)
     codes = table.codes[v][rows]
     if len(codes) < FEWEST_ROWS:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tasp.graphs.bits import mask_of, members
-from tasp.independence.design import Design
+from tasp.independence.design import Sampling
 from tasp.independence.outcomes import Floats, Integers
 from tasp.study.datasets import ColumnType, RowSet
 
@@ -19,7 +19,7 @@ class Table:
 
     def __init__(self, dataset: RowSet, values: Floats, names: Sequence[str]) -> None:
         self.names, self.size = names, len(values)
-        self.sampling: Design | None = None
+        self.sampling: Sampling | None = None
         """The weights and clusters, unless the rows are a simple sample."""
         if dataset.weights is not None or dataset.clusters is not None:
             weights = np.ones(self.size) if dataset.weights is None else dataset.weights
@@ -27,7 +27,7 @@ class Table:
             if clusters is not None:
                 order = np.argsort(clusters, kind="stable")
                 values, weights, clusters = values[order], weights[order], clusters[order]
-            self.sampling = Design(weights, clusters)
+            self.sampling = Sampling(weights, clusters)
         nodes = [names.index(name) for name in dataset.variables]
         self.values: dict[int, Floats] = dict(zip(nodes, np.ascontiguousarray(values.T), strict=True))
         self.types = {v: dataset.types[names[v]] for v in nodes}

@@ -3,16 +3,18 @@
 import logging
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import contextmanager, suppress
 from typing import Any, TypeAlias
 
 from tasp.errors import InputError
 from tasp.parallel.task import Attempt, stop
+from tasp.version import __version__
 
 _log = logging.getLogger("tasp.parallel")
 
@@ -20,6 +22,7 @@ ExecutorLike: TypeAlias = Executor | str | None
 """An executor, the address of a Dask scheduler, or None for local processes. A Dask client also works."""
 
 _CONNECTING_TIME = 10.0
+_IMPORTING_TIME = 30.0
 
 
 class Pool:
@@ -38,6 +41,13 @@ class Pool:
     def lost(self, error: BaseException) -> bool:
         """Tell whether `error` says that a worker died, and not that the task failed."""
         return isinstance(error, BrokenExecutor | CancelledError)
+
+    def deaths(self, error: BaseException) -> int | None:
+        """Return how many workers a task has killed, if the pool has itself given up on it."""
+        return None
+
+    def watch(self) -> None:
+        """Look at the workers. It is called often, while tasks wait or run."""
 
     def revived(self) -> bool:
         """Get ready for more tasks after a loss, and tell whether that worked."""
@@ -99,7 +109,7 @@ class DaskPool(Pool):
         self._client = client
         self._threads, self._counted = -1, float("-inf")
 
-    def capacity(self) -> int:
+    def watch(self) -> None:
         if time.monotonic() - self._counted > 2:
             with suppress(OSError, RuntimeError, AttributeError):
                 threads = sum(self._client.nthreads().values())
@@ -107,6 +117,8 @@ class DaskPool(Pool):
                     _log.warning("The Dask scheduler has no workers. Waiting for one to join.")
                 self._threads = threads
             self._counted = time.monotonic()
+
+    def capacity(self) -> int:
         return max(1, 2 * self._threads)
 
     def submit(self, attempt: Attempt) -> Future[Any]:
@@ -121,6 +133,11 @@ class DaskPool(Pool):
         from distributed import KilledWorker
 
         return super().lost(error) or isinstance(error, KilledWorker) or self._client.status != "running"
+
+    def deaths(self, error: BaseException) -> int | None:
+        from distributed import KilledWorker
+
+        return int(error.allowed_failures) + 1 if isinstance(error, KilledWorker) else None
 
     def revived(self) -> bool:
         return bool(self._client.status == "running")
@@ -145,6 +162,8 @@ def connected(executor: ExecutorLike) -> Iterator[ExecutorLike]:
                 f"The executor is a {type(executor).__name__}. Give a concurrent.futures.Executor, "
                 "or the address of a Dask scheduler."
             )
+        if not isinstance(executor, Executor | None):
+            _check_installed(executor)
         yield executor
         return
     try:
@@ -159,10 +178,34 @@ def connected(executor: ExecutorLike) -> Iterator[ExecutorLike]:
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"No Dask scheduler answers at {executor} ({error}). {way_forward}") from None
     try:
+        _check_installed(client)
         yield client
     finally:
         with suppress(OSError):
             client.close(timeout=2)
+
+
+def _check_installed(client: Any) -> None:
+    """Refuse a cluster that lacks this tasp. It would die of unpickling a task, and send back no error."""
+
+    def version() -> str:  # Being local, it travels as code, and needs no tasp to arrive.
+        try:
+            import tasp
+        except ImportError:
+            return "no tasp"
+        return f"tasp {tasp.__version__}"
+
+    try:
+        found = {"the scheduler": client.run_on_scheduler(version)}
+        workers = client.run(version, on_error="ignore", callback_timeout=_IMPORTING_TIME)
+    except (OSError, RuntimeError):
+        return  # The run deals with a scheduler that is lost.
+    found |= {f"the worker {address}": text for address, text in sorted(workers.items())}
+    if wrong := [f"{place} has {text}" for place, text in found.items() if text != f"tasp {__version__}"]:
+        raise InputError(
+            f"The Dask cluster cannot run the tasks: {'; '.join(wrong[:3])}. "
+            f"Install tasp {__version__}, with its extra dask, for the scheduler and for every worker."
+        )
 
 
 @contextmanager
@@ -181,9 +224,22 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
+def _liveness(parent: int) -> Callable[[], bool]:
+    """Return a test of whether the parent process still runs."""
+    if sys.platform == "win32":
+        # There, getppid() never changes. A handle to the parent is signalled when it ends.
+        import _winapi
+
+        handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+        return lambda: _winapi.WaitForSingleObject(handle, 0) == _winapi.WAIT_TIMEOUT
+    return lambda: os.getppid() == parent
+
+
 def _start_worker(run: str, stopping: Any, parent: int) -> None:
+    is_alive = _liveness(parent)
+
     def watch() -> None:
-        while os.name == "nt" or os.getppid() == parent:
+        while is_alive():
             if stopping.acquire(timeout=0.5):
                 stop(run)
                 stopping.release()

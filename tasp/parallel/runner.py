@@ -123,6 +123,7 @@ class _Dispatch:
                 if not pool.revived():
                     break
                 broken = False
+            pool.watch()
             try:
                 while not broken and self._has_room(pool):
                     attempt = Attempt(
@@ -163,7 +164,7 @@ class _Dispatch:
                 arrivals[index] = future.result()
             elif pool.lost(error) or (isinstance(error, KeyboardInterrupt) and self._budget.spent):
                 lost = True
-                self._retry(index)
+                self._retry(index, pool.deaths(error))
             elif isinstance(error, ImportError):
                 raise InputError(
                     f"A worker cannot run the task: {error}. Install it on all machines."
@@ -172,14 +173,15 @@ class _Dispatch:
                 raise error
         return arrivals, lost
 
-    def _retry(self, index: int) -> None:
-        self._losses[index] += 1
-        if self._losses[index] < _MOST_LOSSES:
+    def _retry(self, index: int, deaths: int | None) -> None:
+        """Submit a task again, unless it has killed too many workers, here or by the pool's own count."""
+        self._losses[index] += deaths or 1
+        if deaths is None and self._losses[index] < _MOST_LOSSES:
             self._waiting.appendleft(index)
         else:
             _log.warning(
                 "Task %d lost its worker %d times, perhaps for lack of memory, and was left out.",
-                *(index + 1, _MOST_LOSSES),
+                *(index + 1, self._losses[index]),
             )
 
     def close(self) -> None:

@@ -16,7 +16,7 @@ from tasp.budget import Budget
 from tasp.parallel import Unfinished, connected, run_many
 from tests.cohorts import cohort_files
 from tests.command_line import tasp
-from tests.parallel.works import endless, logged
+from tests.parallel.works import dying, endless, logged
 
 needs_dask = pytest.mark.skipif(not find_spec("distributed"), reason="the dask extra is not installed")
 
@@ -85,7 +85,7 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(cluster, tmp_path,
         "--checkpoint",
         tmp_path,
     ]
-    assert tasp(*command, "--scheduler", address) == tasp(*command, "--jobs", 1)
+    assert tasp(*command, "--scheduler", address).json == tasp(*command, "--jobs", 1).json
 
     budget = Budget(progress=lambda *_: setattr(budget, "interrupted", (tmp_path / "started").exists()))
     assert Unfinished("so far") in run(endless, tmp_path, 9, budget)
@@ -98,6 +98,27 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(cluster, tmp_path,
     assert run(logged, (tmp_path, 0.05), 16, killing(scheduler)) == squares
     assert workers() == {survivor.pid, os.getpid()}
     assert "run on this machine" in caplog.text
+
+
+@needs_dask
+def test_a_worker_without_tasp_and_a_task_that_kills_all_workers(cluster, tmp_path, caplog):
+    from distributed import Client
+
+    address = cluster[0]
+    with Client(address, set_as_default=False) as client:
+        client.run(lambda: sys.modules.update(tasp=None), workers=[min(client.nthreads())])
+        with pytest.raises(InputError, match=r"the worker \S+ has no tasp\. Install"), connected(address):
+            pass
+        client.run(lambda: sys.modules.pop("tasp", None) and None, workers=[min(client.nthreads())])
+        client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 1))
+
+    def run(work, shared, budget):
+        return run_many(work, shared, [0], budget=budget, stage="", keys=["k"], executor=address)
+
+    assert run(dying, (tmp_path, 0, 99), Budget()) == [None]
+    assert ((tmp_path / "deaths").read_text(), "lost its worker 2 times" in caplog.text) == ("xx", True)
+    budget = Budget(progress=lambda *_: setattr(budget, "interrupted", "has no workers" in caplog.text))
+    assert run(logged, (tmp_path, 0), budget) in ([None], [Unfinished()])
 
 
 @needs_dask

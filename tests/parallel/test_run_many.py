@@ -1,17 +1,19 @@
 import json
 import os
 import signal
+import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from tasp import InputError
 from tasp.budget import Budget
-from tasp.parallel import Unfinished, run_many
+from tasp.parallel import Unfinished, pools, run_many
 from tests.parallel.works import cut_short, dying, endless, failing, logged, square, threads
 
 
@@ -154,3 +156,17 @@ def test_another_file_is_left_alone(tmp_path, content, message):
 def test_a_checkpoint_in_no_folder_is_refused(tmp_path):
     with pytest.raises(InputError, match="Cannot write the checkpoint"):
         run(square, None, range(2), checkpoint=tmp_path / "nowhere" / "saved")
+
+
+def test_on_windows_a_worker_waits_on_a_handle_to_its_parent(monkeypatch):
+    states = {"handle to 7": [258, 0]}
+    api = SimpleNamespace(
+        SYNCHRONIZE=1,
+        WAIT_TIMEOUT=258,
+        OpenProcess=lambda access, inherit, pid: f"handle to {pid}",
+        WaitForSingleObject=lambda handle, time: states[handle].pop(0),
+    )
+    monkeypatch.setitem(sys.modules, "_winapi", api)
+    monkeypatch.setattr(pools, "sys", SimpleNamespace(platform="win32"))
+    is_alive = pools._liveness(7)
+    assert (is_alive(), is_alive()) == (True, False)
