@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface; see docs/python.md. Submodules are internal.
 """
 
+from tasp import startup as _startup  # noqa: F401
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.check.result import Check, Difference
 from tasp.analysis.explain.result import Explanation, Reason

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from tasp.budget import Status
 from tasp.graphs.named import Graph
-from tasp.study.study import Study
+from tasp.study.study import Study, name_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,15 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the document that `--json` prints."""
-        return {"format": FORMAT_VERSION, "status": self.status.value, "notes": list(self.notes)}
+        study = self.study
+        return {
+            "format": FORMAT_VERSION,
+            "status": self.status.value,
+            "notes": list(self.notes),
+            "test": name_of(study.test),
+            "alpha": study.alpha,
+            "max_given": study.max_given,
+        }
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the result as a table."""
