@@ -5,6 +5,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
+from math import comb
 from pathlib import Path
 
 from tasp.analysis.keys import keys_of
@@ -34,13 +35,31 @@ _UNTIERED_WORK = 300_000_000
 """In propagations of the SAT solver, which makes some millions a second."""
 _UNTIERED_SECONDS = 60.0
 """For tests that run away with no tiers. Reaching it leaves the answer partial."""
-_SOLVING_SHARE = 0.85
-"""Of a time limit, with many scenarios. Comparing and writing them takes the rest."""
+_WRITING_SECONDS = 15e-6
+"""About what it takes to compare one pair of one scenario, and to write it as JSON."""
 _MOST_WEIGHED = 24
+_SOLVING = "Solving scenarios"
 _MORE_FORCED = (
     "The study with no tiers was not solved to the end, so the evidence may force more orderings "
     'than are listed. To give it all the time it needs, add the scenario --tiers "".'
 )
+
+
+class _BeforeWriting(Allowance):
+    """A budget that keeps back some `seconds` for each scenario that is solved."""
+
+    def __init__(self, whole: Budget, seconds: float) -> None:
+        super().__init__(whole, None)
+        self._each, self._solved = seconds, 0
+
+    def report(self, stage: str, done: int = 0, total: int | None = None) -> None:
+        self._solved = done if stage == _SOLVING else self._solved
+        super().report(stage, done, total)
+
+    @property
+    def remaining(self) -> float | None:
+        left = super().remaining
+        return left and max(0.0, left - self._each * self._solved)
 
 
 def whatif_of(
@@ -63,8 +82,7 @@ def whatif_of(
         with suppress(OutOfTime):
             findings = findings_of(study.with_tiers(None), settings, budget)
     fixed = shared_order([study.tiers, *(trial.tiers for trial in agenda.trials)], study.variables)
-    if budget.remaining and len(agenda.trials) > _FEW_SCENARIOS:
-        budget = Allowance(budget, _SOLVING_SHARE * budget.remaining)
+    budget = _BeforeWriting(budget, _WRITING_SECONDS * comb(len(study.variables), 2))
     job = Job(study, settings, findings, fixed, _counting(study, agenda, count))
     try:
         solved, finished = _solved(job, agenda, budget, executor, checkpoint)
@@ -128,7 +146,7 @@ def _solved(
         job,
         [[list(group) for group in order] for order in orders],
         budget=budget,
-        stage="Solving scenarios",
+        stage=_SOLVING,
         keys=keys_of("whatif", study, settings, not job.findings, job.counting.limit),
         executor=executor,
         checkpoint=checkpoint,

@@ -151,7 +151,7 @@ def _firm_verdicts(grades: Grades) -> Iterator[str]:
     name = partial(label, grades.study)
     yield "Firm claims hold in every graph that fits the findings with positive evidence."
     if grades.suggestion:
-        yield "Suggestions also take each undetected dependence to be absent, and are often wrong."
+        yield "Suggestions also take each undetected dependence to be absent, and are far less sure."
     never = grades.having("never")
     left_open, undecided = grades.count("sometimes", "suggested", "doubted"), grades.count("undecided")
     counts = [f"{counted(left_open, 'possible cause')} stay{'s' * (left_open == 1)} open"] * bool(left_open)

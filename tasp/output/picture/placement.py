@@ -108,7 +108,9 @@ def place(
     if columns:
         across = _columns([group for _, group in columns], springs, sizes, page)
         fullest = max(math.ceil(len(group) / k) for (_, group), k in zip(columns, across, strict=True))
-        down = max(fullest + 1, round(1.3 * fullest), min(round(1.45 * len(springs) ** 0.5), len(sizes)))
+        # A small graph can afford more rows, which spare it crossings.
+        roomy = round((1.9 if len(sizes) <= 15 else 1.45) * len(springs) ** 0.5)
+        down = max(fullest + 1, round(1.3 * fullest), min(roomy, len(sizes)))
         left = 0.0
         for (_, group), k in zip(columns, across, strict=True):
             left += allot(group, left + _PADDING.real, k, 0, down) + 2 * _PADDING.real + _GUTTER
