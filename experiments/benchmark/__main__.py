@@ -8,7 +8,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from experiments.benchmark import oracles, rows, scaling
+from experiments.benchmark import deadlines, oracles, rows, scaling
 from experiments.benchmark.measure import Bench
 
 SECTIONS = {
@@ -16,7 +16,7 @@ SECTIONS = {
     for section in (
         *(oracles.solve, oracles.reach, oracles.pags, oracles.sweep),
         *(rows.simulated, rows.larger, rows.repair, rows.tfci, rows.rows),
-        *(oracles.start_up, scaling.scaling),
+        *(oracles.start_up, deadlines.deadlines, scaling.scaling),
     )
 }
 

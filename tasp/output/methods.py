@@ -7,7 +7,7 @@ from tasp.independence.firm.collect import is_statistical
 from tasp.output.numbers import counted
 from tasp.study.datasets import Dataset, RowSet, StatementSet
 from tasp.study.knowledge import BeliefKind
-from tasp.study.study import Study
+from tasp.study.study import Study, name_of
 
 _TESTS = {
     "auto": "chosen by column type (Fisher's z, Wilks, G² or logistic score)",
@@ -41,11 +41,6 @@ def extent(dataset: Dataset) -> str:
     return "published graph" if dataset.published else "oracle"
 
 
-def name_of_test(study: Study) -> str:
-    test = study.test
-    return test if isinstance(test, str) else getattr(test, "__name__", type(test).__name__)
-
-
 def if_truly_zero(smallest_effect: float) -> str:
     """The condition of every firm denial. It bounds the premises, and not the effect that is denied."""
     return f"if the partial correlations shown to be below {smallest_effect:g} are truly zero"
@@ -59,7 +54,7 @@ def methods(study: Study, *, tiers: bool = True) -> Iterator[str]:
     """
     yield f"Evidence: {listed(f'{d.name} ({extent(d)})' for d in study.datasets)}."
     if any(isinstance(dataset, RowSet) for dataset in study.datasets):
-        name = name_of_test(study)
+        name = name_of(study.test)
         cap = "" if study.max_given is None else f", given at most {counted(study.max_given, 'variable')}"
         yield f"Tests: {_TESTS.get(name, name)}, at level {study.alpha:g}{cap}."
     elif is_statistical(study):

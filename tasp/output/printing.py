@@ -31,7 +31,7 @@ def text_of(result: Result) -> str:
     text = io.StringIO()
     page = Page(Console(file=text, width=_WIDTH, color_system=None, force_jupyter=False, soft_wrap=True))
     for note in result.notes:
-        page.text(f"Warning: {note}", indent=0, hang=2)
+        page.message("Warning", "", note)
     _SHOW.get(type(result), _show_repr)(page, result)
     return text.getvalue().rstrip("\n")
 

@@ -78,6 +78,10 @@ class Note(str):
         return note
 
 
+class Grave(str):
+    """A joined warning of a kind that ruins an answer, so that a page can keep it in sight."""
+
+
 def joined(notes: Iterable[str], sources: Mapping[str, Data]) -> tuple[str, ...]:
     """Return one warning for each kind. Its lines also hold what the options say already, to replace them.
 
@@ -92,7 +96,8 @@ def joined(notes: Iterable[str], sources: Mapping[str, Data]) -> tuple[str, ...]
     options = {name: dict(vars(data)) for name, data in sources.items()}
     warnings: list[str] = []
     for kind, alike in sorted(kinds.items()):
-        warnings += alike if kind is Kind.OTHER else [_told(alike) + "".join(_lines(alike, options))]
+        told = alike if kind is Kind.OTHER else [_told(alike) + "".join(_lines(alike, options))]
+        warnings += map(Grave if kind < Kind.OTHER and kind is not Kind.SKEW else str, told)
     return tuple(warnings)
 
 

@@ -251,10 +251,9 @@ def test_a_grave_warning_comes_first_and_is_not_folded(opened, tmp_path):
     report = tasp.report(Study({"one": tmp_path / "one.csv", "two": other}), reasons_time=0, jobs=1)
     page = opened(report)
     grave = page.locator("#warnings li:visible").all_inner_texts()
-    assert "was skipped" in report.notes[0] and "was skipped" in page.text_content("#notes")
-    for note, words in zip(grave, ("disagree beyond chance", "differs sharply", "duplicates"), strict=False):
-        assert words in note
-    assert len(grave) >= 3 and sorted(chain(*by_gravity(report.notes))) == sorted(report.notes)
+    assert "was skipped" in page.text_content("#notes") and "disagree beyond chance" in grave[0]
+    assert "disagree" not in report.notes[0] and any("differs sharply" in note for note in grave)
+    assert sorted(chain(*by_gravity(report.notes))) == sorted(report.notes)
 
 
 @needs_poppler

@@ -3,28 +3,20 @@
 import re
 from collections.abc import Sequence
 
-_GRAVE = (
-    "disagree beyond chance",
-    "scale of .* differs sharply|coding of .* differs",
-    "may be a code for a missing value|mixes numbers with",
-    "are duplicates|are collinear|looks like an identifier",
-    "against the tiers|goes against|tiers? .* contradict",
-    "will miss most effects|too few rows|could not be computed",
-)
-"""The gravest first: the datasets do not belong together, the values are wrong, or the tests cannot work."""
-_SLIGHT = "was skipped|went unused|row names|was read as missing|Number 0|letter case|reasons"
+from tasp.study.notes import Grave
+
+_GRAVEST = re.compile("disagree beyond chance|goes against the tiers")
+"""The evidence does not belong to one graph at all."""
+_WEAK_TESTS = re.compile("could not be computed|too few rows|tests will miss")
 
 
 def by_gravity(notes: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Return the notes that a reader must not miss, and the others, each with the gravest first.
+    """Return the notes that a reader must not miss, the gravest first, and the others in their order.
 
     >>> by_gravity(["Line 3 was skipped.", "The datasets disagree beyond chance about A and B."])
     (['The datasets disagree beyond chance about A and B.'], ['Line 3 was skipped.'])
     """
-
-    def rank(note: str) -> int:
-        grave = (at for at, pattern in enumerate(_GRAVE) if re.search(pattern, note))
-        return next(grave, len(_GRAVE) + bool(re.search(_SLIGHT, note)))
-
-    ranked = sorted(dict.fromkeys(notes), key=rank)
-    return [n for n in ranked if rank(n) < len(_GRAVE)], [n for n in ranked if rank(n) >= len(_GRAVE)]
+    unique = dict.fromkeys(notes)
+    grave = [*filter(_GRAVEST.search, unique), *(note for note in unique if isinstance(note, Grave))]
+    grave = list(dict.fromkeys([*grave, *filter(_WEAK_TESTS.search, unique)]))
+    return grave, [note for note in unique if note not in grave]

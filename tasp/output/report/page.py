@@ -42,7 +42,7 @@ _SIGNS: dict[Cause, tuple[str, str]] = {
     "later": ("", "ruled out by the tiers"),
     "undecided": ("?", "undecided"),
 }
-_FIRM_SIGNS = _SIGNS | {
+_FIRM_SIGNS: dict[Cause, tuple[str, str]] = _SIGNS | {
     "always": ("●", "firm cause"),
     "never": ("\N{MULTIPLICATION SIGN}", "firmly ruled out"),
     "sometimes": ("○", "open"),

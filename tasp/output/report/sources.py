@@ -7,9 +7,10 @@ from importlib.metadata import version
 
 from tasp.analysis.report.result import Report
 from tasp.independence.firm.collect import is_statistical
-from tasp.output.methods import extent, name_of_test
+from tasp.output.methods import extent
 from tasp.output.numbers import counted, percent
 from tasp.study.datasets import Dataset, RowSet
+from tasp.study.study import name_of
 from tasp.version import __version__
 
 _LIBRARIES = ("clingo", "python-sat", "numpy", "scipy", "pandas")
@@ -39,7 +40,7 @@ def settings(report: Report) -> Iterator[tuple[str, object]]:
     yield "Knowledge", "; ".join(map(str, study.beliefs)) or "none"
     data = [dataset for dataset in study.datasets if isinstance(dataset, RowSet)]
     if data:
-        yield "Test", f"{name_of_test(study)}; {counted(answer.tests, 'question')} asked"
+        yield "Test", f"{name_of(study.test)}; {counted(answer.tests, 'question')} asked"
     if data or any(finding.p is not None for finding in answer.findings):
         yield "Alpha", study.alpha
     if study.max_given is not None:
