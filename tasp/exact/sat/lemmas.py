@@ -10,7 +10,7 @@ from tasp.budget import Budget
 from tasp.exact.problem import Fact
 from tasp.exact.sat.cnf import FALSE
 from tasp.exact.sat.encoding import Encoding
-from tasp.exact.sat.graph import GraphVariables
+from tasp.exact.sat.graph import GraphVariables, Table
 from tasp.graphs.bits import members
 from tasp.independence.findings import Relation
 
@@ -28,6 +28,8 @@ def state_lemmas(encoding: Encoding, budget: Budget) -> None:
         budget.check()
         if fact.relation is Relation.SEPARATED:
             _blocked(graph, fact, holds)
+            if encoding.treks and fact.given:
+                _treks_blocked(graph, encoding.treks.trek, fact, holds)
 
 
 def _blocked(graph: GraphVariables, fact: Fact, holds: int) -> None:
@@ -40,3 +42,28 @@ def _blocked(graph: GraphVariables, fact: Fact, holds: int) -> None:
             formula.clause(-holds, -ancestor[a][b], *between)
     for v in members(graph.may_be_ancestors[x] & graph.may_be_ancestors[y] & ~fact.given):
         formula.clause(-holds, -ancestor[v][x], -ancestor[v][y], *(ancestor[v][z] for z in blockers))
+
+
+def _treks_blocked(graph: GraphVariables, trek: Table, fact: Fact, holds: int) -> None:
+    """No node with an open way down to one end has an open walk to the other: a trek, or two that meet."""
+    clause, both, ancestor = graph.formula.clause, graph.formula.both, graph.ancestor
+    blockers = list(members(fact.given))
+
+    def closed(a: int, b: int, among: list[int]) -> list[int]:
+        """Literals of which one is true unless a and b have a trek that avoids the nodes `among`."""
+        sides = ((a, b), (b, a))
+        return [-trek[a][b], *(both(ancestor[z][end], trek[z][far]) for z in among for end, far in sides)]
+
+    for a, b in ((fact.x, fact.y), (fact.y, fact.x)):
+        ways_down = [(a, [FALSE])]
+        for v in members(graph.may_be_ancestors[a] & ~fact.given & ~(1 << b)):
+            between = (both(ancestor[v][z], ancestor[z][a]) for z in blockers)
+            ways_down += [(v, [-graph.directed[v][a]]), (v, [-ancestor[v][a], *between])]
+        for v, no_way in ways_down:
+            clause(-holds, *no_way, *closed(v, b, blockers))
+            for z in blockers:
+                # A trek to z from a node that is not below it ends in an arrowhead, so z is a collider.
+                rest = [other for other in blockers if other != z]
+                clause(
+                    -holds, *no_way, ancestor[z][v], ancestor[z][b], *closed(v, z, rest), *closed(b, z, rest)
+                )
