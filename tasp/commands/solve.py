@@ -1,5 +1,6 @@
 """`solve`: the main job."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from tasp.analysis.bootstrap import check_bootstrap, with_stability
@@ -27,6 +28,7 @@ def solve(
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    on_firm: Callable[[Consensus], None] | None = None,
 ) -> Consensus:
     """Return, for each pair, the edges that occur in some solution and whether one causes the other.
 
@@ -36,7 +38,8 @@ def solve(
 
     From data, that answer is only suggested. Its `firm` holds in every graph that fits the findings with
     positive evidence, where a partial correlation shown to be below `smallest_effect` may count as zero.
-    With `firm=True`, the result is that answer alone.
+    `on_firm` gets that answer if it is ready before the suggestion is begun.
+    With `firm=True`, it is the result.
 
     With `bootstrap`, that many replicates on random halves of the rows give the result a `stability`.
     They run on `jobs` local cores, or on `executor`, which may be the address of a Dask scheduler,
@@ -56,7 +59,7 @@ def solve(
             "A scheduler, executor or checkpoint serves a bootstrap. Ask for one, or leave it out."
         )
     with connected(executor) as executor, budget.interruptible():
-        consensus = graded_consensus(study, settings, budget)
+        consensus = graded_consensus(study, settings, budget, on_firm)
         if bootstrap is None:
             return consensus
         return with_stability(

@@ -9,6 +9,7 @@ from tasp.exact.consensus import Consensus
 from tasp.exact.grades import findings_of
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of, unstarted
+from tasp.exact.wider import wider_repair
 from tasp.independence.collect import shared_tester
 from tasp.independence.findings import Findings, Grounds
 from tasp.independence.firm.collect import is_statistical
@@ -52,7 +53,7 @@ def graded_consensus(
         suggested = unstarted(study, settings, budget)
     if not final and not budget.spent:
         firm = max(consensus_of(study, strict, budget, firm_findings), firm, key=_decided)
-    return replace(suggested, beside=firm)
+    return replace(suggested, beside=firm, wider=wider_repair(suggested, budget))
 
 
 def _decided(answer: Consensus) -> int:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from tasp.errors import InputError, suggestion
 from tasp.exact.settings import Settings
@@ -11,6 +11,15 @@ from tasp.exact.verdicts import Ancestry, Holds, Pair
 from tasp.graphs.named import PAG
 from tasp.independence.findings import Finding, Grounds
 from tasp.result import Result
+
+
+class WiderRepair(NamedTuple):
+    """A much lower least cost under `repair="all"`, and the claims that fail in some of its solutions."""
+
+    cost: float
+    claims: tuple[str, ...]
+    complete: bool
+    """False if there may be more such claims."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +47,7 @@ class Consensus(Result):
     """Set if this answer rests on the firm findings alone, as one does whose evidence is all beyond doubt."""
     beside: "Consensus | None" = field(default=None, repr=False, compare=False)
     """The firm answer, where this is the suggested one."""
+    wider: WiderRepair | None = field(default=None, repr=False, compare=False)
 
     @property
     def firm(self) -> "Consensus | None":
@@ -103,6 +113,11 @@ class Consensus(Result):
             }
             | ({"bootstrap": self.stability.to_dict()} if self.stability else {})
             | self._firm_summary()
+            | (
+                {"wider_repair": self.wider._asdict() | {"claims": list(self.wider.claims)}}
+                if self.wider
+                else {}
+            )
         )
 
     def _firm_summary(self) -> dict[str, Any]:

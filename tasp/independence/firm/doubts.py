@@ -14,7 +14,7 @@ from tasp.independence.firm.levels import CONTRAST, DEPENDENT, FAINT_PER_PLAIN, 
 from tasp.independence.question import Question
 
 _FEWEST_BALANCED, _MORE_PER_FAINT, _BALANCE_P = 8, 4, 0.01
-"""A variable is balanced if it is unlinked to so many others, more for each faint link, and to all jointly."""
+"""A balanced variable is unlinked to so many others, more for each faint link, and to all jointly."""
 _LONGEST_CHAIN = 3
 """Through more variables than this, a wide table links nearly every pair."""
 
