@@ -13,6 +13,7 @@ from tasp.independence.firm.collect import is_statistical
 from tasp.output.grades import Cause, Grades, as_drawn, given_up, presence
 from tasp.output.methods import if_truly_zero, label, methods
 from tasp.output.numbers import amount, percent
+from tasp.output.scenarios import scenario_grade
 from tasp.output.subject import Subject
 
 ARROWS = {
@@ -228,15 +229,6 @@ def _graphs(subject: Subject) -> Table:
 def _scenario_notes(result: WhatIf) -> list[str]:
     partial = _PARTIAL * (result.status is Status.PARTIAL)
     return [scenario_grade(result), partial, *methods(result.study, tiers=False)]
-
-
-def scenario_grade(result: WhatIf) -> str:
-    """Say which grade the scenarios have, unless they are certain."""
-    if not is_statistical(result.study):
-        return ""
-    if (settings := result.baseline.consensus.settings).firm:
-        return f"These are firm answers. What they rule out is so {if_truly_zero(settings.smallest_effect)}."
-    return "These are suggested answers, and not firm ones: each undetected dependence is taken as absent."
 
 
 def _scenarios(result: WhatIf) -> Table:

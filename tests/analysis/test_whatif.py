@@ -15,6 +15,7 @@ from tasp.analysis.whatif import compare, work
 from tasp.budget import Budget, OutOfTime
 from tasp.exact.sat.search import Search
 from tasp.independence.collect import collect_findings
+from tasp.output.scenarios import surviving_news
 from tests import reference
 from tests.exact.studies import cohorts
 
@@ -354,3 +355,12 @@ def test_bad_input(options, message):
 def test_a_sweep_needs_tiers():
     with pytest.raises(InputError, match="it has none"):
         tasp.whatif(chain(None), sweep=True)
+
+
+def test_what_survives_by_assumption_alone_is_not_shown():
+    knowledge = tasp.Knowledge(required=["A --> B"])
+    study = Study([list("ABC")], oracle=["A --> B", "B --> C"], tiers="A < B < C", knowledge=knowledge)
+    result = tasp.whatif(study, ["A < B,C"], jobs=1)
+    shown = set(map(str, surviving_news(result)))
+    assert shown == {"B --> C", "A and C are not adjacent", "A causes C", "B causes C", "C does not cause B"}
+    assert {"A --> B", "C does not cause A"} <= set(map(str, result.surviving))

@@ -294,6 +294,7 @@ def test_thirty_long_names_are_legible_on_paper(opened, tmp_path):
     )
     page = opened(tasp.report(study, whatif=(), reasons_time=0, jobs=1))
     assert page.locator("#graph .sheet").count() > 1
+    assert "too large for a page" in page.text_content("#graph")
     box = r'xMin="([\d.]+)" yMin="([\d.]+)" xMax="([\d.]+)" yMax="([\d.]+)">(measurement_no_\d\d)<'
     found = re.findall(box, printed(page, tmp_path, "-bbox"))
     assert {name for *_, name in found} == set(names)

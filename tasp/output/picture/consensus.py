@@ -44,7 +44,9 @@ def consensus_plate(
         )
     key = list(entries(subject, drawn, tabled, cells=cells))
     caption = [" ".join([*reading, *_verdicts(subject)]), " ".join(methods(grades.study))]
-    return Plate(_TITLES[grades.grade], network.scene(drawn, tabled=tabled), key, caption, table), network
+    return Plate(
+        _TITLES[grades.grade], network.scene(drawn, tabled=tabled), key, caption, table, tabled
+    ), network
 
 
 def undrawn(subject: Subject, links: Sequence[Link]) -> str:

@@ -15,8 +15,8 @@ from tasp.output.picture.network import Network
 from tasp.output.picture.plate import Plate, composed, heading
 from tasp.output.picture.scene import Scene, below, beside
 from tasp.output.picture.size import Size
+from tasp.output.scenarios import scenario_grade
 from tasp.output.subject import Link, Subject
-from tasp.output.tables import scenario_grade
 
 _SHEET_WIDTH = 1900
 _SHRINKS_TO = 0.75

@@ -10,6 +10,7 @@ from tasp.output.picture.legend import Entry, legend
 from tasp.output.picture.network import NAME_SIZE
 from tasp.output.picture.scene import INK, PAPER, Box, Group, Scene, below, beside, centred, scaled
 from tasp.output.picture.size import PIXELS, Size
+from tasp.output.subject import Link
 
 _log = logging.getLogger(__name__)
 
@@ -31,6 +32,8 @@ class Plate:
     caption: Sequence[str]
     """Its paragraphs."""
     table: Scene = field(default_factory=Scene)
+    tabled: Sequence[Link] = ()
+    """The edges that only the table has."""
 
 
 def composed(plate: Plate, size: Size | None = None) -> Scene:

@@ -9,6 +9,7 @@ from tasp.analysis.whatif.changes import Change
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.exact.verdicts import Holds, Pair
 from tasp.output.methods import label
+from tasp.output.scenarios import surviving_news
 from tasp.output.tables import ARROWS
 
 _COLUMNS = 4
@@ -44,7 +45,7 @@ def compare(whatif: WhatIf) -> ScenarioTables:
     batches = [changed[at : at + _COLUMNS] for at in range(0, len(changed), _COLUMNS)]
     most = max(_LEAST_ROWS, _MOST_ROWS // max(1, len(batches)))
     tables = [_side_by_side(own, batch, most) for batch in batches]
-    return ScenarioTables(rows, tables, [claim for claim in whatif.surviving if not claim.negated])
+    return ScenarioTables(rows, tables, [claim for claim in surviving_news(whatif) if not claim.negated])
 
 
 def _side_by_side(own: Scenario, batch: list[tuple[Scenario, list[Change]]], most: int) -> SideBySide:

@@ -2,6 +2,7 @@
 
 from functools import partial
 from importlib.resources import files
+from math import ceil
 from typing import Any, get_args
 from urllib.parse import quote
 
@@ -27,9 +28,8 @@ from tasp.output.report.comparison import compare
 from tasp.output.report.details import details, statement_and_source
 from tasp.output.report.notes import by_gravity
 from tasp.output.report.sheets import sheets
+from tasp.output.scenarios import reversal, scenario_grade
 from tasp.output.subject import Link
-from tasp.output.tables import scenario_grade
-from tasp.output.text.whatif import reversal
 
 _SIGNS: dict[Cause, tuple[str, str]] = {
     "always": ("●", "in every solution"),
@@ -72,7 +72,7 @@ def render(report: Report, grades: Grades, plates: list[Plate]) -> str:
         notes=by_gravity(report.notes),
         index={name: at for at, name in enumerate(study.variables)},
         order=order,
-        blocks=[order[at : at + _PRINTED_COLUMNS] for at in range(0, len(order), _PRINTED_COLUMNS)],
+        blocks=_blocks(order),
         openers={group[0]: (name, len(group)) for name, group in groups if group and study.tiers.rank},
         sources=sources,
         apart=study.never_together(),
@@ -110,6 +110,12 @@ def _template() -> jinja2.Template:
     environment.globals["font_family"] = FONT_FAMILY
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template("page.html")
+
+
+def _blocks(order: list[str]) -> list[list[str]]:
+    """Split the variables evenly into as few blocks as go across a page."""
+    each = ceil(len(order) / ceil(len(order) / _PRINTED_COLUMNS))
+    return [order[at : at + each] for at in range(0, len(order), each)]
 
 
 def _glyph_rule(kind: Kind) -> str:

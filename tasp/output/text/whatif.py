@@ -12,7 +12,7 @@ from tasp.budget import Status
 from tasp.exact.verdicts import Pair
 from tasp.independence.firm.collect import is_statistical
 from tasp.output.numbers import counted
-from tasp.output.tables import scenario_grade
+from tasp.output.scenarios import reversal, scenario_grade, surviving_news
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_study
@@ -266,22 +266,12 @@ def _show_reversals(page: Page, result: WhatIf) -> None:
         page.text(f"and {len(worse) - _MOST_CHANGES:,} more, {_ELSEWHERE}", style="dim")
 
 
-def reversal(result: WhatIf) -> str:
-    """Only evidence that may not be given up rules tiers out."""
-    if not is_statistical(result.study):
-        return "So none of these effects can be in an earlier tier than its cause."
-    cost = "conflict with the firm findings of the study with no tiers"
-    if _weighted(result):
-        cost = "fit worse than no tiers do, on the same findings"
-    return f"Tiers that put one of these effects before its cause {cost}."
-
-
 def _show_surviving(page: Page, result: WhatIf) -> None:
     def kind(claim: Claim) -> tuple[bool, bool]:
         return claim.link == "causes", claim.negated
 
     claims = defaultdict(list)
-    for claim in result.surviving:
+    for claim in surviving_news(result):
         claims[kind(claim)].append(claim)
     edges = [edge for c in claims[False, False] if (edge := Pair(c.x, c.y, c.edges).edge)]
     if not all(scenario.started for scenario in (result.baseline, *result.scenarios)):
@@ -292,7 +282,7 @@ def _show_surviving(page: Page, result: WhatIf) -> None:
         show_edges(page, edges)
     _show_effects(page, ((claim.x, claim.y) for claim in claims[True, False]), "causes")
     absent, ruled_out = counted(len(claims[False, True]), "pair"), counted(len(claims[True, True]), "cause")
-    page.text(f"Also {absent} with no edge, and {ruled_out} ruled out.")
+    page.text(f"Also {absent} with no edge, and {ruled_out} ruled out, beyond what is assumed.")
     show_legend(page, edges)
 
 
