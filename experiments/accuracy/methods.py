@@ -64,6 +64,13 @@ def solve(
     return Answer(claims.of_consensus(result), result.status)
 
 
+def firm(sample: Sample, *, max_given: int | None = None) -> Answer:
+    study = copy.copy(sample.study)
+    study.max_given = max_given
+    result = consensus_of(study, Settings(firm=True), ProcessorBudget(SECONDS))
+    return Answer(claims.of_consensus(result), result.status)
+
+
 def solve_never_together(sample: Sample) -> Answer:
     return solve(sample)._replace(pairs=sample.study.never_together())
 
@@ -120,14 +127,17 @@ def _fci(frame: pd.DataFrame, tiers: list[list[str]], alpha: float) -> PAG:
 Method: TypeAlias = Callable[[Sample], Answer]
 
 COMPARED: dict[str, Method] = {
-    "`solve`": solve,
-    "`solve --slack 4`": partial(solve, slack=4),
+    "Firm": firm,
+    "Firm, marginal tests alone": partial(firm, max_given=0),
+    "Suggested": solve,
+    "Suggested, `--slack 4`": partial(solve, slack=4),
     "tFCI per dataset": tfci_per_dataset,
     "FCI per dataset, tiers": partial(fci_per_dataset, tiered=True),
     "FCI per dataset, no tiers": partial(fci_per_dataset, tiered=False),
     "tIOD": tiod,
-    "`solve`, only pairs never measured together": solve_never_together,
+    "Suggested, only pairs never measured together": solve_never_together,
 }
+GRADES = {name: COMPARED[name] for name in ("Firm", "Suggested")}
 CANDIDATES: dict[str, Method] = {
     "The defaults": solve,
     "Faint below a factor of 1e4": partial(solve, contrast=1e4),

@@ -23,13 +23,16 @@ class Design(NamedTuple):
     variables: int
     rows: int
     mixed: bool = False
+    weak: bool = False
+    """More edges, and many of them too faint to see, as in real cohorts."""
 
     def __str__(self) -> str:
-        return f"{self.variables} {'mixed ' * self.mixed}variables, {self.rows:,} rows"
+        variables = f"{self.variables} {'mixed ' * self.mixed}variables"
+        return f"{variables}, {self.rows:,} rows{', weak effects' * self.weak}"
 
     def sample(self, seed: int) -> Sample:
-        world = random_world("cohort", self.variables, seed)
-        frames = world.frames(self.rows, mixed=self.mixed)
+        world = random_world("cohort", self.variables, seed, degree=4 if self.weak else 3)
+        frames = world.frames(self.rows, mixed=self.mixed, effects=(0, 0.3) if self.weak else (0.2, 0.8))
         return Sample(Study(frames, tiers=world.tiers), frames, claims.of_graph(world.mag()))
 
 

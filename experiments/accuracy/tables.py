@@ -10,29 +10,43 @@ from experiments.accuracy.claims import KINDS
 
 Records: TypeAlias = Sequence[Mapping[str, Any]]
 
-_CAUSES = KINDS.index("causes")
+RATES = ("Causes found", "False causes", "Non-causes cleared", "True causes denied")
+
+
+def rates(counts: np.ndarray) -> np.ndarray:
+    """Return the `RATES` in percent, from counts by kind of claim. Any axes before those are kept."""
+    (found, claimed, causes), (cleared, refused, others) = (
+        np.moveaxis(counts[..., KINDS.index(kind), :], -1, 0) for kind in ("causes", "does not cause")
+    )
+    parts = (found / causes, (claimed - found) / others, cleared / others, (refused - cleared) / causes)
+    return 100 * np.stack(parts, axis=-1)
+
+
+def totals(records: Records) -> np.ndarray:
+    return np.array([record["counts"] for record in records]).sum(axis=0)
 
 
 def table(results: Mapping[str, Records]) -> Iterator[str]:
-    """Yield a row per method, with the precision and the recall of each kind of claim."""
-    columns = ["", *map(str.capitalize, KINDS), "True causes", "95% interval", "Complete"]
+    """Yield a row per method, with its rates on causes, and its precision and recall on edges."""
+    columns = ["", *RATES, "95% interval", *map(str.capitalize, KINDS[:2]), "Complete"]
     yield _row(columns)
     yield "|---" * len(columns) + "|"
     for name, records in results.items():
-        counts = np.array([record["counts"] for record in records])
-        totals = counts.sum(axis=0)
-        shares = [f"{_percent(right, made)} / {_percent(right, true)}" for right, made, true in totals]
-        causes = f"{totals[_CAUSES, 0]} of {totals[_CAUSES, 1]}"
-        yield _row([name, *shares, causes, _interval(counts[:, _CAUSES]), _endings(records)])
+        counts = totals(records)
+        edges = [f"{_percent(right, made)} / {_percent(right, true)}" for right, made, true in counts[:2]]
+        with np.errstate(invalid="ignore"):
+            shares = [f"{rate:.1f}" for rate in rates(counts)]
+        yield _row([name, *shares, _interval(records), *edges, _endings(records)])
 
 
-def _interval(counts: np.ndarray) -> str:
-    """Bound the precision by resampling whole studies, since the claims of one study err together."""
-    if np.count_nonzero(counts[:, 1]) < 10:
+def _interval(records: Records) -> str:
+    """Bound the share of denials by resampling whole studies, since the claims of one study err together."""
+    if len(records) < 20:
         return "-"
-    right, made, _ = np.random.default_rng(0).choice(counts, (2000, len(counts))).sum(axis=1).T
-    low, high = np.percentile(100 * right[made > 0] / made[made > 0], [2.5, 97.5])
-    return f"{low:.0f} to {high:.0f}"
+    counts = np.array([record["counts"] for record in records])
+    drawn = np.random.default_rng(0).choice(counts, (2000, len(counts))).sum(axis=1)
+    low, high = np.percentile(rates(drawn)[:, -1], [2.5, 97.5])
+    return f"{low:.1f} to {high:.1f}"
 
 
 def _endings(records: Records) -> str:

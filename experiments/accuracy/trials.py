@@ -34,7 +34,7 @@ def _score(source: Design | Path, task: tuple[int, str], _: Budget) -> dict[str,
 def run(trial: Trial, jobs: int | None, cache: Path | None) -> dict[str, list[Any]]:
     """Return the records of each method."""
     # tIOD often uses up its time, so it gets fewer studies.
-    most_for_tiod = max(5, len(trial.seeds) // 10)
+    most_for_tiod = max(5, len(trial.seeds) // 20)
     tasks = [
         (seed, name)
         for number, seed in enumerate(trial.seeds)

@@ -53,5 +53,5 @@ def compile(
             text = dimacs(optimum.problem, bound, budget)
         notes = study.notes + findings.notes + optimum.problem.notes
         return Program(status=status, study=study, notes=notes, format=format, text=text)
-    notes = (*study.notes, "Time ran out before the program was ready.")
+    notes = (*study.notes, "The work stopped before the program was ready.")
     return Program(status=Status.PARTIAL, study=study, notes=notes, format=format)

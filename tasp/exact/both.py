@@ -38,11 +38,7 @@ def graded_consensus(
     firm_findings: Findings | None = None
     with suppress(OutOfTime):
         firm_findings = findings_of(study, strict, turn, tester)
-    firm = (
-        consensus_of(study, strict, turn, firm_findings)
-        if firm_findings
-        else unstarted(study, strict, budget)
-    )
+    firm = consensus_of(study, strict, turn, firm_findings) if firm_findings else unstarted(study, strict)
     final = firm.status is not Status.PARTIAL or left is None
     if final and on_firm is not None:
         on_firm(firm)
@@ -50,7 +46,7 @@ def graded_consensus(
     try:
         suggested = consensus_of(study, settings, budget, findings_of(study, settings, budget, tester))
     except OutOfTime:
-        suggested = unstarted(study, settings, budget)
+        suggested = unstarted(study, settings)
     if not final and not budget.spent:
         firm = max(consensus_of(study, strict, budget, firm_findings), firm, key=_decided)
     return replace(suggested, beside=firm, wider=wider_repair(suggested, budget))

@@ -23,7 +23,7 @@ def consensus_of(
     try:
         findings = findings_of(study, settings, budget) if findings is None else findings
     except OutOfTime:
-        return unstarted(study, settings, budget)
+        return unstarted(study, settings)
 
     with Optimum(study, findings, settings, budget) as optimum:
         status, ledger, dropped = Status.PARTIAL, Ledger(), None
@@ -60,10 +60,9 @@ def consensus_of(
     )
 
 
-def unstarted(study: Study, settings: Settings, budget: Budget) -> Consensus:
+def unstarted(study: Study, settings: Settings) -> Consensus:
     """Return what is known when the work was stopped before there were findings."""
-    ending = "The work was interrupted" if budget.interrupted else "Time ran out"
-    note = f"{ending} before the evidence was read and tested."
+    note = "The work stopped before the evidence was read and tested."
     grounds = Grounds(settings.smallest_effect) if settings.firm else None
     findings = Findings((), notes=(note,), grounds=grounds)
     ledger = _evident(make_problem(study, findings, settings.repair))

@@ -55,8 +55,8 @@ def test_the_answer_for_data(tmp_path):
     assert "first 4 variables 400 rows, 300 complete second 5 variables 400 rows, all complete" in read
     assert "Continuous: a, b, c, d, e Binary: smokes Missing values: a 25%" in read
     assert "in no tier: d, e, smokes" in read
-    assert any("c causes d" in body for body in found.values())
-    assert "the findings are statistical" in found["How to read this"]
+    assert "c seems to cause d" in " ".join(found.values())
+    assert not [heading for heading in found if "certain" in heading.lower()]
     assert "tasp solve first.csv second.csv --bootstrap 100 --tiers 'a,b < c'" in found["Next"]
 
 

@@ -166,7 +166,7 @@ def test_ctrl_c_ends_a_stream_with_a_whole_document(start, engine):
 
 
 def test_a_second_ctrl_c_aborts(monkeypatch):
-    def stuck(study, settings, budget):
+    def stuck(study, settings, budget, on_firm):
         os.kill(os.getpid(), signal.SIGINT)
         assert budget.spent
         os.kill(os.getpid(), signal.SIGINT)

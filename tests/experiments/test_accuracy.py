@@ -4,12 +4,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import tasp
 from experiments.accuracy import claims, methods
 from experiments.accuracy.samples import Design, tpc_cohort
-from experiments.accuracy.tables import table
+from experiments.accuracy.tables import rates, table
 from experiments.accuracy.trials import Trial, run
 from experiments.simulate import random_world
 from tasp import MAG, PAG, Study
@@ -49,7 +50,9 @@ def test_every_claim_from_an_oracle_is_true(seed):
 
 def test_the_experiment_solves_as_the_product_does():
     sample = Design(12, 500).sample(1)
-    assert methods.solve(sample).claims == claims.of_consensus(tasp.solve(sample.study, jobs=1))
+    answer = tasp.solve(sample.study, jobs=1)
+    assert methods.solve(sample).claims == claims.of_consensus(answer)
+    assert methods.firm(sample).claims == claims.of_consensus(answer.firm)
 
 
 def test_every_method_gets_a_row(monkeypatch):
@@ -79,3 +82,10 @@ def test_the_command_runs_on_two_cores():
     ]
     done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
     assert "| The defaults |" in done.stdout, done.stderr
+
+
+def test_a_denied_cause_is_counted_against_the_true_causes():
+    study = Study({"d": ["a", "b", "c"]}, oracle=["a --> b", "b --> c"], tiers="a, b < c")
+    made, truth = (claims.of_graph(MAG(edges)) for edges in (["a <-> b", "b --> c"], ["a --> b", "b --> c"]))
+    found, false, cleared, denied = rates(np.array(claims.score(made, truth, study)))
+    assert (round(found), false, cleared, round(denied)) == (33, 0, 100, 67)

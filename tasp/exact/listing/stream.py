@@ -127,7 +127,7 @@ class Stream(Generic[Entry, Summary]):
             try:
                 findings = self._findings or findings_of(self.study, self._settings, self._budget)
             except OutOfTime:
-                self.notes += ("Time ran out before the evidence was read and tested.",)
+                self.notes += ("The work stopped before the evidence was read and tested.",)
             else:
                 optimum = stack.enter_context(Optimum(self.study, findings, self._settings, self._budget))
                 with suppress(OutOfTime):

@@ -99,10 +99,10 @@ class FirmSearch:
         small = []
         for (x, y, given), size in null.items():
             needed = all(gauge.z(x, y, given ^ 1 << v) - size.z >= CONTRAST for v in members(given & ~base))
-            if not needed or size.dissent >= DISSENT:
-                self._doubted.add((x, y))
-            elif size.at_most > self._smallest:
+            if size.at_most > self._smallest:
                 self._unbounded[x, y] = size
+            elif not needed or size.dissent >= DISSENT:
+                self._doubted.add((x, y))
             else:
                 small.append((x, y, given))
         return small
