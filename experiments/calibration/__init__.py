@@ -1,0 +1,1 @@
+"""How well `tasp estimate` is calibrated: `python -m experiments.calibration`. See docs/estimate.md."""

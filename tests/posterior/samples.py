@@ -1,0 +1,23 @@
+"""Small simulated studies for the tests of `estimate`."""
+
+import numpy as np
+import pandas as pd
+
+import tasp
+
+
+def trial(rows=600, seed=0):
+    """dose --> level --> response, with effects of 2 and 0.5; `other` is unrelated."""
+    noise = np.random.default_rng(seed).normal(size=(4, rows))
+    level = 2 * noise[0] + 2 * noise[1]
+    return pd.DataFrame(
+        {"dose": noise[0], "level": level, "response": level / 2 + noise[2], "other": noise[3]}
+    )
+
+
+def trial_study(*frames, **options):
+    options = {
+        "tiers": "dose,other < level < response",
+        "knowledge": tasp.Knowledge(exogenous=["dose"]),
+    } | options
+    return tasp.Study(list(frames or [trial()]), **options)
