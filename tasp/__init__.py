@@ -14,6 +14,7 @@ from tasp.budget import Status
 from tasp.commands.adjust import adjust
 from tasp.commands.check import check
 from tasp.commands.compile import compile
+from tasp.commands.estimate import estimate
 from tasp.commands.explain import explain
 from tasp.commands.init import init
 from tasp.commands.mags import iter_mags, mags
@@ -36,6 +37,7 @@ from tasp.graphs.named import ADMG, MAG, PAG
 from tasp.independence.adapters import causal_learn_test
 from tasp.independence.findings import Finding
 from tasp.output.notebook import register as _register
+from tasp.posterior.result import Effect, Estimate
 from tasp.procedural.result import Discovery
 from tasp.study.datasets import Statement
 from tasp.study.files.graphs import read_graph
@@ -58,6 +60,8 @@ __all__ = [
     "Difference",
     "Discovery",
     "Edge",
+    "Effect",
+    "Estimate",
     "Explanation",
     "Finding",
     "GraphError",
@@ -82,6 +86,7 @@ __all__ = [
     "causal_learn_test",
     "check",
     "compile",
+    "estimate",
     "explain",
     "init",
     "iter_mags",

@@ -13,6 +13,7 @@ import typer
 from tasp.cli.adjust import adjust
 from tasp.cli.check import check
 from tasp.cli.compile import compile
+from tasp.cli.estimate import estimate
 from tasp.cli.example import example
 from tasp.cli.exits import ExitStatus
 from tasp.cli.explain import explain
@@ -99,7 +100,7 @@ def _discard_output() -> None:
 
 
 _COMMANDS: tuple[Callable[..., None], ...] = (
-    *(example, init, solve, explain, whatif, adjust, plan, report),
+    *(example, init, solve, explain, whatif, estimate, adjust, plan, report),
     *(pags, mags, tfci, tiod, check, compile),
 )
 for _command in _COMMANDS:

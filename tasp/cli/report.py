@@ -33,6 +33,9 @@ ReasonsTime = Annotated[
         help="Search this long for reasons. By default, hard proofs are skipped and 8 s is the most.",
     ),
 ]
+Estimate = Annotated[
+    bool, options.option("--estimate", help="Add the probabilities and effects of estimate.")
+]
 
 
 def report(
@@ -45,6 +48,7 @@ def report(
     title: Title = None,
     whatif: WhatIf = None,
     reasons_time: ReasonsTime = None,
+    estimate: Estimate = False,
     time_limit: options.TimeLimit = None,
     json: options.Json = False,
 ) -> None:
@@ -58,6 +62,7 @@ def report(
             title=title or f"Causal structure of {_name(files)}",
             whatif=whatif or None,
             reasons_time=reasons_time,
+            estimate=estimate,
             **vars(varying),
             **run.resampling(resampling),
             **run.keywords(solving),
@@ -70,7 +75,9 @@ def report(
         ]
         scenarios += ["--sweep"] * varying.sweep + ["--common-findings"] * varying.common_findings
         longer = [] if reasons_time is None else [f"--reasons-time={reasons_time:g}"]
-        command = run.page.command("report", "-o", output.name, *scenarios, *longer)
+        command = run.page.command(
+            "report", "-o", output.name, *scenarios, *longer, *["--estimate"] * estimate
+        )
         run.finish(reporting.written(replace(result, _command=command, _suggest=suggest), output), show)
 
 

@@ -13,6 +13,7 @@ from tasp.analysis.whatif.agenda import Scenarios, agenda_of
 from tasp.analysis.whatif.compare import whatif_of
 from tasp.atomic import check_writable, write_text
 from tasp.budget import Allowance, Budget, Progress, Status
+from tasp.commands.estimate import check_estimate, estimate_within
 from tasp.errors import InputError
 from tasp.exact.both import graded_consensus
 from tasp.exact.consensus import Consensus
@@ -47,6 +48,7 @@ def report(
     sweep: bool = False,
     common_findings: bool = False,
     reasons_time: float | None = None,
+    estimate: bool = False,
     engine: EngineName | None = None,
     repair: RepairScope = "default",
     slack: float = 0,
@@ -65,11 +67,11 @@ def report(
     The scenarios are the tiers in `whatif`, and those that `move` and `sweep` give in `tasp.whatif`.
     By default there is one, the study with no tiers; `whatif=()` asks for none. The search for reasons
     goes on for up to `reasons_time` seconds; by default it skips hard proofs and stops after 8.
-    The other options are those of `solve`.
+    With `estimate`, the page also has the result of `tasp.estimate`. The other options are those of `solve`.
 
     The consensus comes first, and the other sections share what it leaves of `time_limit`. The page says
-    what they did not reach. The status is partial only if the consensus, the bootstrap or a scenario that
-    was asked for is.
+    what they did not reach. The status is partial only if the consensus, the bootstrap, the estimate or a
+    scenario that was asked for is.
 
     >>> study = tasp.Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"], tiers="A < B < C")
     >>> "A chain" in tasp.report(study, title="A chain", jobs=1).html
@@ -83,6 +85,8 @@ def report(
         raise InputError(f"The time for reasons is {reasons_time}. Give a number of seconds, such as 60.")
     if bootstrap is not None:
         check_bootstrap(study, bootstrap, seed)
+    if estimate:
+        check_estimate(study, seed)
     check_checkpoint(checkpoint)
     asked = whatif is not None or bool(move) or sweep
     tiers = [None] if not asked and study.tiers.rank else whatif or ()
@@ -100,6 +104,7 @@ def report(
                 executor=executor,
                 checkpoint=checkpoint,
             )
+        weighed = estimate_within(study, _share(budget, 0.7), seed, None, executor) if estimate else None
         scenarios = None
         if agenda is not None and (asked or solved.status is not Status.PARTIAL):
             scenarios = whatif_of(
@@ -119,17 +124,19 @@ def report(
         else:
             reasons = _reasons(solved, grades, _share(budget, 0.8, reasons_time), EFFORTS)
 
-    cut_short = scenarios is not None and scenarios.status is Status.PARTIAL
+    cut_short = any(part and part.status is Status.PARTIAL for part in (asked and scenarios, weighed))
     every = (scenarios.baseline, *scenarios.scenarios) if scenarios else ()
     unfinished = [_UNFINISHED] * any(scenario.status is Status.PARTIAL for scenario in every)
+    doubts = [note for note in weighed.notes if note not in answer.notes] if weighed else []
     result = Report(
-        status=Status.PARTIAL if asked and cut_short and answer.status is Status.COMPLETE else answer.status,
+        status=Status.PARTIAL if cut_short and answer.status is Status.COMPLETE else answer.status,
         study=study,
-        notes=(*answer.notes, *unfinished, *notes_on(reasons)),
+        notes=(*answer.notes, *unfinished, *notes_on(reasons), *doubts),
         title=title or "Causal structure of the study",
         consensus=answer,
         pags=pags,
         whatif=scenarios,
+        estimate=weighed,
         _reasons=reasons,
         _render=partial(_render, grades, plates),
         _suggest=_suggest,

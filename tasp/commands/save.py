@@ -4,6 +4,7 @@ import json
 import logging
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from tasp.atomic import check_writable, write_all
@@ -11,9 +12,11 @@ from tasp.budget import Budget, Status
 from tasp.errors import InputError, suggestion
 from tasp.graphs.named import Graph
 from tasp.output import formats
+from tasp.output.estimate_files import check_holds_estimate, estimate_file
 from tasp.output.methods import listed
 from tasp.output.picture.size import Size, read_size
 from tasp.output.subject import Subject, subject_of
+from tasp.posterior.result import Estimate
 from tasp.result import FORMAT_VERSION, Result
 from tasp.study.tiers import TiersLike
 
@@ -111,6 +114,10 @@ def save(
     warnings: list[str] = []
     if format == "json":
         files = {path: _json(result)}
+    elif isinstance(result, Estimate) and result.ancestors:
+        check_holds_estimate(path, format, table)
+        shown = result if tiers is None else replace(result, study=result.study.with_tiers(tiers))
+        files = {path: estimate_file(shown, format, None if size is None else read_size(size))}
     elif subject is None or not (subject.graphs or format in ("csv", *_SUPPLEMENTS)):
         raise InputError(f"Cannot write {path}: {_why_empty(result)} Save it as JSON.")
     elif format in _PICTURES:

@@ -3,7 +3,9 @@
 import sys
 
 from tasp.graphs.named import Graph
+from tasp.output.estimate_files import estimate_file
 from tasp.output.subject import subject_of
+from tasp.posterior.result import Estimate
 from tasp.result import RENDERERS, Result
 
 _IN_NOTEBOOK = 4
@@ -22,6 +24,8 @@ def notebook_svg(thing: Result | Graph) -> str | None:
     from tasp.output.picture.figure import figure
     from tasp.output.picture.svg import to_svg
 
+    if isinstance(thing, Estimate):
+        return estimate_file(thing, "svg", None).decode() if thing.ancestors else None
     subject = subject_of(thing)
     return None if subject is None or not subject.graphs else to_svg(figure(subject, _IN_NOTEBOOK))
 

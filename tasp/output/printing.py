@@ -15,9 +15,22 @@ from tasp.analysis.whatif.result import WhatIf
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import MagList, PagList
 from tasp.exact.program import Program
-from tasp.output.text import adjust, check, explain, listing, plan, report, solve, tfci, tiod, whatif
+from tasp.output.text import (
+    adjust,
+    check,
+    estimate,
+    explain,
+    listing,
+    plan,
+    report,
+    solve,
+    tfci,
+    tiod,
+    whatif,
+)
 from tasp.output.text.listing import ORACLES_OWN
 from tasp.output.text.page import Page
+from tasp.posterior.result import Estimate
 from tasp.procedural.result import Discovery
 from tasp.result import Result
 
@@ -60,6 +73,7 @@ _SHOW: dict[type[Result], Callable[[Page, Any], None]] = {
     Check: check.show,
     Consensus: solve.show,
     Discovery: _show_discovery,
+    Estimate: estimate.show,
     Explanation: explain.show,
     MagList: _show_list,
     PagList: _show_list,

@@ -10,6 +10,7 @@ from tasp.analysis.report.reasons import Reasons
 from tasp.analysis.whatif.result import WhatIf
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import PagList
+from tasp.posterior.result import Estimate
 from tasp.result import Result
 
 FIRST_PAGS = 12
@@ -27,6 +28,8 @@ class Report(Result):
     """The first PAGs. None if the study is inconsistent."""
     whatif: WhatIf | None = field(repr=False)
     """None if there are no scenarios."""
+    estimate: Estimate | None = field(default=None, repr=False)
+    """None unless it was asked for."""
     _reasons: tuple[Reasons, ...] = field(repr=False, compare=False)
     """Those of the firm answer, if the consensus has one, and then its own."""
     _render: Callable[["Report"], str] = field(repr=False, compare=False)
@@ -40,8 +43,10 @@ class Report(Result):
         return self._render(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The document of `solve`, with the page's `path`."""
-        return self.consensus.to_dict() | super().to_dict() | {"path": self.path and str(self.path)}
+        """The document of `solve`, with the page's `path`, and that of any `estimate`."""
+        own: dict[str, Any] = {"path": self.path and str(self.path)}
+        own |= {"estimate": self.estimate.to_dict()} if self.estimate else {}
+        return self.consensus.to_dict() | super().to_dict() | own
 
     def _rows(self) -> list[dict[str, Any]]:
         return self.consensus._rows()

@@ -26,6 +26,7 @@ from tasp.output.picture.svg import FONT_FAMILY, to_svg
 from tasp.output.report import claims, sources
 from tasp.output.report.comparison import compare
 from tasp.output.report.details import details, statement_and_source
+from tasp.output.report.estimate import estimate_section
 from tasp.output.report.notes import by_gravity
 from tasp.output.report.sheets import sheets
 from tasp.output.scenarios import reversal, scenario_grade
@@ -98,6 +99,7 @@ def _template() -> jinja2.Template:
     filters = (
         amount,
         counted,
+        estimate_section,
         extent,
         percent,
         reversal,
