@@ -321,3 +321,15 @@ def test_a_very_wide_study_says_what_it_leaves_out_and_keeps_every_pair(opened):
         picker.select_option(label=name)
     assert "v129 cannot cause v000" in page.inner_text("#details")
     assert "decided whether v000 causes v129" in page.inner_text("#details")
+
+
+@needs_poppler
+def test_a_picture_that_fits_only_on_its_side_is_printed_whole(opened, tmp_path):
+    names = [f"measurement_no_{at:02}" for at in range(5)]
+    study = Study([names], oracle=[(x, "-->", y) for x, y in pairwise(names)], tiers=[[v] for v in names])
+    page = opened(tasp.report(study, whatif=(), reasons_time=0, jobs=1))
+    assert page.locator("#graph .sheet use").get_attribute("transform") == "rotate(-90)"
+    page.evaluate(
+        "document.querySelectorAll('section:not(#consensus), .caption').forEach(part => part.remove())"
+    )
+    assert sorted(re.findall(r"measurement_no_\d\d", printed(page, tmp_path))) == names

@@ -1,10 +1,12 @@
 """Figures and tables as they go into a paper, and results as they are printed."""
 
 import csv
+import doctest
 import re
 import shutil
 import subprocess
 import zipfile
+from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
@@ -300,3 +302,9 @@ def test_every_kind_of_result_has_a_text():
     public = (getattr(tasp, name) for name in tasp.__all__)
     results = {kind for kind in public if isinstance(kind, type) and issubclass(kind, Result)}
     assert results - {tasp.Program} <= set(_SHOW)
+
+
+@pytest.mark.parametrize("name", ["assumed", "methods", "picture.size", "report.notes", "report.sheets"])
+def test_the_examples_in_docstrings_run(name):
+    outcome = doctest.testmod(import_module(f"tasp.output.{name}"), extraglobs={"tasp": tasp})
+    assert outcome.attempted and not outcome.failed
