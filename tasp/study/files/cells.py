@@ -58,6 +58,8 @@ def decimal_marks(texts: Iterable[str]) -> set[Decimal]:
     """Return the decimal marks that some text proves: `1,5` proves a comma, but `1,500` nothing."""
     marks: set[Decimal] = set()
     for text in texts:
+        if "," not in text and "." not in text:
+            continue
         if "." in marks and "," not in text and text.count(".") < 2:
             continue  # It could only prove the point again.
         with_point, with_comma = number(text, "."), number(text, ",")

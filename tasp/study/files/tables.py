@@ -100,7 +100,8 @@ def _from_series(name: str, series: "pd.Series[Any]") -> RawColumn:
         series = series.dt.total_seconds() / 86_400
     if series.dtype.kind in "biuf":
         return RawColumn(name, series.to_numpy(np.float64, na_value=np.nan))
-    cells = ["" if absent else cell_text(cell) for cell, absent in zip(series, series.isna(), strict=True)]
+    present = zip(series.tolist(), series.notna().tolist(), strict=True)
+    cells = [cell if type(cell) is str else cell_text(cell) if known else "" for cell, known in present]
     return RawColumn(name, np.array(cells, TEXT))
 
 

@@ -180,7 +180,7 @@ def _isolated(datasets: Sequence[Dataset]) -> list[str]:
 
 
 def _misspelt(datasets: Sequence[Dataset]) -> list[str]:
-    """Warn of names that look alike and that no dataset holds together."""
+    """Warn of names that look alike and that no table, graph or statement holds together."""
     return [
         Note(
             Kind.NAMES,
@@ -189,5 +189,11 @@ def _misspelt(datasets: Sequence[Dataset]) -> list[str]:
             about=f"({listed(alike)})",
         )
         for alike in look_alikes(name for dataset in datasets for name in dataset.variables)
-        if not any(set(alike).issubset(dataset.variables) for dataset in datasets)
+        if not any(set(alike).issubset(names) for dataset in datasets for names in _side_by_side(dataset))
     ]
+
+
+def _side_by_side(dataset: Dataset) -> Iterable[Sequence[str]]:
+    if isinstance(dataset, StatementSet):
+        return ((statement.x, statement.y, *statement.given) for statement in dataset.statements)
+    return [dataset.variables]

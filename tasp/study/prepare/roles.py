@@ -17,6 +17,7 @@ _COHORTS = re.compile(
     r"(cohort|study|site|cent(er|re)|source|data ?set|cycle|survey|sample|trial|wave|country|batch|file)"
     r"( (id|no|nr|name|code|year))?|sddsrvyr"
 )
+_DATES = frozenset(("date", "datum", "dt", "day", "dob", "born", "visit", "timestamp"))
 
 
 def names_people(name: str) -> bool:
@@ -30,3 +31,7 @@ def names_people(name: str) -> bool:
 
 def names_cohorts(name: str) -> bool:
     return _COHORTS.fullmatch(words_of(name)) is not None
+
+
+def names_dates(name: str) -> bool:
+    return not _DATES.isdisjoint(words_of(name).split())

@@ -15,13 +15,15 @@ from tasp.study.prepare.columns import Column
 from tasp.study.prepare.measurements import Measurements
 from tasp.study.prepare.people import of_repeats, of_shared_people, of_stacking
 from tasp.study.prepare.redundancy import of_redundancy
-from tasp.study.prepare.roles import names_people
+from tasp.study.prepare.roles import names_dates, names_people
 from tasp.study.prepare.sampling import of_design
 from tasp.study.prepare.shapes import of_shape
 from tasp.study.sources import as_list
 
 _FEW_ROWS = 50
 _FEW_WHOLE_NUMBERS = 8
+_DATES = ((15_000, 55_000), (19_000_000, 21_000_000))
+"""As a spreadsheet counts days, and as 20201231."""
 
 
 def of_study(tables: Sequence[Measurements], datasets: Sequence[RowSet], *, ranked: bool) -> list[Note]:
@@ -94,10 +96,19 @@ def is_identifier(column: Column) -> bool:
 
 
 def _identifier(dataset: str, column: Column) -> Note | None:
-    if not is_identifier(column):
+    name, advice, values = column.name, "If it is, leave it out.", column.distinct
+    if (
+        names_dates(name)
+        and column.texts is None
+        and any(a < values[0] and values[-1] < b for a, b in _DATES)
+    ):
+        fact = (
+            f"In {dataset!r}, {name!r} looks like a date that was saved as a number, such as {values[0]:.0f}."
+        )
+    elif is_identifier(column):
+        fact = f"In {dataset!r}, {name!r} looks like an identifier."
+    else:
         return None
-    name, advice = column.name, "If it is, leave it out."
-    fact = f"In {dataset!r}, {name!r} looks like an identifier."
     return Note(Kind.IDENTIFIER, fact, advice, about=repr(name), dataset=dataset, exclude=[name])
 
 

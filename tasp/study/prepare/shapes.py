@@ -62,7 +62,7 @@ def of_shape(dataset: str, column: Column, *, ranked: bool) -> Note | None:
 def _two_units(sample: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
     """Split the logarithms where most variance lies between the parts. Two units give two like humps."""
     sample = sample[np.searchsorted(sample, 0, "right") :] if sample[0] == 0 else sample
-    if (size := len(sample)) < _FEWEST_ROWS or sample[0] <= 0 or sample[-1] < 1.5 * sample[0]:
+    if (size := len(sample)) < _FEWEST_ROWS or sample[0] <= 0 or sample[-3] < 1.55 * sample[2]:
         return None
     logs, below = np.log(sample), np.arange(1, size)
     cut = 1 + int(np.argmax(np.cumsum(logs[:-1] - logs.mean()) ** 2 / (below * (size - below))))

@@ -91,6 +91,10 @@ FAULTS = {
         lambda r, f: {"PatientID": r.integers(0, 150, ROWS)},
         "rows of 'PatientID' repeat",
     ),
+    "a date as a number": (
+        lambda r, f: {"visit_date": r.integers(43_800, 44_200, ROWS)},
+        "looks like a date",
+    ),
     "lists of words": (
         lambda r, f: {
             "x": r.choice(["tv", "pc", "phone", "tv;pc", "pc;phone", "tv;phone", "phone;tv"], ROWS)
@@ -278,3 +282,8 @@ def test_the_bundled_and_the_shared_cohorts_get_no_false_warning():
         pytest.skip("the folder shared is absent")
     for name in ("actg175", "colon", "nhanes_adults", "nhanes_children", "sachs", "star", "tpc_cohort"):
         assert [note for note in Study.load(shared / name / "study.toml").notes if "whole" not in note] == []
+
+
+def test_a_name_that_one_statement_misspells():
+    statements = [tasp.Statement("age", "bmi", p=0.5), tasp.Statement("age.", "sbp", p=0.5)]
+    assert noted(Study({"d": statements}), "'age' and 'age.' are different variables")
