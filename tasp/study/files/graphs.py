@@ -53,7 +53,9 @@ def holds_graph(path: Path) -> bool:
         return True
     grid = text_grid(path, [])
     _, first = next(grid.rows, (0, [""]))
-    return _is_edge_list(grid) or (not grid.header[0] and grid.header[1:2] == first[:1])
+    return _is_edge_list(grid) or (
+        not grid.header[0] and [*map(folded, grid.header[1:2])] == [folded(first[0])]
+    )
 
 
 def read_oracle(path: Path, measured: Collection[str], notes: list[str]) -> ADMG:
