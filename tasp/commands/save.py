@@ -37,6 +37,8 @@ _ONE_GRAPH = {
 }
 _MOST_DRAWN = 12
 _MOST_FILES = 1000
+_RENDERING_SECONDS = 2.0
+"""Kept back from the layout, for matplotlib."""
 
 
 def check_target(
@@ -172,6 +174,8 @@ def _picture(subject: Subject, format: str, size: Size | None, budget: Budget) -
     from tasp.output.picture.figure import figure
     from tasp.output.picture.svg import to_svg
 
+    if format != "svg" and (left := budget.remaining) is not None:
+        budget = Budget(max(0.0, left - _RENDERING_SECONDS))
     scene = figure(subject, _MOST_DRAWN, size, budget)
     if format == "svg":
         return to_svg(scene).encode()
