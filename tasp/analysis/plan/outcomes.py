@@ -6,7 +6,9 @@ classes over the new dataset's variables, which are few, and never the solutions
 """
 
 from contextlib import suppress
+from functools import reduce
 from itertools import combinations
+from operator import or_
 from typing import NamedTuple
 
 from tasp.analysis.plan.sides import Sides
@@ -16,22 +18,16 @@ from tasp.graphs.bits import BitGraph, members
 from tasp.graphs.equivalence import markov_key
 from tasp.independence.findings import Relation
 
+_EFFORT = 5000
 _TIDYING_EFFORT = 1000
 
 
 class Settling(NamedTuple):
-    """A solution, and facts about it that no solution of the other side has."""
+    """A solution, and facts about it within a scope, that no solution of the other side has."""
 
     graph: BitGraph
+    scope: int
     facts: list[Fact]
-
-    @property
-    def named(self) -> int:
-        """The variables that the facts name. A dataset of these can show them all."""
-        nodes = 0
-        for fact in self.facts:
-            nodes |= 1 << fact.x | 1 << fact.y | fact.given
-        return nodes
 
 
 class OutcomeSearch:
@@ -50,22 +46,27 @@ class OutcomeSearch:
             return False
         return None
 
-    def can(self, scope: int, side: bool, most: int) -> bool | None:
-        """Tell whether some outcome settles the claim for this side, or None if `most` did not."""
+    def can(self, scope: int, side: bool, most: int, *, patient: bool = False) -> bool | None:
+        """Tell whether some outcome settles the claim for this side.
+
+        Return None if `most` outcomes did not, or, unless it is `patient`, if one was too hard to judge.
+        """
         if (known := self.known(scope, side)) is not None:
             return known
         margins, searches = self._sides.margins(scope), self._sides.searches
         own, other = margins[side], margins[not side]
-        for _ in range(most):
-            if (graph := searches[side].solve([own.unseen])) is None:
-                self._unable[side].append(scope)
-                return False
-            key = markov_key(graph.projected(scope))
-            if searches[not side].solve(other.outcome(key)) is None:
-                self._able[side][scope] = graph
-                return True
-            own.see(key)
-            other.see(key)
+        effort = None if patient else _EFFORT
+        with suppress(Undecided):
+            for _ in range(most):
+                if (graph := searches[side].solve([own.unseen], effort)) is None:
+                    self._unable[side].append(scope)
+                    return False
+                key = markov_key(graph.projected(scope))
+                if searches[not side].solve(other.outcome(key), effort) is None:
+                    self._able[side][scope] = graph
+                    return True
+                own.see(key)
+                other.see(key)
         return None
 
     def clear(self) -> None:
@@ -75,28 +76,34 @@ class OutcomeSearch:
     def settling(self, scope: int, side: bool) -> Settling:
         """Return few facts that settle the claim, for a scope that is known to be able to."""
         part = min((able for able in self._able[side] if not able & ~scope), key=int.bit_count)
-        found = self._shrunk(self._able[side][part], part, side)
-        # A pair that no variables of the scope separate is not separated by fewer, which is easier to read.
-        if found.named != part and (fewer := self._shrunk(found.graph, found.named, side)).facts:
-            self._able[side][found.named] = found.graph
-            return fewer
-        return found
+        graph = self._able[side][part]
+        facts = self._shrunk(self._literals(graph, part, side), side)
+        named = reduce(or_, (1 << fact.x | 1 << fact.y | fact.given for fact in facts))
+        # What the same solution shows among just those variables is easier to read, and often enough.
+        if named != part:
+            fewer = self._literals(graph, named, side)
+            with suppress(Undecided):
+                if self._sides.searches[not side].solve(list(fewer), _EFFORT) is None:
+                    self._able[side][named] = graph
+                    return Settling(graph, named, self._shrunk(fewer, side))
+        return Settling(graph, part, facts)
 
-    def _shrunk(self, graph: BitGraph, scope: int, side: bool) -> Settling:
-        """One separator for each pair that has one fixes the class. No facts, if that settles nothing."""
-        margin = self._sides.margins(scope)[not side]
-        search, facts = self._sides.searches[not side], []
+    def _literals(self, graph: BitGraph, scope: int, side: bool) -> dict[int, Fact]:
+        """Return facts that fix a margin's class, the most welcome first, by the other side's literals."""
+        margin, facts = self._sides.margins(scope)[not side], []
         for x, y in combinations(members(scope), 2):
             given = graph.separator(x, y, scope)
             relation = Relation.INSEPARABLE if given is None else Relation.SEPARATED
             facts.append(Fact(relation, x, y, given or 0, scope, None))
         ends = self._question.x, self._question.y
         facts.sort(key=lambda fact: (-(fact.x in ends) - (fact.y in ends), fact.given.bit_count()))
-        kept = {margin.showing(fact): fact for fact in facts}
-        if search.solve(list(kept)) is not None:
-            return Settling(graph, [])
+        return {margin.showing(fact): fact for fact in facts}
+
+    def _shrunk(self, kept: dict[int, Fact], side: bool) -> list[Fact]:
+        """Leave out each fact without which the other side is still soon refuted."""
+        search = self._sides.searches[not side]
         for literal in reversed(list(kept)):
             with suppress(Undecided):
                 if search.solve([other for other in kept if other != literal], _TIDYING_EFFORT) is None:
                     del kept[literal]
-        return Settling(graph, list(kept.values()))
+        return list(kept.values())

@@ -85,7 +85,7 @@ class Planner:
         self._decide(pool, None if persist else _PATIENCE)
         for side, scopes in found.items():
             if not scopes and self.reach is not None and outcomes.known(pool, side):
-                least = self._least(outcomes.settling(pool, side).named, side)
+                least = self._least(outcomes.settling(pool, side).scope, side)
                 if most is None or least.bit_count() <= most:
                     yield least
         if not any(outcomes.known(pool, side) is not False for side in SIDES):
@@ -118,7 +118,10 @@ class Planner:
             if not visited:
                 outcomes.clear()
             self._budget.report("Trying the outcomes", visited)
-            visited += _GLANCE * sum(outcomes.can(scope, side, _GLANCE) is None for side in SIDES)
+            for side in SIDES:
+                if outcomes.can(scope, side, _GLANCE, patient=most is None):
+                    return
+                visited += _GLANCE
 
     def _least(self, scope: int, side: bool) -> int:
         """Leave out each variable that the set can do without, the dearest first."""
@@ -153,7 +156,7 @@ class Planner:
     def _outcome(self, scope: int, side: bool) -> Outcome | None:
         if not self._outcomes.can(scope, side, _PATIENCE):
             return None
-        graph, facts = self._outcomes.settling(scope, side)
+        graph, _, facts = self._outcomes.settling(scope, side)
         names, named = self._names, self._variables
         findings = (
             Finding(f.relation, names[f.x], names[f.y], named(f.given), named(f.scope), ()) for f in facts

@@ -8,6 +8,7 @@ from tasp.analysis.witness import meeting
 from tasp.exact.engine import Bounds, Feature, Ledger, Trait
 from tasp.exact.optimum import Optimum
 from tasp.exact.sat.margin import Margin
+from tasp.exact.sat.margin_lemmas import state_margin_lemmas
 from tasp.exact.sat.repair import CostMinimiser
 from tasp.exact.sat.search import Search
 
@@ -57,6 +58,8 @@ class Sides(AbstractContextManager["Sides"]):
             if not self.searches or self.searches[True].formula.variables > self._room:
                 self._build()
             self._margins[scope] = {side: Margin(search, scope) for side, search in self.searches.items()}
+            for side, search in self.searches.items():
+                state_margin_lemmas(search, self._margins[scope][side])
         return self._margins[scope]
 
     def clear(self) -> None:

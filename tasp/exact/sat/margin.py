@@ -5,6 +5,7 @@ That MAG joins the pairs that none of the variables separate, and has the soluti
 """
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations, permutations
 
 from tasp.exact.problem import Fact
@@ -22,6 +23,7 @@ class Margin:
 
     def __init__(self, search: Search, scope: int) -> None:
         self.scope, self.formula, self._graph = scope, search.formula, search.encoding.graph
+        self._budget = search.budget
         self.nodes = list(members(scope))
         self.unseen = self.formula.fresh()
         self._equivalent: dict[Margin, int] = {}
@@ -37,14 +39,14 @@ class Margin:
             if literal == FALSE:
                 near[x] &= ~(1 << y)
                 near[y] &= ~(1 << x)
-        self._projection = Projection(self._graph, scope, search.budget, near)
+        projection = Projection(self._graph, scope, search.budget, near)
         for x, y in combinations(self.nodes, 2):
             search.budget.check()
             if scope.bit_count() == self._graph.size:
                 self._adjacent[x, y] = self._graph.adjacent(x, y)
             elif (x, y) not in self._adjacent:
                 self._adjacent[x, y] = joined = self.formula.fresh()
-                steps = list(self._projection.steps(Fact(Relation.INSEPARABLE, x, y, 0, scope, None)))
+                steps = list(projection.steps(Fact(Relation.INSEPARABLE, x, y, 0, scope, None)))
                 require_walk(self.formula, joined, steps)
                 forbid_walk(self.formula, -joined, steps)
 
@@ -74,9 +76,27 @@ class Margin:
         """Return a literal that forces a separation, or that a pair is inseparable within the scope."""
         if fact.relation is Relation.INSEPARABLE:
             return self.adjacent(fact.x, fact.y)
-        forbid_walk(self.formula, holds := self.formula.fresh(), self._projection.steps(fact))
+        forbid_walk(self.formula, holds := self.formula.fresh(), self.connecting(fact.x, fact.y, fact.given))
         self.formula.clause(-holds, -self.adjacent(fact.x, fact.y))
         return holds
+
+    def connecting(self, x: int, y: int, given: int) -> Iterator[Step]:
+        """The steps of a walk whose colliders, and no other nodes, are given.
+
+        State 2v has entered v at an arrowhead, and 2v + 1 at a tail.
+        """
+        yield from ((START, 2 * x + 1, TRUE), (2 * y, END, TRUE), (2 * y + 1, END, TRUE))
+        for v, w in permutations(self.nodes, 2):
+            if v == y or w == x:
+                continue
+            forwards, backwards = self.tail(v, w), self.tail(w, v)
+            joined = partial(self.formula.both, self.adjacent(v, w))
+            # An edge with an arrowhead at v must come after a tail there, unless v is given.
+            state = 2 * v if given >> v & 1 else 2 * v + 1
+            yield state, 2 * w + 1, joined(backwards)
+            yield state, 2 * w, joined(-forwards, -backwards)
+            if not given >> v & 1:
+                yield from ((entered, 2 * w, joined(forwards)) for entered in (2 * v, 2 * v + 1))
 
     def equivalent(self, other: "Margin") -> int:
         """Return a literal that forces Markov equivalence with a margin of the same scope and formula.
@@ -94,6 +114,7 @@ class Margin:
             formula.clause(-same, *unless, first, -second)
 
         for x, z in combinations(self.nodes, 2):
+            self._budget.check()
             alike(self.adjacent(x, z), other.adjacent(x, z))
             for y in self.nodes:
                 if y not in (x, z):
@@ -101,6 +122,7 @@ class Margin:
                     if TRUE not in shielded:
                         alike(self.collider(x, y, z), other.collider(x, y, z), *shielded)
         for end in self.nodes:
+            self._budget.check()
             forbid_walk(formula, same, _discriminating(self, other, end))
         return same
 

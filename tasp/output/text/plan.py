@@ -60,6 +60,8 @@ def _show_proposed(page: Page, design: Design) -> None:
         elif not able:
             page.heading(f"No outcome {'that was tried ' * (able is None)}would show it to be {side}")
     if design.twins is not None:
+        if design.settles == "undecided":
+            page.text("The set does not always settle it, and none of the outcomes tried so far does.")
         _show_twins(page, design.twins, "the new data could not tell apart")
 
 
