@@ -1,5 +1,6 @@
 """One run of a command: load the study, keep the time, and hand over the answer."""
 
+import gc
 import json
 import logging
 import os
@@ -164,7 +165,8 @@ class Run:
         self.warn(result.notes)
         try:
             if self.json:
-                print_json(result.to_dict())
+                with _uncollected():
+                    print_json(result.to_dict())
             else:
                 show(self.page, result)
             sys.stdout.flush()
@@ -211,6 +213,18 @@ class Run:
 
 def print_json(document: Mapping[str, Any]) -> None:
     print(json.dumps(document, allow_nan=False))
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A large document has millions of lists and no garbage, and looking for some doubles its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _flag(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from tasp.errors import InputError, suggestion
@@ -89,7 +90,7 @@ class Consensus(Result):
         return PAG([edge for edge in edges if edge], self.variables)
 
     def to_dict(self) -> dict[str, Any]:
-        always = set(self.always_dropped)
+        always, firm = set(self.always_dropped), self.firm if self.pairs else None
         return (
             super().to_dict()
             | {
@@ -97,14 +98,14 @@ class Consensus(Result):
                 "pairs": [
                     {"x": p.x, "y": p.y, "possible": list(p.possible), "undecided": list(p.undecided)}
                     | self._pair_stability(p)
-                    | self._firm_pair(p)
-                    for p in self.pairs
+                    | ({"firm": {"possible": list(f.possible), "undecided": list(f.undecided)}} if f else {})
+                    for p, f in zip_longest(self.pairs, firm.pairs if firm else ())
                 ],
                 "ancestors": [
                     {"x": a.x, "y": a.y, "holds": a.holds}
                     | self._ancestry_stability(a)
-                    | self._firm_ancestry(a)
-                    for a in self.ancestors
+                    | ({"firm": f.holds} if f else {})
+                    for a, f in zip_longest(self.ancestors, firm.ancestors if firm else ())
                 ],
                 "cost": self.cost,
                 "lower_bound": self.lower_bound,
@@ -131,15 +132,6 @@ class Consensus(Result):
             "shortfalls": list(firm.grounds.shortfalls),
         }
         return {"firm": summary}
-
-    def _firm_pair(self, pair: Pair) -> dict[str, Any]:
-        if self.firm is None or not self.firm.pairs:
-            return {}
-        firm = self.firm.pair(pair.x, pair.y)
-        return {"firm": {"possible": list(firm.possible), "undecided": list(firm.undecided)}}
-
-    def _firm_ancestry(self, ancestry: Ancestry) -> dict[str, Any]:
-        return {"firm": self.firm.causes(ancestry.x, ancestry.y)} if self.firm and self.firm.pairs else {}
 
     def _pair_stability(self, pair: Pair) -> dict[str, float | None]:
         if self.stability is None:
