@@ -7,6 +7,11 @@ from collections.abc import Iterable, Mapping
 _WIDTH = 100
 
 
+def as_typed(value: float | str) -> float | str:
+    """Return a cell's value as a person would type it: 99, and not 99.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
 def toml_key(name: str) -> str:
     return name if re.fullmatch("[A-Za-z0-9_-]+", name) else toml_value(name)
 

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from tasp.study.names import brief, listed
 from tasp.study.notes import Kind, Note
 from tasp.study.prepare.columns import Column
+from tasp.study.toml import as_typed
 
 _CODE = re.compile(r"-?((9+[5-9]|99+\d|([5-8])\3+|88+[79]|77+[89])(\.[789]+)?|9\.9+)|-[1-9]|[789]")
 _LABEL = re.compile(
-    r"refus|don.?t know|do not know|missing|not applicable|no answer|unknown|prefer not"
+    r"refus|declined|don.?t know|do not know|missing|not applicable|no answer|unknown|prefer not"
     r"|not (known|asked|stated|ascertained)|inapplicable",
     re.IGNORECASE,
 )
@@ -27,7 +28,8 @@ def of_codes(dataset: str, columns: Sequence[Column]) -> Iterator[Note]:
     found = {column.name: missing_codes(column) for column in columns}
     known = {code for codes in found.values() for code in codes if _CODE.fullmatch(brief(code))}
     for column in columns:
-        if codes := missing_codes(column, known) if known else found[column.name]:
+        numbers = missing_codes(column, known) if known else found[column.name]
+        if codes := [*map(as_typed, numbers), *_missing_words(column)]:
             yield Note(
                 Kind.MISSING_CODE,
                 f"In {dataset!r}, {column.name!r} holds {listed(codes)}, which may be "
@@ -35,8 +37,14 @@ def of_codes(dataset: str, columns: Sequence[Column]) -> Iterator[Note]:
                 "If so, declare that in `missing`.",
                 about=f"{column.name!r} ({', '.join(map(brief, codes))})",
                 dataset=dataset,
-                missing={column.name: [int(v) if v.is_integer() and abs(v) < 1e15 else v for v in codes]},
+                missing={column.name: codes},
             )
+
+
+def _missing_words(column: Column) -> list[str]:
+    """Return the categories that say that there was no answer."""
+    texts = (column.categories or []) if column.texts is not None and not column.declared else []
+    return [text for text in texts if (_LABEL.match(text) or _CODE.fullmatch(text)) and len(text) > 1]
 
 
 def missing_codes(column: Column, known: Collection[float] = ()) -> list[float]:

@@ -83,11 +83,8 @@ def _usable(
     for column in unused:
         name = column.name
         # Where most cells are empty, the one value says little about the cohort.
-        if (
-            name in variables
-            and screening.is_constant(column)
-            and 2 * column.counts.sum() > len(column.values)
-        ):
+        is_fixed = screening.is_constant(column) and 2 * int(column.counts.sum()) > len(column.values)
+        if is_fixed and name in variables:
             fixed.append(name)
             fact = f"In {table.name!r}, {name!r} is constant (always {brief(column.shown[0])})."
             advice = "Findings from such a cohort count as given that variable."
@@ -95,7 +92,8 @@ def _usable(
         else:
             aside += [column] * (len(column.distinct) > 1 and not column.holds_dates())
             fact = f"Left out of {table.name!r}: {name!r} {reasons[name]}."
-            notes.append(Note(Kind.LEFT_OUT, fact, about=repr(name), dataset=table.name))
+            advice = "What a cohort shows holds only for its value of a constant." * is_fixed
+            notes.append(Note(Kind.LEFT_OUT, fact, advice, about=repr(name), dataset=table.name))
     return replace(table, columns=kept, aside=tuple(aside)), tuple(fixed)
 
 

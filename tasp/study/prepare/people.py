@@ -14,7 +14,7 @@ from tasp.study.notes import Kind, Note
 from tasp.study.prepare.columns import Column
 from tasp.study.prepare.measurements import Measurements
 from tasp.study.prepare.roles import names_cohorts, names_people
-from tasp.study.toml import toml_key, toml_value
+from tasp.study.toml import as_typed, toml_key, toml_value
 
 Floats = NDArray[np.float64]
 
@@ -105,8 +105,7 @@ def of_stacking(table: Measurements) -> Iterator[Note]:
         if fact := _differences(
             column, gappy if names_cohorts(column.name) else split[:_MOST_COMPARED], table
         ):
-            first = column.shown[0]
-            value = int(first) if isinstance(first, float) and first.is_integer() else first
+            value = as_typed(column.shown[0])
             yield Note(
                 Kind.STACKED,
                 f"{table.name!r} looks like cohorts stacked in one file, by {column.name!r}: {fact}.",

@@ -11,6 +11,7 @@ from tasp.study.errors import NeedsOption
 from tasp.study.limits import FEWEST_CLUSTERS
 from tasp.study.names import listed, words_of
 from tasp.study.notes import Kind, Note
+from tasp.study.prepare.columns import Column
 from tasp.study.prepare.measurements import Measurements
 
 _FEW_CLUSTERS = 20
@@ -71,12 +72,21 @@ def clusters_of(table: Measurements, notes: list[str]) -> NDArray[np.int64] | No
     return clusters
 
 
+def _is_bare_weight(column: Column, in_survey: bool) -> bool:
+    """Tell a sampling weight that is only called "weight" from a body's: by its mean of 1, or by its size."""
+    if column.name.lower() not in ("weight", "weights", "wt", "wgt") or len(column.distinct) < 3:
+        return False
+    mean = float(np.nanmean(column.values))
+    return abs(mean - 1) < 0.001 or (in_survey and not 2.5 < mean < 300)
+
+
 def of_design(table: Measurements) -> Iterator[Note]:
     """Warn of variables whose names are those of a survey's weights, strata or sampling units."""
     weights, strata, units, others = (
         [column for column in table.columns if pattern.fullmatch(words_of(column.name))]
         for pattern in (_WEIGHT, _STRATUM, _CLUSTER, _OTHER)
     )
+    weights += [column for column in table.columns if _is_bare_weight(column, bool(strata or units))]
     weights = [column for column in weights if column.texts is None and column.distinct[0] >= 0]
     # A few clusters that are called so are rather the result of a cluster analysis.
     units = [

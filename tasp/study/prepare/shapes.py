@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from tasp.study.names import listed
 from tasp.study.notes import Kind, Note
 from tasp.study.prepare.columns import Column
+from tasp.study.toml import as_typed
 
 _FEWEST_ROWS = 20
 _LEAST_NORMAL = 0.7
 """The squared correlation of a column with its normal scores. An exponential one has 0.82."""
-_FACTORS = (1.61, 2.2, 2.54, 2.66, 3.28, 4.18, 6, 7, 10, 12, 18, 28.3, 38.7, 60, 88.4, 100, 365, 1000)
+_FACTORS = (1.61, 2.2, 2.54, 3.28, 4.18, 6, 7, 10, 12, 18, 28.3, 38.7, 60, 88.4, 100, 365, 1000)
 """Between common units, such as kilograms and pounds, or mmol/L and mg/dL of glucose."""
 _RANK = 'choose the test on ranks: --test rank, or name = "rank" under [test].'
 
@@ -45,7 +46,7 @@ def of_shape(dataset: str, column: Column, *, ranked: bool) -> Note | None:
             "If not, correct it, or declare it in `missing`.",
             about=f"{about} ({listed(strays, 2)})",
             dataset=dataset,
-            missing={name: [int(v) if v.is_integer() and abs(v) < 1e15 else v for v in strays]},
+            missing={name: list(map(as_typed, strays))},
         )
     if _is_skewed(sample):
         return Note(
@@ -71,11 +72,10 @@ def _two_units(sample: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArra
         return None
     distance, (narrow, wide) = high.mean() - low.mean(), sorted((low.std(), high.std()))
     # A flat distribution that is cut in two has a distance of 3.5 deviations, and two true groups often 5.
-    usual = np.abs(np.log(_FACTORS) - distance).min() < 0.04 + 2 * wide / min(cut, size - cut) ** 0.5
-    least = 3.7 + 9 / size**0.5 if usual else 8
-    if distance < max(0.45, least * (narrow + wide) / 2) or wide > narrow * (
-        1.5 + 4 / min(cut, size - cut) ** 0.5
-    ):
+    error = min(cut, size - cut) ** -0.5
+    usual = np.abs(np.log(_FACTORS) - distance).min() < min(0.02 + 2.5 * wide * error, 0.08)
+    least = 3.7 + 9 / size**0.5 if usual and error < 0.25 else 8
+    if distance < max(0.45, least * (narrow + wide) / 2) or wide > narrow * (1.5 + 4 * error):
         return None
     few = any(np.count_nonzero(np.diff(part)) < min(7, len(part) - 2) for part in (low, high))
     return None if few else (sample[:cut], sample[cut:])

@@ -95,6 +95,14 @@ FAULTS = {
         lambda r, f: {"visit_date": r.integers(43_800, 44_200, ROWS)},
         "looks like a date",
     ),
+    "a refusal among categories": (
+        lambda r, f: {"x": r.choice(["yes", "no", "Don't know", "-99"], ROWS)},
+        """missing = { x = ["-99", "Don't know"] }""",
+    ),
+    "a weight beside sampling units": (
+        lambda r, f: {"weight": r.uniform(500, 9000, ROWS), "psu": r.integers(30, size=ROWS)},
+        'weights = "weight"\n  cluster = "psu"',
+    ),
     "lists of words": (
         lambda r, f: {
             "x": r.choice(["tv", "pc", "phone", "tv;pc", "pc;phone", "tv;phone", "phone;tv"], ROWS)
@@ -280,7 +288,16 @@ def test_the_bundled_and_the_shared_cohorts_get_no_false_warning():
     shared = Path(__file__).parents[4] / "shared" / "data"
     if not shared.is_dir():
         pytest.skip("the folder shared is absent")
-    for name in ("actg175", "colon", "nhanes_adults", "nhanes_children", "sachs", "star", "tpc_cohort"):
+    for name in (
+        "actg175",
+        "auto_mpg",
+        "colon",
+        "nhanes_adults",
+        "nhanes_children",
+        "sachs",
+        "star",
+        "tpc_cohort",
+    ):
         assert [note for note in Study.load(shared / name / "study.toml").notes if "whole" not in note] == []
 
 
