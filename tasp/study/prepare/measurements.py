@@ -20,7 +20,8 @@ from tasp.study.files.tables import read_table
 from tasp.study.limits import MOST_IMPUTATIONS, check_values, check_variables, refuse_above
 from tasp.study.names import brief, folded, known_as, listed, matching, tidy
 from tasp.study.notes import Kind, Note
-from tasp.study.prepare.columns import Column, ColumnReader
+from tasp.study.prepare.column_reader import ColumnReader
+from tasp.study.prepare.columns import Column
 from tasp.study.prepare.other_rows import unlabelled_summaries, without_headings_and_totals
 from tasp.study.prepare.roles import names_cohorts, names_people
 from tasp.study.sources import Data, as_list, parts_of

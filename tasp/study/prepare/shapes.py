@@ -74,7 +74,7 @@ def _two_units(sample: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArra
     # A flat distribution that is cut in two has a distance of 3.5 deviations, and two true groups often 5.
     error = min(cut, size - cut) ** -0.5
     usual = np.abs(np.log(_FACTORS) - distance).min() < min(0.02 + 2.5 * wide * error, 0.08)
-    least = 3.7 + 9 / size**0.5 if usual and error < 0.25 else 8
+    least = 4 + 9 / size**0.5 if usual and error < 0.25 else 8
     if distance < max(0.45, least * (narrow + wide) / 2) or wide > narrow * (1.5 + 4 * error):
         return None
     few = any(np.count_nonzero(np.diff(part)) < min(7, len(part) - 2) for part in (low, high))
