@@ -62,9 +62,9 @@ def _next_steps(page: Page, result: Consensus) -> list[tuple[str, str]]:
     if result.status is Status.PARTIAL:
         if result.stability is not None:
             options = ("--bootstrap", str(result.stability.replicates), "--seed", str(result.stability.seed))
-            return [("Resume, with no time limit", page.command("solve", *options))]
+            return [("Resume it", page.command("solve", *options))]
         alone = [("Get the firm answer alone", page.command("solve", "--firm"))] * (result.beside is not None)
-        return [("Let it finish, with no time limit", page.command("solve")), *alone]
+        return [("Let it run to its end", page.command("solve")), *alone]
     steps, rows = [], any(isinstance(dataset, RowSet) for dataset in result.study.datasets)
     if result.beside is not None and result.beside.status is Status.PARTIAL:
         steps.append(("Let the firm answer finish", page.command("solve", "--firm")))
