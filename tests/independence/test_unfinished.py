@@ -62,3 +62,11 @@ def test_a_cohort_of_women_answers_only_given_sex():
     assert result.cost == 0
     assert {a.holds for a in result.ancestors if a.x == "sex" and a.y != "weight"} <= {"sometimes", "always"}
     assert not [finding for finding in findings(datasets, max_given=0).items if "women" in finding.datasets]
+
+
+def test_no_firm_finding_passes_the_cap():
+    a, b, e, f = np.random.default_rng(0).normal(size=(4, 3000))
+    frame = pd.DataFrame({"a": a, "b": b, "x": a + b + e, "y": a + b + f})
+    firm = tasp.solve(Study(frame, tiers="a,b < x < y", max_given=1), jobs=1, firm=True)
+    assert firm.findings and all(len(finding.given) <= 1 for finding in firm.findings)
+    assert "none" in firm.pair("x", "y").possible

@@ -96,9 +96,9 @@ def of_stacking(table: Measurements) -> Iterator[Note]:
         fact = f"In {table.name!r}, too few rows (under {FEWEST_ROWS}) are complete for {listed(pairs, 4)}."
         yield Note(Kind.FEW_TOGETHER, fact, about=repr(table.name))
 
-    apart = [
-        (x, y) for x, y in rare if not together[x, y] and min(together[x, x], together[y, y]) >= FEWEST_ROWS
-    ]
+    # A question that only a few were asked is no sign of cohorts.
+    least = max(FEWEST_ROWS, 0.05 * table.rows)
+    apart = [(x, y) for x, y in rare if not together[x, y] and min(together[x, x], together[y, y]) >= least]
     split = [gappy[at] for at in dict.fromkeys(at for pair in apart for at in pair)]
     candidates = [c for c in (*table.columns, *table.aside) if 2 <= len(c.distinct) <= _MOST_COHORTS]
     for column in sorted(candidates, key=lambda column: not names_cohorts(column.name)):
