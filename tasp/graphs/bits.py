@@ -20,6 +20,11 @@ def members(mask: int) -> Iterator[int]:
         mask ^= low
 
 
+def positions(bits: int) -> Iterator[int]:
+    """As `members`, in linear time for very long masks."""
+    return (position for position, digit in enumerate(bin(bits)[:1:-1]) if digit == "1")
+
+
 def mask_of(nodes: Iterable[int]) -> int:
     mask = 0
     for node in nodes:

@@ -128,3 +128,24 @@ def test_what_is_set_aside_depends_on_no_name(seed, loose):
         return replace(finding, x=x, y=y, given=tuple(new[v] for v in finding.given))
 
     assert set() != {*map(renamed, set_aside(items))} == set_aside([*map(renamed, items)])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_facts_that_wait_for_their_clauses_change_no_repair(seed, monkeypatch):
+    monkeypatch.setattr("tasp.exact.sat.search.MANY", 0)
+    monkeypatch.setattr("tasp.exact.sat.repair.MANY", 0)
+    rng, (truths,) = random.Random(seed), some_truths(seed, 6).datasets
+    statements = [
+        Statement(
+            s.x, s.y, s.given, independent=s.independent != (rng.random() < 0.2), weight=rng.randint(1, 5)
+        )
+        for s in truths.statements
+    ]
+    options = {"repair": ("default", "all")[seed % 2], "slack": seed % 3, "jobs": 1}
+    sat, asp = (tasp.solve(Study({"tests": statements}), engine=e, **options) for e in ("sat", "asp"))
+    assert (sat.cost, sat.pairs, sat.ancestors, sat.dropped) == (
+        asp.cost,
+        asp.pairs,
+        asp.ancestors,
+        asp.dropped,
+    )

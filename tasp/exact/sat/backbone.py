@@ -1,6 +1,6 @@
 """The consensus: for each feature, a witness that has it or a proof that none does."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice, product
 from threading import Lock
 
@@ -8,16 +8,11 @@ from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.sat.cnf import FALSE
 from tasp.exact.sat.search import Search, Undecided
 from tasp.exact.variations import Variations
-from tasp.graphs.bits import BitGraph, mask_of
+from tasp.graphs.bits import BitGraph, mask_of, positions
 
 _BATCH = 64
 _FIRST_EFFORT = 300
 _TRAITS = (Trait.ANCESTOR, Trait.NOT_ANCESTOR, Trait.DIRECTED, Trait.BIDIRECTED, Trait.ABSENT)
-
-
-def positions(bits: int) -> Iterator[int]:
-    """As `members`, in linear time for very long masks."""
-    return (position for position, digit in enumerate(bin(bits)[:1:-1]) if digit == "1")
 
 
 class Backbone:
@@ -73,7 +68,8 @@ class Backbone:
         return self._pack(~ancestor, 0, ~(ancestor & near), ~near, 0, 0, 0)
 
     def _features_of(self, graph: BitGraph, violated: list[int]) -> int:
-        dropped = mask_of(k for k, position in enumerate(self._soft) if position in violated)
+        failing = set(violated)
+        dropped = mask_of(k for k, position in enumerate(self._soft) if position in failing)
         ancestor = self._grid(graph.ancestors)
         edges = self._grid(graph.parents), self._grid(graph.spouses), ~self._grid(graph.neighbours)
         return self._pack(ancestor, ~ancestor, *edges, dropped, (1 << len(self._soft)) - 1 & ~dropped)

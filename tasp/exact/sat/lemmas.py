@@ -7,12 +7,16 @@ firm findings.
 from itertools import permutations
 
 from tasp.budget import Budget
-from tasp.exact.problem import Fact
+from tasp.exact.problem import Fact, Problem
 from tasp.exact.sat.cnf import FALSE
 from tasp.exact.sat.encoding import Encoding
 from tasp.exact.sat.graph import GraphVariables, Table
 from tasp.graphs.bits import members
 from tasp.independence.findings import Relation
+
+
+def has_few_separators(problem: Problem) -> bool:
+    return sum(f.relation is Relation.SEPARATED and bool(f.given) for f in problem.facts) <= 5 * problem.size
 
 
 def state_lemmas(encoding: Encoding, budget: Budget) -> None:
@@ -24,12 +28,13 @@ def state_lemmas(encoding: Encoding, budget: Budget) -> None:
         if below[x] >> y & 1:
             for z in members(below[y] & ~(1 << x)):
                 encoding.formula.clause(-ancestor[x][y], -ancestor[y][z], ancestor[x][z])
+    trek = encoding.treks.trek if encoding.treks and has_few_separators(encoding.problem) else None
     for fact, holds in zip(encoding.problem.facts, encoding.holds, strict=True):
         budget.check()
         if fact.relation is Relation.SEPARATED:
             _blocked(graph, fact, holds)
-            if encoding.treks and fact.given:
-                _treks_blocked(graph, encoding.treks.trek, fact, holds)
+            if trek and fact.given:
+                _treks_blocked(graph, trek, fact, holds)
 
 
 def _blocked(graph: GraphVariables, fact: Fact, holds: int) -> None:

@@ -8,7 +8,7 @@ member of the core. PySAT's RC2 does the same, but cannot take the clauses that 
 from dataclasses import dataclass
 
 from tasp.exact.engine import Bounds
-from tasp.exact.sat.search import Search
+from tasp.exact.sat.search import MANY, Search
 from tasp.exact.sat.sums import Totalizer, weigh_at_most
 
 
@@ -34,7 +34,8 @@ class CostMinimiser:
         """Close the bounds, and leave only the graphs within the slack. False if no graph fits."""
         if not self._meets([]):
             return False
-        level = max(self.goals.values(), default=0)
+        # Very many findings pin the graph down, and their heaviest alone leave a far harder search.
+        level = (min if len(self.goals) > MANY else max)(self.goals.values(), default=0)
         while self.bounds.lower != self.bounds.upper:
             heavy = sorted((g for g, w in self.goals.items() if w >= level), key=lambda g: -self.goals[g])
             if not self._meets(heavy):

@@ -8,12 +8,13 @@ from tasp.budget import Budget
 from tasp.exact.problem import Problem
 from tasp.exact.sat.cnf import Formula
 from tasp.exact.sat.encoding import Encoding
-from tasp.exact.sat.lemmas import state_lemmas
+from tasp.exact.sat.lemmas import has_few_separators, state_lemmas
 from tasp.exact.sat.separations import Separations
-from tasp.graphs.bits import BitGraph, members
+from tasp.graphs.bits import BitGraph, members, positions
 
 _SLICE = 1000
 """Conflicts between two looks at the clock."""
+MANY = 1000
 
 
 class Undecided(Exception):
@@ -43,23 +44,48 @@ class Search:
         )
         self._model: list[int] = []
         self._soft, self._has_lemmas = problem.soft, False
+        self._needs_lemmas = self.encoding.treks is not None and has_few_separators(problem)
+        self._dormant: set[int] = set()
+        self._broken = 0
+        """The facts with no clauses yet that fail in the graph last found."""
         self._anchor = self.encoding.first_guess() if loose or problem.is_loose else []
         """In a loose problem, the literals of the edges of a graph near which to look."""
 
     def solve(self, assumptions: Sequence[int] = (), effort: int | None = None) -> BitGraph | None:
         """Return a MAG under `assumptions`, or None if there is none; then `core` says why."""
         encoding, defaults = self.encoding, dict.fromkeys(self._anchor)
-        while self._satisfiable_near(assumptions, defaults, effort):
+        self._dormant = self._unwritten(assumptions) if len(assumptions) > MANY else set()
+        while self._satisfiable_near([a for a in assumptions if a not in self._dormant], defaults, effort):
             self._model = self._solver.get_model()
             graph = self.encoding.graph.read(self._model)
             connected = self.separations.broken(graph) if encoding.deferred | encoding.postponed else 0
+            self._broken = connected & encoding.deferred | ~connected & encoding.postponed
             if not (
-                self._add_separations(connected & encoding.deferred)
+                self._add_separations(self._broken & encoding.deferred)
                 or self._add_maximality(graph)
-                or self._add_dependences(graph, ~connected & encoding.postponed)
+                or self._add_dependences(graph, self._broken & encoding.postponed)
             ):
                 return graph
         return None
+
+    def _unwritten(self, assumptions: Sequence[int]) -> set[int]:
+        """Return the assumptions that switch on a fact whose clauses are yet to come.
+
+        A solver goes through all its assumptions at each restart, so these wait until a graph breaks them.
+        """
+        encoding = self.encoding
+        unwritten = (
+            at for at in positions(encoding.deferred | encoding.postponed) if self.problem.facts[at].given
+        )
+        return {encoding.holds[at] for at in unwritten}.intersection(assumptions)
+
+    def _simplest_wanted(self, suspects: int) -> list[int]:
+        """One stray path breaks many facts, and the simplest of them tend to mend the rest."""
+        holds = self.encoding.holds
+        wanted = [at for at in positions(suspects) if holds[at] in self._dormant or self.is_true(holds[at])]
+        wanted = sorted(wanted, key=lambda at: self.problem.facts[at].given.bit_count())[:4]
+        self._dormant -= {holds[at] for at in wanted}
+        return wanted
 
     def _satisfiable_near(
         self, assumptions: Sequence[int], defaults: dict[int, None], effort: int | None
@@ -89,22 +115,17 @@ class Search:
             self._anchor = self.encoding.graph.literals_of(graph)
 
     def _add_separations(self, suspects: int) -> bool:
-        encoding = self.encoding
-        broken = [position for position in members(suspects) if self.is_true(encoding.holds[position])]
-        # One stray path breaks many separations, and the simplest of them tend to mend the rest.
-        broken.sort(key=lambda position: self.problem.facts[position].given.bit_count())
-        for position in broken[:4]:
-            encoding.separate(position)
+        broken = self._simplest_wanted(suspects)
+        for position in broken:
+            self.encoding.separate(position)
         return bool(broken)
 
     def _add_dependences(self, graph: BitGraph, suspects: int) -> bool:
-        encoding, facts = self.encoding, self.problem.facts
-        broken = [position for position in members(suspects) if self.is_true(encoding.holds[position])]
-        broken.sort(key=lambda position: facts[position].given.bit_count())
-        if broken and encoding.treks and not facts[broken[0]].given:
+        encoding, broken = self.encoding, self._simplest_wanted(suspects)
+        if broken and encoding.treks and not self.problem.facts[broken[0]].given:
             encoding.treks.support(graph, self.is_true)
         else:
-            for position in broken[:4]:
+            for position in broken:
                 encoding.connect(position)
         return bool(broken)
 
@@ -116,8 +137,14 @@ class Search:
 
     def violated(self, graph: BitGraph) -> list[int]:
         """Return the soft facts that fail in the graph last found."""
-        holds, facts = self.encoding.holds, self.problem.facts
-        return [i for i in self._soft if not self.is_true(holds[i]) and not facts[i].holds_in(graph)]
+        encoding, facts = self.encoding, self.problem.facts
+        checked, broken = set(positions(encoding.deferred | encoding.postponed)), set(positions(self._broken))
+        return [
+            at
+            for at in self._soft
+            if at in broken
+            or not (at in checked or self.is_true(encoding.holds[at]) or facts[at].holds_in(graph))
+        ]
 
     def _satisfiable(self, assumptions: Sequence[int], effort: int | None) -> bool:
         while True:
@@ -128,7 +155,7 @@ class Search:
             self.budget.charge(self._solver.accum_stats()["propagations"] - before)
             if answer is not None:
                 return answer
-            if self.encoding.treks:
+            if self._needs_lemmas:
                 self.add_lemmas()
             if effort is not None and (effort := effort - _SLICE) <= 0:
                 raise Undecided
