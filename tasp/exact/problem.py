@@ -67,8 +67,11 @@ class Problem:
 
     @property
     def is_loose(self) -> bool:
-        """Whether there are many variables and few facts but marginal ones, as with firm findings."""
-        others = sum(bool(fact.given) or fact.relation is Relation.INSEPARABLE for fact in self.facts)
+        """Whether there are many variables and few facts but marginal ones and dependences."""
+        others = sum(
+            fact.relation is Relation.INSEPARABLE or (fact.relation is Relation.SEPARATED and fact.given > 0)
+            for fact in self.facts
+        )
         return (
             self.size >= FEWEST_LOOSE
             and others <= 5 * self.size

@@ -3,10 +3,11 @@
 Where findings are few, nearly every feature is possible, and one such change shows it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from tasp.exact.engine import Feature, Trait
-from tasp.exact.problem import Problem
+from tasp.exact.problem import Fact, Problem
 from tasp.graphs.bits import BitGraph, mask_of, members, transpose, union
 from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind
@@ -22,10 +23,11 @@ class Variations:
         self._problem, nodes = problem, range(problem.size)
         self._later = [mask_of(x for x in nodes if problem.later(x, y)) for y in nodes]
         self._dependent, self._independent = [0] * problem.size, [0] * problem.size
-        self._others = []
+        self._others: defaultdict[tuple[int, int, bool], list[Fact]] = defaultdict(list)
+        """By their pair, and by whether an edge meets them."""
         for fact in problem.facts:
             if fact.given or fact.relation is Relation.INSEPARABLE:
-                self._others.append(fact)
+                self._others[fact.x, fact.y, fact.relation is not Relation.SEPARATED].append(fact)
             else:
                 table = self._dependent if fact.relation is Relation.CONNECTED else self._independent
                 table[fact.x] |= 1 << fact.y
@@ -51,6 +53,9 @@ class Variations:
                 for v in members(known.neighbours[a] & known.neighbours[b] & ~self._later[a]):
                     if not self._dependent[v] & self._independent[a]:
                         yield [(x, Trait.ABSENT, y), (v, Trait.DIRECTED, a)]
+            # Dependence given many sets takes many paths.
+            shared = known.neighbours[x] & known.neighbours[y] & ~self._later[x]
+            yield [(x, Trait.ABSENT, y), *((v, Trait.DIRECTED, x) for v in members(shared))]
 
     def _mended(self, graph: BitGraph, x: int, y: int) -> BitGraph | None:
         """Make a graph ancestral and maximal, and restore its dependences. Return it if it is a solution."""
@@ -68,8 +73,9 @@ class Variations:
         graph = BitGraph(graph.parents, tuple(map(int.__or__, spouses, lost)))
         if any(lost):
             return None if lost[x] >> y & 1 else self._mended(graph, x, y)
-        if not all(fact.holds_in(graph) for fact in self._others):
-            return None
+        for (a, b, joining), facts in self._others.items():
+            if not (joining and graph.neighbours[a] >> b & 1) and not all(f.holds_in(graph) for f in facts):
+                return None
         if missing := [(a, Trait.BIDIRECTED, b) for a, b in graph.missing_edges()]:
             graph = _changed(graph, missing)  # That changes no separation and no ancestry.
         return graph if all(_holds(graph, *belief) for belief in self._problem.beliefs) else None
