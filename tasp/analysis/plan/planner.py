@@ -21,6 +21,8 @@ _PATIENCE = 2000
 """The outcomes after which a question is left open, if the verdict does not hang on it."""
 _MOST_SETS = 300
 """The sets that one pass tries."""
+_SMALL = 4
+"""Larger sets that always settle the claim can take long to find, so they come last."""
 _MOST_LISTED = 5
 """The sets that may confirm the claim, and those that may refute it, after which the search ends."""
 
@@ -72,16 +74,17 @@ class Planner:
         return replace(design, twins=twins and self._named(self._twins.plain(scope, twins)))
 
     def worthwhile(self, pool: int, most: int | None, *, persist: bool) -> Iterator[int]:
-        """Yield every minimal set that always settles the claim, then some that can confirm or refute it.
+        """Yield every minimal set that always settles the claim, and some that can confirm or refute it.
 
         If none is found, all of `pool` is judged: to the end if it must `persist`, or else for a while.
         """
-        yield from self._twins.sure_sets(pool, most)
+        yield from self._twins.sure_sets(pool, min(most or _SMALL, _SMALL))
         outcomes = self._outcomes
         found: dict[bool, list[int]] = {s: [] for s in SIDES if outcomes.can(pool, s, _GLANCE) is not False}
         yield from self._cheapest(self._by_cost(pool, 0, most), found)
         if self.reach is not None:
             yield from self._cheapest(self._by_cost(pool, pool & self._ends, most), found)
+        yield from self._twins.sure_sets(pool, most)
         self._decide(pool, None if persist else _PATIENCE)
         for side, scopes in found.items():
             if not scopes and self.reach is not None and outcomes.known(pool, side):

@@ -17,10 +17,16 @@ _LARGEST = 10
 
 
 def state_margin_lemmas(search: Search, margin: Margin) -> None:
-    if len(margin.nodes) > _LARGEST:
-        return
     formula, graph, treks = search.formula, search.encoding.graph, search.encoding.treks
     both, ancestor = formula.both, graph.ancestor
+    hidden = [v for v in range(graph.size) if v not in margin.nodes]
+    for x, y in combinations(margin.nodes, 2) if hidden else ():
+        # An edge stays in every margin. Any other inducing path has a hidden node, which causes an end.
+        formula.clause(-graph.adjacent(x, y), margin.adjacent(x, y))
+        above = (ancestor[v][end] for v in hidden for end in (x, y))
+        formula.clause(-margin.adjacent(x, y), graph.adjacent(x, y), *above)
+    if len(margin.nodes) > _LARGEST:
+        return
     for x, y in permutations(margin.nodes, 2):
         # A directed path first meets the margin at a child of x there.
         children = (z for z in margin.nodes if z not in (x, y))
@@ -29,11 +35,10 @@ def state_margin_lemmas(search: Search, margin: Margin) -> None:
     for x, y in combinations(margin.nodes, 2):
         search.budget.check()
         joined, others = margin.adjacent(x, y), [z for z in margin.nodes if z not in (x, y)]
-        formula.clause(-graph.adjacent(x, y), joined)
         # A path without colliders is an inducing path, or holds a measured ancestor of one end.
-        for hidden in (v for v in range(graph.size) if v not in margin.nodes):
-            between = (both(ancestor[hidden][z], graph.above(z, x, y)) for z in others)
-            formula.clause(-ancestor[hidden][x], -ancestor[hidden][y], joined, *between)
+        for v in hidden:
+            between = (both(ancestor[v][z], graph.above(z, x, y)) for z in others)
+            formula.clause(-ancestor[v][x], -ancestor[v][y], joined, *between)
         if treks is not None:
             trek = treks.trek
             formula.clause(-joined, trek[x][y])
