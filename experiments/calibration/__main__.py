@@ -20,13 +20,13 @@ def against_enumeration(points: int) -> None:
     print("The largest difference from enumeration, on four variables")
     for seed, (shape, direct) in enumerate(_SHAPES.items()):
         model = enumeration.model_of(np.array(direct), ["abcd"], 500, enumeration.ONLY_DAGS, seed)
-        gap = np.abs(enumeration.sampled(model, 40_000)[0] - enumeration.over_dags(model)).max()
+        gap = np.abs(enumeration.sampled(model, 20_000)[0] - enumeration.over_dags(model)).max()
         print(f"  {shape}, 543 DAGs: {gap:.3f} in a probability")
         model = enumeration.model_of(
             np.array(direct), ["abc", "bcd"], 150, enumeration.NO_MISFIT, seed, "a bc d"
         )
         *listed, effective = enumeration.over_all(model, points)
-        gaps = np.abs(np.array(enumeration.sampled(model, 40_000)) - listed).max((1, 2))
+        gaps = np.abs(np.array(enumeration.sampled(model, 20_000)) - listed).max((1, 2))
         print(
             f"  {shape}, 36,864 graphs with hidden causes: {gaps[0]:.3f} in a probability, "
             f"{gaps[1]:.3f} in an effect ({effective:.0f} effective points)",
@@ -37,11 +37,9 @@ def against_enumeration(points: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("families", nargs="*", default=list(FAMILIES), help=", ".join(FAMILIES))
-    parser.add_argument("--worlds", type=int, default=50, help="of each family; four times as many of prior")
-    parser.add_argument("--draws", type=int, default=600)
-    parser.add_argument(
-        "--points", type=int, default=200_000, help="for each listed DAG; 0 skips the listing"
-    )
+    parser.add_argument("--worlds", type=int, default=25, help="of each family; four times as many of prior")
+    parser.add_argument("--draws", type=int, default=400)
+    parser.add_argument("--points", type=int, default=50_000, help="for each listed DAG; 0 skips the listing")
     options = parser.parse_args()
     if options.points:
         against_enumeration(options.points)

@@ -19,7 +19,7 @@ from tasp.posterior.sampling import sample
 from tasp.study.tiers import Tiers
 
 NAMES = ("a", "b", "c", "d")
-NO_MISFIT = Prior(least_misfit=1e-6, misfit=(1e-6, 0.5), drift=0)
+NO_MISFIT = Prior(direct=(3, 5), slight_direct=(3, 5), least_misfit=1e-6, misfit=(1e-6, 0.5), drift=0)
 ONLY_DAGS = replace(NO_MISFIT, confounded=(1e-12, 1), hidden=0, effects=(0.6,) * 4)
 
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.calibration.worlds import SIZE, TIER, world
+from experiments.calibration.worlds import NAMES, SIZE, TIER, world
 from tasp.budget import Budget
 from tasp.posterior.model import model_of
 from tasp.posterior.sampling import sample
+from tasp.posterior.summary import effects_of
 
 
 def judged(family: str, seed: int, draws: int) -> pd.DataFrame:
@@ -19,13 +20,15 @@ def judged(family: str, seed: int, draws: int) -> pd.DataFrame:
     prior it is uniform if, and as far as, the sampler is right.
     """
     truth, rng, rows = world(family, seed), np.random.default_rng(seed), []
-    effects = sample(model_of(truth.study, Budget()), seed, draws, None, Budget()).effects
+    model = model_of(truth.study, Budget())
+    found = sample(model, seed, draws, None, Budget())
+    said = {(effect.x, effect.y): effect.effect for effect in effects_of(model, found, lambda *_: None)}
     for i, j in permutations(range(SIZE), 2):
         if TIER[i] <= TIER[j]:
-            drawn: Any = effects[:, :, i, j].ravel()
+            drawn: Any = found.effects[:, :, i, j].ravel()
             row = {"world": seed, "cause": truth.causes[i, j], "probability": np.mean(drawn != 0)}
             if truth.effects is not None:
-                true, (low, high) = truth.effects[i, j], np.quantile(drawn, [0.025, 0.975])
+                true, (_, low, high) = truth.effects[i, j], said[NAMES[i], NAMES[j]]
                 rank = np.mean(drawn < true) + rng.random() * np.mean(drawn == true)
                 row |= {"size": abs(true), "covered": float(low <= true <= high), "rank": rank}
             rows.append(row)

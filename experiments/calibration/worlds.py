@@ -48,7 +48,8 @@ def _parameters(family: str, rng: Any) -> tuple[Any, Any]:
         def size(widths: tuple[float, ...], shares: Any = shares) -> float:
             return rng.normal() * rng.choice(widths, p=shares)
 
-        joined = 2 / 3 if family == "slight" else rng.beta(*prior.direct)
+        beta = np.average([prior.direct, prior.slight_direct], 0, [sum(shares[2:]), sum(shares[:2])])
+        joined = 2 / 3 if family == "slight" else rng.beta(*beta)
         confounded = 0.5 if family == "confounded" else rng.beta(*prior.confounded)
         direct, noise = np.zeros((SIZE, SIZE)), np.eye(SIZE)
         for i, j in combinations(range(SIZE), 2):

@@ -3,6 +3,7 @@
 import importlib.util
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ import numpy as np
 from tasp.budget import Budget, OutOfTime
 from tasp.errors import InputError
 from tasp.posterior.layout import CHAIN, FIT, records
+
+_LOADING = threading.Lock()
 
 
 class _Stopped(BaseException):
@@ -41,12 +44,21 @@ def kernel(budget: Budget) -> Callable[..., int]:
             pass
 
     dispatcher: Any = run
-    if not dispatcher.signatures:
+    with _LOADING:
+        if dispatcher.signatures:
+            return run
         draws = np.zeros((0, 1, 1), np.float32), np.zeros((0, 1), np.float32)
         arguments = (records(CHAIN, 1), records(FIT, 2), 0, np.zeros(0), *draws)
+        signature = tuple(map(numba.typeof, arguments))
+        # numba's public way to its cache first imports its whole compiler and scipy.linalg, which takes
+        # as long as a small study does. If this shortcut fails in any way, the public way follows.
+        with suppress(Exception):
+            cached = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+            dispatcher.targetctx.insert_user_function(cached.entry_point, cached.fndesc, [cached.library])
+            dispatcher.add_overload(cached)
         try:
             with event.install_listener("numba:run_pass", Watch()):
-                dispatcher.compile(tuple(map(numba.typeof, arguments)))
+                dispatcher.compile(signature)
         except _Stopped:
             raise OutOfTime from None
     return run

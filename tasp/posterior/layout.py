@@ -86,11 +86,12 @@ CHAIN = np.dtype(
         ("places", "i8", (MOST_VARIABLES * (3 * MOST_VARIABLES // 2 + MOST_HIDDEN), 2)),
         ("place_prior", "f8", _SMALL),  # By target and source. Minus infinity where no edge may be.
         ("count_prior", "f8", (LOADING + 1, 2 * _LONG)),  # By the kind of edge, and how many there are.
+        ("density", "f8", 4),
         ("hidden_prior", "f8", LANES),  # By the number of hidden causes.
         ("widths", "f8", (LOADING + 1, SIZES)),  # By the kind of edge and its class.
         *((name, "f8", SIZES) for name in ("size_prior", "size_shares")),
         *((name, "f8") for name in ("least_misfit", "usual_misfit", "misfit_spread", "drift")),
-        *((name, "i8") for name in ("variables", "shocks", "blocks", "place_count")),
+        *((name, "i8") for name in ("variables", "shocks", "blocks", "place_count", "pairs")),
         ("reach", "f8"),  # How far the tangent is trusted.
         ("heat", "f8"),  # A variance that is added to the misfit while the chain warms up.
         # The edge that is being considered.

@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from tasp.posterior.layout import CONFOUNDING, DIRECT, LOADING, MOST_HIDDEN, Record
+from tasp.posterior.layout import CONFOUNDING, LOADING, MOST_HIDDEN, Record
 
 
 @dataclass(frozen=True)
 class Prior:
-    direct: tuple[float, float] = (3.0, 5.0)
-    """The beta distribution of the share of pairs with a direct effect."""
-    confounded: tuple[float, float] = (2.0, 18.0)
+    direct: tuple[float, float] = (3.0, 8.0)
+    """The beta distribution of the share of pairs with a direct effect, if no effect is slight."""
+    slight_direct: tuple[float, float] = (5.5, 5.5)
+    """The same if all are: that is, of the first two classes. In between, it is a blend."""
+    confounded: tuple[float, float] = (3.0, 18.0)
     """That of the share of pairs with a hidden cause of their own."""
     hidden: float = 1.0
     """The odds of one more hidden cause of three or more variables."""
@@ -32,7 +34,7 @@ class Prior:
     least_misfit: float = 0.005
     misfit: tuple[float, float] = (0.01, 0.8)
     """The median of the misfit beyond its least, and the standard deviation of its logarithm."""
-    drift: float = 10.0
+    drift: float = 12.0
     """Times the misfit, this is the share of its size by which an effect differs between cohorts."""
 
 
@@ -56,12 +58,12 @@ def write_prior(chain: Record, prior: Prior, may_cause: Any, confoundable: Any) 
     chain["places"][: len(listed)], chain["place_count"] = listed, len(listed)
 
     counts[:, 0] = 0
-    for kind, pairs, (a, b) in (
-        (DIRECT, np.triu(may_cause | may_cause.T).sum(), prior.direct),
-        (CONFOUNDING, comb(free, 2), prior.confounded),
-    ):
-        used = np.arange(pairs)
-        counts[kind, 1 : pairs + 1] = np.cumsum(np.log((a + used) / (b + pairs - 1 - used)))
+    chain["pairs"], chain["density"] = (
+        np.triu(may_cause | may_cause.T).sum(),
+        prior.direct + prior.slight_direct,
+    )
+    (a, b), used = prior.confounded, np.arange(comb(free, 2))
+    counts[CONFOUNDING, 1 : len(used) + 1] = np.cumsum(np.log((a + used) / (b + used[::-1])))
     chances = np.arange(1.0, free - 1) ** -prior.decay
     for size, chance in enumerate(chances, 3):
         # The evidence covers one of two modes, which differ in the sign of all loadings.

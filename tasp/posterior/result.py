@@ -18,7 +18,7 @@ class Unit:
 
 
 class Interval(NamedTuple):
-    """A posterior mean, and the range that holds the middle 95% of the draws."""
+    """A posterior mean, and a 95% credible interval."""
 
     mean: float
     low: float

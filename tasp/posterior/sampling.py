@@ -18,7 +18,7 @@ from tasp.posterior.model import Model
 
 CHAINS = 4
 MOST_RHAT, LEAST_EFFECTIVE = 1.05, 100
-_WARMING, _FIRST_DRAWS, _MOST_DRAWS = 60, 300, 3000
+_WARMING, _FIRST_DRAWS, _MOST_DRAWS = 40, 270, 3000
 """Sweeps of each chain."""
 _LEAST_DRAWS = 8
 
@@ -59,9 +59,9 @@ def sample(
     traces = [np.zeros((0, len(TRACES)), np.float32)] * CHAINS
     with _pool(executor, budget) as pool:
         while True:
-            # The first fifth of the draws is warm-up too, so that a longer run forgets more of its start.
-            wanted = min(max(_FIRST_DRAWS, (done - done // 5) * 3 // 2), most)
-            sweeps = wanted + wanted // 4 - done
+            # The first tenth of the draws is warm-up too, so that a longer run forgets more of its start.
+            wanted = min(max(_FIRST_DRAWS, (done - done // 10) * 7 // 5), most)
+            sweeps = wanted + wanted // 9 - done
             tasks = [
                 {"state": state, "seed": [seed % 2**64, number, done], "warming": 0 if done else _WARMING}
                 | {"sweeps": sweeps}
@@ -84,13 +84,13 @@ def sample(
 
 
 def _kept(effects: list[Any], traces: list[Any], finished: bool) -> Draws | None:
-    """Cut the chains that have begun to one length, and drop the first fifth."""
+    """Cut the chains that have begun to one length, and drop the first tenth."""
     begun = [number for number, own in enumerate(effects) if len(own) >= _LEAST_DRAWS]
     if not begun:
         return None
     end = min(len(effects[number]) for number in begun)
     kept, traced = (
-        np.stack([part[number][end // 5 : end] for number in begun]) for part in (effects, traces)
+        np.stack([part[number][end // 10 : end] for number in begun]) for part in (effects, traces)
     )
     return Draws(kept, dict(zip(TRACES, np.moveaxis(traced, 2, 0), strict=True)), finished)
 

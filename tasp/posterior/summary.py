@@ -30,8 +30,8 @@ def effects_of(model: Model, draws: Draws, assumed: Callable[[str, str], str | N
                 x=x,
                 y=y,
                 probability=share if settled is None else float(settled == "always"),
-                effect=_interval(values) if len(causal) else Interval(0.0, 0.0, 0.0),
-                if_cause=_interval(causal) if len(causal) >= _ENOUGH else None,
+                effect=_interval(values, effective[i, j]) if len(causal) else Interval(0.0, 0.0, 0.0),
+                if_cause=_interval(causal, effective[i, j] * share) if len(causal) >= _ENOUGH else None,
                 to_units=units if 0 < units < np.inf else None,
                 assumed=settled is not None,
                 rhat=float(rhat[i, j]),
@@ -41,8 +41,10 @@ def effects_of(model: Model, draws: Draws, assumed: Callable[[str, str], str | N
     return tuple(found)
 
 
-def _interval(values: Any) -> Interval:
-    ordered, tail = np.sort(values), int(0.025 * len(values))
+def _interval(values: Any, effective: float) -> Interval:
+    """Leave out 2.5% at each end, less the standard error that so few draws give that share."""
+    error = min(np.sqrt(0.025 * 0.975 / effective), 0.015)
+    ordered, tail = np.sort(values), int((0.025 - error) * len(values))
     return Interval(float(values.mean()), float(ordered[tail]) + 0.0, float(ordered[-1 - tail]) + 0.0)
 
 

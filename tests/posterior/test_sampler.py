@@ -48,7 +48,8 @@ def test_data_that_say_nothing_give_back_the_prior():
     blocks = tuple(Block(name, (name,), (), np.eye(1), 500, 500, 1.0, 0) for name in names)
     model = Model(names, blocks, Tiers(names, tuple((name,) for name in names)), (), prior=prior)
     traces = sample(model, 0, 8000, None, Budget()).traces
-    assert traces["direct"].mean() == pytest.approx(betabinom(15, *prior.direct).mean(), rel=0.06)
+    beta = np.average([prior.direct, prior.slight_direct], 0, [sum(prior.shares[2:]), sum(prior.shares[:2])])
+    assert traces["direct"].mean() == pytest.approx(betabinom(15, *beta).mean(), rel=0.06)
     assert traces["confounded"].mean() == pytest.approx(betabinom(15, *prior.confounded).mean(), rel=0.1)
     # A hidden cause counts twice, for the sign of its loadings. Here they are 0, and that is once too often.
     counts = np.bincount(traces["hidden"].astype(int).ravel())

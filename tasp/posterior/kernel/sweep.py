@@ -15,7 +15,7 @@ from tasp.posterior.kernel.laplace import make_possible, respond, settle
 from tasp.posterior.kernel.matrices import factor
 from tasp.posterior.kernel.moves import copy_graph, toggle_or_swap
 from tasp.posterior.kernel.native import add_scaled, entry, native
-from tasp.posterior.kernel.sizes import change_sizes
+from tasp.posterior.kernel.sizes import change_sizes, write_density
 from tasp.posterior.layout import CONFOUNDING, DIRECT, Record
 
 _MOVES_PER_BIRTH = 8
@@ -60,6 +60,7 @@ def _compiled(sources: int) -> Callable[..., int]:
         """Make a sweep at each heat, from and to the graph in `fits[0]`. Return how many were made."""
         chain, now = chains[0], 0 * sources  # See `_digest`.
         random.seed(seed)
+        write_density(chain)
         for sweep in range(len(heats)):
             chain.heat = heats[sweep]
             lawful(chain, fits[now], -1, -1, -1)
