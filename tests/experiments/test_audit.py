@@ -1,8 +1,10 @@
 import json
 import random
+import re
 from functools import cache
 from itertools import combinations
 from pathlib import Path
+from statistics import median
 
 import pytest
 
@@ -22,6 +24,7 @@ from tasp.graphs.equivalence import markov_key
 from tests.parallel.test_dask import cluster, needs_dask  # noqa: F401
 from tests.reference import answer
 
+ROOT = Path(__file__).parents[2]
 RESULTS = Path(command.__file__).parent / "results"
 SMALL = [
     *(task for task in plan(0) if task["range"].startswith("all on 3")),
@@ -46,6 +49,7 @@ def test_the_reference_confirms_each_counterexample(path):
     scopes = tuple("".join(dataset.variables) for dataset in study.datasets)
     case = Case(edges_of(study.datasets[0].graph), scopes, tuple(map("".join, study.tiers.groups)))
     assert verdicts(case, by_the_reference(case))[FIVE.get(path.stem, path.stem)] is False
+    assert path.with_suffix(".svg").exists()
 
 
 def test_every_claim_was_tried_and_each_that_failed_has_a_file():
@@ -53,8 +57,20 @@ def test_every_claim_was_tried_and_each_that_failed_has_a_file():
     failed = {
         claim for claim, ranges in claims.items() if any(counts["failed"] for counts in ranges.values())
     }
-    assert {claim.removesuffix(UNTIERED) for claim in claims} >= set(CLAIMS) - set(FIVE)
+    assert {claim.removesuffix(UNTIERED) for claim in claims} >= set(CLAIMS)
     assert {path.stem for path in RESULTS.glob("*.toml")} == failed - {"control"}
+
+
+def test_the_page_has_the_recorded_figures():
+    recorded, page = json.loads((RESULTS / "results.json").read_text()), (ROOT / "docs/audit.md").read_text()
+    counts = {name: found for name, *found in re.findall(r"^\| `(\S+)` .* \| (\S+) of (\S+) \|", page, re.M)}
+    assert set(CLAIMS) <= counts.keys()
+    for claim, found in counts.items():
+        ranges = recorded["claims"][claim].values()
+        assert found == [f"{sum(entry[key] for entry in ranges):,}" for key in ("failed", "studies")]
+    for name, fault in power.FAULTS.items():
+        found = recorded["power"][name]
+        assert f"| `{name}` | {fault.text} | {median(found)} | {min(found)} to {max(found)} |" in page
 
 
 def test_a_study_too_large_to_run_whole_is_sampled_with_the_same_verdicts(monkeypatch):
