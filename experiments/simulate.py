@@ -48,7 +48,7 @@ class World:
         """Return a study file in which the graph answers for every dataset."""
         edges = json.dumps([f"{cause} --> {effect}" for cause, effect in self.edges])
         entries = {name: f"variables = {json.dumps(columns)}" for name, columns in self.datasets.items()}
-        return f"{self._text(entries)}\n[oracle]\nedges = {edges}\n"
+        return f"{self.text(entries)}\n[oracle]\nedges = {edges}\n"
 
     def frames(
         self, rows: int, *, mixed: bool = False, effects: tuple[float, float] = (0.2, 0.8)
@@ -92,10 +92,11 @@ class World:
         for name, frame in self.frames(rows, **options).items():
             frame.to_csv(folder / f"{name}.csv", index=False, float_format="%.6g")
         path = folder / "study.toml"
-        path.write_text(self._text({name: f'file = "{name}.csv"' for name in self.datasets}))
+        path.write_text(self.text({name: f'file = "{name}.csv"' for name in self.datasets}))
         return path
 
-    def _text(self, entries: dict[str, str]) -> str:
+    def text(self, entries: dict[str, str]) -> str:
+        """Return a study file with the tiers, and these lines for each dataset."""
         tiers = "".join(f"{name} = {json.dumps(sorted(tier))}\n" for name, tier in self.tiers.items())
         return f"[tiers]\n{tiers}" + "".join(f"\n[datasets.{n}]\n{entry}\n" for n, entry in entries.items())
 

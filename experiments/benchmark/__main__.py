@@ -4,18 +4,17 @@ Run it on a machine that is doing nothing else. It exits with 1 if any two answe
 """
 
 import argparse
-import shlex
 import shutil
 from pathlib import Path
 
-from experiments.benchmark import deadlines, oracles, rows, scaling
+from experiments.benchmark import deadlines, loose, oracles, rows, scaling
 from experiments.benchmark.measure import Bench
 
 SECTIONS = {
     section.__name__: section
     for section in (
-        *(oracles.solve, oracles.reach, oracles.pags, oracles.sweep),
-        *(rows.simulated, rows.larger, rows.repair, rows.tfci, rows.rows),
+        *(oracles.solve, oracles.baselines, oracles.pags, oracles.sweep),
+        *(rows.simulated, loose.wide, loose.statements, rows.repair, rows.tfci, rows.rows),
         *(oracles.start_up, deadlines.deadlines, scaling.scaling),
     )
 }
@@ -26,19 +25,14 @@ def main() -> None:
     parser.add_argument(
         "--studies", type=Path, help="a folder of SHAPE-SIZE-SEED.toml to use in place of generated studies"
     )
-    parser.add_argument(
-        "--yardstick",
-        type=shlex.split,
-        help="a command that takes solve|pags STUDY --time-limit S and prints JSON",
-    )
-    parser.add_argument("--real", type=Path, nargs="+", default=[], help="study files for --repair all")
+    parser.add_argument("--real", type=Path, nargs="+", default=[], help="study files of wide real tables")
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
     parser.add_argument("--seed", type=int, default=0, help="added to the seed of every generated study")
     parser.add_argument("--limit", type=float, default=60, help="seconds for one run")
     parser.add_argument("--out", type=Path, default=Path("benchmark-results"))
     options = parser.parse_args()
 
-    bench = Bench(options.out, options.studies, options.real, options.yardstick, options.seed, options.limit)
+    bench = Bench(options.out, options.studies, options.real, options.seed, options.limit)
     bench.out.mkdir(parents=True, exist_ok=True)
     with (bench.out / "tables.md").open("w") as tables:
         for section in map(SECTIONS.__getitem__, options.only):

@@ -1,10 +1,12 @@
-"""Timing whole commands, net of their start-up."""
+"""Timing whole commands, start-up included."""
 
 import json
 import signal
 import subprocess
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,7 @@ _GRACE = 20
 @dataclass(frozen=True)
 class Run:
     seconds: float
-    """Wall time net of start-up, or the time limit if the answer is not complete."""
+    """Whole wall time."""
     megabytes: float
     """The peak resident memory of the largest process."""
     answer: dict[str, Any]
@@ -39,11 +41,9 @@ class Bench:
     out: Path
     studies: Path | None
     real: list[Path]
-    yardstick: list[str] | None
     seed: int
     limit: float
     disagreements: list[str] = field(default_factory=list)
-    _start_up: dict[tuple[object, ...], float] = field(default_factory=dict)
 
     @property
     def scratch(self) -> Path:
@@ -53,6 +53,21 @@ class Bench:
     def generated(self, shape: str, size: int, seed: int) -> Path:
         path = self.scratch / f"{shape}-{size:03}-{seed}.toml"
         path.write_text(random_world(shape, size, seed + self.seed).study_text())
+        return path
+
+    def every_statement(self, shape: str, size: int, seed: int) -> Path:
+        """Return the same study with one statement for each pair and each set that a dataset could test."""
+        world, path = random_world(shape, size, seed + self.seed), self.scratch / f"every-{shape}-{size}.toml"
+        mag, entries = world.mag(), {}
+        for name, columns in world.datasets.items():
+            lines = ["x,y,given,independent"]
+            for x, y in combinations(columns, 2):
+                others = [v for v in columns if v not in (x, y)]
+                sets = (given for count in range(len(others) + 1) for given in combinations(others, count))
+                lines += [f"{x},{y},{'+'.join(given)},{mag.m_separated(x, y, given)}" for given in sets]
+            (self.scratch / f"{path.stem}-{name}.csv").write_text("\n".join(lines))
+            entries[name] = f'statements = "{path.stem}-{name}.csv"'
+        path.write_text(world.text(entries))
         return path
 
     def study(self, name: str) -> Path:
@@ -69,20 +84,9 @@ class Bench:
     def tasp(self, command: str, study: Path, *options: str, limit: float | None = None) -> Run:
         return self.run([*TASP, command, "--json", *options], study, limit)
 
-    def baseline(self, command: str, study: Path, *options: str, limit: float | None = None) -> Run | None:
-        return self.run([*self.yardstick, command, *options], study, limit) if self.yardstick else None
-
     def run(self, command: list[str], study: Path, limit: float | None = None) -> Run:
-        """Time a command on a study. Its start-up is its least time on a tiny study of the same kind."""
         limit = limit or self.limit
-        has_rows = "[oracle]" not in study.read_text()
-        key = (*command, has_rows)
-        if key not in self._start_up:
-            tiny = self.simulated("single", 3, 0, 50, 2) if has_rows else self.generated("single", 3, 0)
-            self._start_up[key] = min(self.timed([*command, str(tiny)], limit).seconds for _ in range(3))
-        gross = self.timed([*command, str(study), "--time-limit", str(limit)], limit)
-        net = max(0.01, gross.seconds - self._start_up[key])
-        return Run(net if gross.complete else limit, gross.megabytes, gross.answer)
+        return self.timed([*command, str(study), "--time-limit", str(limit)], limit)
 
     def timed(self, command: list[str], limit: float) -> Run:
         """Run a command that prints JSON. One that crashes ends the benchmark; it is never a timeout."""
@@ -113,15 +117,24 @@ def consensus_agrees(first: Run, second: Run) -> bool:
         pairs = {(pair["x"], pair["y"]): set(pair["possible"]) for pair in one.answer["pairs"]}
         for pair in other.answer.get("pairs", ()):
             truth, possible = pairs[pair["x"], pair["y"]], set(pair["possible"])
-            # The yardstick does not say what a partial answer leaves undecided.
-            undecided = pair.get("undecided", () if other.complete else truth)
-            if not possible <= truth <= possible | set(undecided):
+            if not possible <= truth <= possible | set(pair["undecided"]):
                 return False
         causes = zip(one.answer.get("ancestors", ()), other.answer.get("ancestors", ()), strict=False)
         if any(theirs["holds"] not in (ours["holds"], "undecided") for ours, theirs in causes):
             return False
     costs = {run.answer["cost"] for run in (first, second) if run.complete and "cost" in run.answer}
     return len(costs) <= 1
+
+
+def span(runs: Sequence[Run]) -> str:
+    """Summarise several runs by their shortest and longest time, and their largest memory."""
+    seconds, unfinished = [run.seconds for run in runs], sum(not run.complete for run in runs)
+    text = f"{min(seconds):.1f} to {max(seconds):.1f} s, {max(run.megabytes for run in runs):.0f} MB"
+    return text + f", {unfinished} unfinished" * bool(unfinished)
+
+
+def ratio_of(slow: Run, fast: Run) -> str:
+    return "over " * (not slow.complete) + f"{slow.seconds / fast.seconds:.0f}"
 
 
 def row(*cells: object) -> str:

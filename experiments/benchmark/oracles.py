@@ -4,52 +4,54 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from itertools import combinations, product
 from statistics import geometric_mean
 
 import tasp
-from experiments.benchmark.measure import Bench, Run, consensus_agrees, header, row
-
-
-def _solved(bench: Bench, sizes: list[str], patience: float, ratios: list[float]) -> Iterator[str]:
-    yield header("Study", "SAT", "ASP", "Yardstick", "Yardstick / SAT", "Agree")
-    for size, seed in product(sizes, (1, 2, 3)):
-        name = f"{size}-{seed}"
-        study = bench.study(name)
-        sat, asp = (bench.tasp("solve", study, "--engine", engine) for engine in ("sat", "asp"))
-        baseline = bench.baseline("solve", study, limit=patience)
-        runs: list[Run] = [run for run in (sat, asp, baseline) if run]
-        agree = bench.expect(all(consensus_agrees(*two) for two in combinations(runs, 2)), f"solve {name}")
-        if baseline:
-            ratios.append(baseline.seconds / sat.seconds)
-        yield row(name, sat, asp, baseline, f"{ratios[-1]:.0f}" if baseline else None, agree)
+from experiments.benchmark.measure import Bench, consensus_agrees, header, ratio_of, row, span
 
 
 def solve(bench: Bench) -> Iterator[str]:
-    """`solve` on studies that the yardstick can attempt"""
-    ratios: list[float] = []
-    yield from _solved(bench, ["cohort-025", "cohort-030", "twin-075"], 2 * bench.limit, ratios)
-    if ratios:
-        yield f"\nGeometric mean of the ratios: {geometric_mean(ratios):.0f}."
+    """`solve` on known graphs: the range over three seeds"""
+    yield header("Studies", "SAT", "ASP", "ASP / SAT", "Agree")
+    for size in ("cohort-030", "cohort-050", "twin-100"):
+        studies = [bench.study(f"{size}-{seed}") for seed in (1, 2, 3)]
+        sat, asp = (
+            [bench.tasp("solve", s, "--engine", engine) for s in studies] for engine in ("sat", "asp")
+        )
+        agree = bench.expect(all(map(consensus_agrees, sat, asp)), f"solve {size}")
+        ratio = geometric_mean(b.seconds / a.seconds for a, b in zip(sat, asp, strict=True))
+        yield row(size, span(sat), span(asp), f"{ratio:.1f}", agree)
 
 
-def reach(bench: Bench) -> Iterator[str]:
-    """`solve` at twice the yardstick's reach"""
-    yield from _solved(bench, ["cohort-050", "twin-100"], bench.limit, [])
+def baselines(bench: Bench) -> Iterator[str]:
+    """`solve` beside other ways to the same answer, near their limits"""
+    yield header("Study", "`solve`", "Baseline", "Its time", "Ratio")
+    for shape, size in (("cohort", 15), ("twin", 10)):
+        ours = bench.tasp("solve", bench.generated(shape, size, 1))
+        theirs = bench.tasp("solve", bench.every_statement(shape, size, 1), "--engine", "asp")
+        bench.expect(consensus_agrees(ours, theirs), f"every statement {shape} {size}")
+        yield row(f"{shape}, {size} variables", ours, "Every statement", theirs, ratio_of(theirs, ours))
+    for shape, size in (("cohort", 7), ("twin", 10)):
+        study = bench.generated(shape, size, 1)
+        ours, theirs = bench.tasp("solve", study), bench.tasp("tiod", study, limit=bench.limit / 4)
+        yield row(f"{shape}, {size} variables", ours, "tIOD", theirs, ratio_of(theirs, ours))
 
 
 def pags(bench: Bench) -> Iterator[str]:
     """`pags`"""
-    yield header("Study", "Classes", "Count", "Count, one core", "Both marks", "Yardstick count", "Agree")
+    yield header("Study", "Classes", "Count", "Count, one core", "Both marks", "Agree")
     for name in ("twin-010-3", "cohort-008-1"):
         study = bench.study(name)
         runs = [
             bench.tasp("pags", study, *options) for options in (["--count"], ["--count", "--jobs", "1"], [])
         ]
-        baseline = bench.baseline("pags", study)
-        counts = {run.answer["count"] for run in (*runs, baseline) if run and run.complete}
-        classes = f"{max(counts):,}" if counts else None
-        yield row(name, classes, *runs, baseline, bench.expect(len(counts) <= 1, f"pags {name}"))
+        counts = {run.answer["count"] for run in runs if run.complete}
+        yield row(
+            name,
+            f"{max(counts):,}" if counts else None,
+            *runs,
+            bench.expect(len(counts) <= 1, f"pags {name}"),
+        )
 
 
 def sweep(bench: Bench) -> Iterator[str]:

@@ -2,10 +2,9 @@
 
 import sys
 from collections.abc import Iterator
-from itertools import product
 from pathlib import Path
 
-from experiments.benchmark.measure import Bench, Run, consensus_agrees, header, row
+from experiments.benchmark.measure import Bench, Run, consensus_agrees, header, row, span
 
 
 def _cost(run: Run) -> str:
@@ -23,24 +22,19 @@ def _both_engines(bench: Bench, studies: dict[str, Path], *options: str) -> Iter
 
 
 def simulated(bench: Bench) -> Iterator[str]:
-    """`solve` on simulated data: 30 variables, cohort shape, 1,000 rows per dataset"""
-    yield from _both_engines(
-        bench, {f"seed {s}": bench.simulated("cohort", 30, s, 1000) for s in range(1, 11)}
-    )
-
-
-def larger(bench: Bench) -> Iterator[str]:
-    """`solve` on larger simulated data of the same kind"""
-    yield header("Variables", "Seed", "Cost", "SAT")
-    for size, seed in product((40, 50), (1, 2, 3)):
-        run = bench.tasp("solve", bench.simulated("cohort", size, seed, 1000))
-        yield row(size, seed, _cost(run), run)
+    """`solve` on simulated cohorts of 1,000 rows per dataset: the range over five seeds"""
+    yield header("Variables", "Both grades", "Firm part complete", "`--firm` alone")
+    for size in (12, 30, 50):
+        studies = [bench.simulated("cohort", size, seed, 1000) for seed in range(1, 6)]
+        both, firm = ([bench.tasp("solve", study, *flags) for study in studies] for flags in ([], ["--firm"]))
+        done = sum(run.answer["firm"]["status"] == "complete" for run in both)
+        yield row(size, span(both), f"{done} of {len(both)}", span(firm))
 
 
 def repair(bench: Bench) -> Iterator[str]:
     """`solve --repair all` on real data"""
-    studies = bench.real or [Path(__file__).parents[2] / "examples" / "nhefs" / "study.toml"]
-    yield from _both_engines(bench, {study.parent.name: study for study in studies}, "--repair", "all")
+    study = Path(__file__).parents[2] / "examples" / "nhefs" / "study.toml"
+    yield from _both_engines(bench, {"nhefs": study}, "--repair", "all")
 
 
 def tfci(bench: Bench) -> Iterator[str]:
