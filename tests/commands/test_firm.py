@@ -214,6 +214,8 @@ def test_a_much_cheaper_wide_repair_is_pointed_out():
     wider = tasp.solve(study).to_dict()["wider_repair"]
     assert wider == {"cost": 1, "claims": wider["claims"], "complete": True}
     assert "no edge A & B" in wider["claims"]
+    assert "A wider repair costs 1, against 10" in str(tasp.solve(study))
+    assert "A wider repair costs only 1" in tasp.report(study).html
     assert "wider_repair" not in tasp.solve(study, repair="all").to_dict()
 
 
