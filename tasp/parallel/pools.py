@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any, TypeAlias
 
 from tasp.errors import InputError
@@ -190,10 +191,9 @@ def _check_installed(client: Any) -> None:
 
     def version() -> str:  # Being local, it travels as code, and needs no tasp to arrive.
         try:
-            import tasp
+            return f"tasp {import_module('tasp').__version__}"
         except ImportError:
             return "no tasp"
-        return f"tasp {tasp.__version__}"
 
     try:
         found = {"the scheduler": client.run_on_scheduler(version)}
