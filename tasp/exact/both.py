@@ -46,13 +46,14 @@ def graded_consensus(
     try:
         suggested = consensus_of(study, settings, budget, findings_of(study, settings, budget, tester))
     except OutOfTime:
-        suggested = unstarted(study, settings)
+        # With hundreds of variables, even saying that nothing is known takes seconds.
+        known = unstarted(study, strict) if firm_findings else firm
+        suggested = replace(known, settings=settings, grounds=None)
     if not final and not budget.spent:
         firm = max(consensus_of(study, strict, budget, firm_findings), firm, key=_decided)
     return replace(suggested, beside=firm, wider=wider_repair(suggested, budget))
 
 
 def _decided(answer: Consensus) -> int:
-    return -sum(a.holds == "undecided" for a in answer.ancestors) - sum(
-        len(p.undecided) for p in answer.pairs
-    )
+    undecided = [ancestry.holds == "undecided" for ancestry in answer.ancestors]
+    return -sum(undecided) - sum(len(pair.undecided) for pair in answer.pairs)
