@@ -3,6 +3,7 @@
 from tasp.analysis.claims import ClaimLike, read_claim
 from tasp.analysis.explain.explainer import EFFORT, Explainer
 from tasp.analysis.explain.result import Explanation
+from tasp.analysis.grade import grade_of
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.exact.grades import findings_of
 from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
@@ -40,7 +41,10 @@ def explain(
         try:
             findings = findings_of(study, settings, budget)
         except OutOfTime:
-            return Explanation(status=Status.PARTIAL, study=study, notes=study.notes, claim=asked)
+            grade = grade_of(study, settings)
+            return Explanation(
+                status=Status.PARTIAL, study=study, notes=study.notes, claim=asked, grade=grade
+            )
         with Explainer(
             study, findings, settings, budget, EFFORT if time_limit is None else None
         ) as explainer:
