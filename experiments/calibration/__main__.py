@@ -23,7 +23,7 @@ def against_enumeration(points: int) -> None:
         gap = np.abs(enumeration.sampled(model, 20_000)[0] - enumeration.over_dags(model)).max()
         print(f"  {shape}, 543 DAGs: {gap:.3f} in a probability")
         model = enumeration.model_of(
-            np.array(direct), ["abc", "bcd"], 150, enumeration.NO_MISFIT, seed, "a bc d"
+            np.array(direct), ["abc", "bcd"], 50, enumeration.NO_MISFIT, seed, "a bc d"
         )
         *listed, effective = enumeration.over_all(model, points)
         gaps = np.abs(np.array(enumeration.sampled(model, 20_000)) - listed).max((1, 2))
