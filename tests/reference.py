@@ -368,10 +368,11 @@ def random_study(seed, size=4, evidence=None, knowledge=True):
 
 def suggested_part(document, same=False):
     """Take the firm answer out of the entries of a document. With `same`, it must equal the rest."""
-    for pair in document["pairs"]:
-        firm = pair.pop("firm")
-        assert not same or firm == {"possible": pair["possible"], "undecided": pair["undecided"]}
-    for ancestry in document["ancestors"]:
-        firm = ancestry.pop("firm")
-        assert not same or firm == ancestry["holds"]
+    if "firm" in document or any("firm" in pair for pair in document["pairs"]):
+        for pair in document["pairs"]:
+            firm = pair.pop("firm")
+            assert not same or firm == {"possible": pair["possible"], "undecided": pair["undecided"]}
+        for ancestry in document["ancestors"]:
+            firm = ancestry.pop("firm")
+            assert not same or firm == ancestry["holds"]
     return document

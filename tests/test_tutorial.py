@@ -34,7 +34,11 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
     assert "A solution in which it fails" in printed["explain", "quit_smoking causes weight_gain"]
     assert "sex and weight_gain are independent" in printed["explain", "quit_smoking <-> weight_gain"]
     assert re.search(r"quit_smoking <-> weight_gain [89]\d% \d%", printed["solve", "100"])
-    assert re.search(r"height causes weight_1971 \([89]\d%\)", printed["solve", "100"])
+    assert re.search(r"height seems to cause weight_1971 \([89]\d%\)", printed["solve", "100"])
+    assert "r = 0.121, at least 0.080" in printed["explain", "--firm"]
+    assert "may have a hidden confounder" in printed["adjust", "--firm"]
+    assert re.search(r"over all graphs .*? [23]\.\d \(", printed["estimate", "weight_gain"])
+    assert "cigarettes_1971 and weight_gain are independent given age, quit" in printed["plan", "weight_gain"]
     assert "Given up" in printed["explain", "nhefs/study.toml"]
     assert "quit_smoking first" in Path("report.html").read_text(encoding="utf-8")
     assert "<svg" in Path("graph.svg").read_text(encoding="utf-8")

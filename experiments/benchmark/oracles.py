@@ -40,7 +40,7 @@ def baselines(bench: Bench) -> Iterator[str]:
 def pags(bench: Bench) -> Iterator[str]:
     """`pags`"""
     yield header("Study", "Classes", "Count", "Count, one core", "Both marks", "Agree")
-    for name in ("twin-010-3", "cohort-008-1"):
+    for name in ("twin-010-1", "cohort-007-1"):
         study = bench.study(name)
         runs = [
             bench.tasp("pags", study, *options) for options in (["--count"], ["--count", "--jobs", "1"], [])

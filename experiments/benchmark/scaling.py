@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from experiments.benchmark.measure import Bench, Run, consensus_agrees, header, row
 
@@ -45,6 +46,7 @@ def scaling(bench: Bench) -> Iterator[str]:
         axes.axhline(limit, color="#999999", linestyle=":", linewidth=1)
         axes.set(xscale="log", yscale="log", title=f"{shape.capitalize()} studies", xlabel="Variables")
         axes.set_xticks(SIZES, [str(size) for size in SIZES])
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter("{x:g}")
         axes.minorticks_off()
         axes.spines[["top", "right"]].set_visible(False)

@@ -55,6 +55,7 @@ def test_sweeps_against_brute_force(seed):
     assert_equal_to_solves(result, **options)
     for scenario in rng.sample(result.scenarios, 3):
         expected, found = reference.answer(study.with_tiers(scenario.text), **options), scenario.to_dict()
+        reference.suggested_part(found, same=True)
         assert (found["pairs"], found["ancestors"]) == (expected.pairs, expected.ancestors)
         assert (found["cost"], found["pags"]) == (expected.cost, len(reference.classes(expected.solutions)))
     holds = {

@@ -40,7 +40,7 @@ def test_the_terminal_shows_stability(tmp_path):
     )
     words = " ".join(outcome.out.split())
     assert "c --> d 100% 100%" in words
-    assert "c causes d (100%)" in words
+    assert "c seems to cause d (100%)" in words
     assert "Stability: 5 of 5 replicates complete, seed 0" in words
     assert (tmp_path / "kept.jsonl").exists()
 
