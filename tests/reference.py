@@ -367,8 +367,8 @@ def random_study(seed, size=4, evidence=None, knowledge=True):
 
 
 def suggested_part(document, same=False):
-    """Take the firm answer out of the entries of a document. With `same`, it must equal the rest."""
-    if "firm" in document or any("firm" in pair for pair in document["pairs"]):
+    """Take the firm answer out of the entries of a document. With `same`, it must be there and equal."""
+    if same or "firm" in document:
         for pair in document["pairs"]:
             firm = pair.pop("firm")
             assert not same or firm == {"possible": pair["possible"], "undecided": pair["undecided"]}

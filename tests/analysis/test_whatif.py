@@ -15,6 +15,7 @@ from tasp.analysis.whatif import compare, work
 from tasp.budget import Budget, OutOfTime
 from tasp.exact.sat.search import Search
 from tasp.independence.collect import collect_findings
+from tasp.independence.firm.collect import is_statistical
 from tasp.output.scenarios import surviving_news
 from tests import reference
 from tests.exact.studies import cohorts
@@ -55,7 +56,7 @@ def test_sweeps_against_brute_force(seed):
     assert_equal_to_solves(result, **options)
     for scenario in rng.sample(result.scenarios, 3):
         expected, found = reference.answer(study.with_tiers(scenario.text), **options), scenario.to_dict()
-        reference.suggested_part(found, same=True)
+        reference.suggested_part(found, same=not is_statistical(study))
         assert (found["pairs"], found["ancestors"]) == (expected.pairs, expected.ancestors)
         assert (found["cost"], found["pags"]) == (expected.cost, len(reference.classes(expected.solutions)))
     holds = {
