@@ -41,11 +41,6 @@ def extent(dataset: Dataset) -> str:
     return "published graph" if dataset.published else "oracle"
 
 
-def if_truly_zero(smallest_effect: float) -> str:
-    """The condition of every firm denial. It bounds the premises, and not the effect that is denied."""
-    return f"if the partial correlations shown to be below {smallest_effect:g} are truly zero"
-
-
 def methods(study: Study, *, tiers: bool = True) -> Iterator[str]:
     """Yield the sentences. Leave out the `tiers` where they vary.
 

@@ -1,10 +1,10 @@
 """What the terminal, the pictures, the tables and the page all say of a what-if."""
 
 from tasp.analysis.claims import Claim
+from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.whatif.result import WhatIf
 from tasp.independence.firm.collect import is_statistical
 from tasp.output.assumed import Assumed
-from tasp.output.methods import if_truly_zero
 
 
 def scenario_grade(result: WhatIf) -> str:

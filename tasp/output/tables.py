@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 
+from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Status
 from tasp.exact.verdicts import Pair
 from tasp.independence.findings import Finding, Relation
 from tasp.independence.firm.collect import is_statistical
 from tasp.output.grades import Cause, Grades, as_drawn, given_up, presence
-from tasp.output.methods import if_truly_zero, label, methods
+from tasp.output.methods import label, methods
 from tasp.output.numbers import amount, percent
 from tasp.output.scenarios import scenario_grade
 from tasp.output.subject import Subject

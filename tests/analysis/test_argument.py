@@ -11,7 +11,7 @@ from tasp import Knowledge, Statement, Study
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain import rules
 from tasp.analysis.explain.premises import binding
-from tasp.analysis.grade import IF_TRULY_ZERO
+from tasp.analysis.grade import if_truly_zero
 from tasp.budget import Budget
 from tasp.exact.problem import make_problem
 from tasp.independence.collect import collect_findings
@@ -106,7 +106,7 @@ def test_a_contrary_test_is_shown_and_an_unrelated_one_is_not():
 def test_a_firm_denial_states_its_condition_and_its_bounds():
     study = Study({"all": cohorts(rows=5000)["first"]})
     result = tasp.explain(study, "c does not cause a", firm=True, jobs=1)
-    assert result.summary == f"Ruled out, {IF_TRULY_ZERO}: c causes a."
+    assert result.summary == f"Ruled out, {if_truly_zero()}: c causes a."
     assert tasp.explain(study, "c causes a", firm=True, jobs=1).summary == result.summary
     assert all(re.search(r"r = -?0\.\d+, at (most|least) 0\.\d+", reason.text) for reason in result.reasons)
     assert "suggested" in words(tasp.explain(study, "c does not cause a", jobs=1))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from tasp.analysis.claims import Claim
-from tasp.analysis.grade import IF_TRULY_ZERO, Grade
+from tasp.analysis.grade import Grade, if_truly_zero
 from tasp.budget import Status
 from tasp.graphs.named import MAG
 from tasp.independence.findings import Finding, Relation
@@ -138,7 +138,7 @@ class Explanation(Result):
         if self.status is Status.INCONSISTENT:
             return "No graph fits the study."
         if self.claim is not None and self.rests_on_small_effects and self.claim.negated == self.holds:
-            return f"Ruled out, {IF_TRULY_ZERO}: {replace(self.claim, negated=False)}."
+            return f"Ruled out, {if_truly_zero()}: {replace(self.claim, negated=False)}."
         solution = "firm solution" if self.grade == "firm" else "solution"
         if self.claim is not None and self.holds:
             return f"True in every {solution}: {self.claim}."

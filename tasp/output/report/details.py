@@ -11,11 +11,12 @@ from typing import Any, NamedTuple, TypeVar
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Reason
 from tasp.analysis.explain.wording import sentences
+from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.report.result import Report
 from tasp.exact.verdicts import Option, Pair
 from tasp.independence.findings import Finding
 from tasp.output.grades import Cause, Grades, as_drawn, given_up, presence
-from tasp.output.methods import if_truly_zero, label
+from tasp.output.methods import label
 from tasp.output.numbers import percent
 from tasp.output.report.sources import measurement
 from tasp.shell import shell_line

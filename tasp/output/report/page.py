@@ -9,13 +9,14 @@ from urllib.parse import quote
 import jinja2
 
 from tasp.analysis.explain.wording import sentences
+from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.budget import Status
 from tasp.exact.stability import READING, STABLE
 from tasp.graphs.edges import Edge, Kind
 from tasp.independence.firm.collect import is_statistical
 from tasp.output.grades import Cause, Grades, given_up
-from tasp.output.methods import extent, if_truly_zero, label
+from tasp.output.methods import extent, label
 from tasp.output.numbers import amount, counted, percent
 from tasp.output.picture import marks
 from tasp.output.picture.lettering import printable

@@ -2,7 +2,7 @@
 
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.claims import Claim
-from tasp.analysis.grade import IF_TRULY_ZERO
+from tasp.analysis.grade import if_truly_zero
 from tasp.budget import Status
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
@@ -40,7 +40,7 @@ def _whether_it_causes(result: Adjustment) -> str:
     if result.study.tiers.later(result.x, result.y):
         return f"By the tiers, {result.y} comes before {result.x}, so the effect is zero."
     if grade is not None and result.firmly_causes == "never":
-        return f"That {cause} is ruled out, {IF_TRULY_ZERO}."
+        return f"That {cause} is ruled out, {if_truly_zero()}."
     if grade is not None and result.firmly_causes == "always":
         return f"It is firm that {cause}."
     if grade == "suggested" and result.causes != "sometimes":
@@ -70,7 +70,7 @@ def _show_sets(page: Page, result: Adjustment) -> None:
     if False in result.firm:
         page.text("A set that is not firm rests on tests that may have missed a weak effect.")
     if True in result.firm and result.grade is not None:
-        page.text(f"A firm set is valid, {IF_TRULY_ZERO}.")
+        page.text(f"A firm set is valid, {if_truly_zero()}.")
 
 
 def _show_witness(page: Page, result: Adjustment) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Explanation, Mend
 from tasp.analysis.explain.wording import sentences
-from tasp.analysis.grade import IF_TRULY_ZERO
+from tasp.analysis.grade import if_truly_zero
 from tasp.budget import Status
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
@@ -73,7 +73,7 @@ def _show_proof(page: Page, result: Explanation, claim: Claim) -> None:
     if result.rests_on_small_effects and claim.negated:
         page.text("The bounds are on these reasons, and not on the size of the effect that is ruled out.")
     elif result.rests_on_small_effects:
-        page.text(f"The claim holds {IF_TRULY_ZERO}.")
+        page.text(f"The claim holds {if_truly_zero()}.")
     elif result.grade == "suggested" and any(reason.findings for reason in result.reasons):
         page.text("This answer is only suggested by the tests. A large p-value does not prove independence.")
         steps.append(("See whether it is firm", page.command("explain", str(claim), "--firm")))

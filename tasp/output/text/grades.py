@@ -1,10 +1,10 @@
 """An answer from data in the terminal: what is firm, and then what is only suggested."""
 
+from tasp.analysis.grade import if_truly_zero
 from tasp.budget import Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import Pair
 from tasp.output.grades import Grades, presence
-from tasp.output.methods import if_truly_zero
 from tasp.output.numbers import counted
 from tasp.output.text.consensus import (
     MOST_NAMES,

@@ -1,6 +1,6 @@
 """The answer of `plan`: the sets worth measuring, what they may show, and what they cannot tell apart."""
 
-from tasp.analysis.grade import IF_TRULY_ZERO
+from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.plan.result import ASSUMPTION, Design, Plan
 from tasp.budget import Status
 from tasp.graphs.named import MAG
@@ -24,7 +24,7 @@ def show(page: Page, result: Plan) -> None:
         true = result.claim if result.holds == "always" else result.claim.opposite()
         steps.append(("See why", page.command("explain", str(true))))
         if result.grade == "firm":
-            page.text(f"That holds {IF_TRULY_ZERO}.")
+            page.text(f"That holds {if_truly_zero()}.")
     if result.holds == "sometimes":
         page.text("Today it is true in some solutions, and false in others.")
         if result.proposed:
