@@ -1,6 +1,7 @@
 """What a release offered keeps working, and what it wrote keeps opening.
 
-Each folder here was written by `record.py` under one release: format-1 by commit 7a8a4aa.
+Each folder here was written by `record.py` under one release: format-1 by commit 7a8a4aa, and each later one
+by the commit in its name.
 """
 
 import json
@@ -13,21 +14,33 @@ import tasp
 from tasp.parallel import runner
 from tests.released import record
 
-RELEASE = Path(__file__).with_name("format-1")
+RELEASES = sorted(Path(__file__).parent.glob("format-*"))
 PROSE = {"notes", "text", "summary", "program"}
 """Keys that must stay, but whose wording may improve."""
 
 
-def recorded(name):
-    return json.loads((RELEASE / f"{name}.json").read_text(encoding="utf-8"))
+def recorded(release, name):
+    return json.loads((release / f"{name}.json").read_text(encoding="utf-8"))
 
 
-SURFACE, ANSWERS = recorded("surface"), recorded("answers")
+def each(name, part=None, having=""):
+    """Run a test on each entry of one record, in every release."""
+    cases = [
+        pytest.param(release, key, old, id=f"{release.name}: {key}")
+        for release in RELEASES
+        for entries in [recorded(release, name)]
+        for key, old in (entries[part] if part else entries).items()
+        if having in key
+    ]
+    return pytest.mark.parametrize(("release", "key", "old"), cases)
+
+
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
 @pytest.fixture
-def in_a_copy(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(RELEASE, tmp_path / "release"))
+def in_a_copy(release, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(release, tmp_path / "release"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
 
 
@@ -52,21 +65,23 @@ def test_a_loss_is_noticed_and_an_addition_is_not():
     assert len(list(losses(old, {"a": [{"p": 0.6, "text": None}]}))) == 3
 
 
-def test_every_name_and_member_is_still_there():
-    assert set(SURFACE["names"]) <= set(tasp.__all__)
-    for name, members in SURFACE["members"].items():
+@each_release
+def test_every_name_and_member_is_still_there(release):
+    surface = recorded(release, "surface")
+    assert set(surface["names"]) <= set(tasp.__all__)
+    for name, members in surface["members"].items():
         assert set(members) <= record.members(getattr(tasp, name)), name
     assert issubclass(tasp.InputError, ValueError) and issubclass(tasp.GraphError, ValueError)
     assert [*tasp.Status] == ["complete", "partial", "inconsistent"]
     assert (tasp.Edge._fields, tasp.MarkovClass._fields) == (("x", "kind", "y"), ("pag", "refined"))
 
 
-@pytest.mark.parametrize("name", SURFACE["calls"])
-def test_every_call_still_binds_as_it_did(name):
+@each("surface", "calls")
+def test_every_call_still_binds_as_it_did(release, key, old):
     function = tasp
-    for part in name.split("."):
+    for part in key.split("."):
         function = getattr(function, part)
-    old, new = SURFACE["calls"][name], record.parameters(function)
+    new = record.parameters(function)
     positional = [parameter for parameter in old if parameter[1] == "POSITIONAL_OR_KEYWORD"]
     assert new[: len(positional)] == positional
     assert [parameter for parameter in old if parameter not in new] == []
@@ -75,47 +90,57 @@ def test_every_call_still_binds_as_it_did(name):
 
 @pytest.mark.parametrize("name", ["iter_mags", "iter_pags"])
 def test_a_stream_keeps_its_members(name):
-    with getattr(tasp, name)(tasp.Study.load(RELEASE / "oracle.toml")) as stream:
+    with getattr(tasp, name)(tasp.Study.load(RELEASES[0] / "oracle.toml")) as stream:
         assert len(list(stream)) == stream.count > 0
     stream.close()
     assert (stream.status, stream.cost, stream.notes) == ("complete", 0, ())
 
 
-def test_every_flag_is_still_taken():
-    assert not list(losses(SURFACE["flags"], record.flags()))
+@each_release
+def test_every_flag_is_still_taken(release):
+    assert not list(losses(recorded(release, "surface")["flags"], record.flags()))
 
 
-@pytest.mark.parametrize("line", ANSWERS)
-def test_a_command_gives_the_answer_and_exit_status_that_it_gave(line, in_a_copy):
+@each("answers")
+def test_a_command_gives_the_answer_and_exit_status_that_it_gave(release, key, old, in_a_copy):
     shutil.rmtree("checkpoints")
     Path("checkpoints").mkdir()
-    assert not list(losses(ANSWERS[line], record.run(line)))
+    assert not list(losses(old, record.run(key)))
+
+
+@each("answers", having="-o saved/graph")
+def test_an_export_is_the_graph_that_it_was(release, key, old, in_a_copy):
+    file = Path(key.split()[-1])
+    file.unlink()
+    record.run(key)
+    assert tasp.read_graph(file) == tasp.read_graph(release / file)
 
 
 @pytest.mark.parametrize("in_cache", [False, True])
-@pytest.mark.parametrize("line", [line for line in ANSWERS if "--checkpoint" in line])
-def test_resuming_a_checkpoint_runs_no_task(line, in_cache, in_a_copy, monkeypatch):
-    command = line
+@each("answers", having="--checkpoint")
+def test_resuming_a_checkpoint_runs_no_task(release, key, old, in_cache, in_a_copy, monkeypatch):
+    command = key
     if in_cache:
         Path("cache").mkdir()
-        file = next(word for word in line.split() if word.endswith(".jsonl"))
+        file = next(word for word in key.split() if word.endswith(".jsonl"))
         for entry in Path(file).read_text().splitlines()[1:]:
             shutil.copy(file, f"cache/{json.loads(entry)['key']}.jsonl")
-        command = line.replace(file, "cache")
+        command = key.replace(file, "cache")
     monkeypatch.setattr(runner, "perform", lambda *_: pytest.fail("a task ran"))
-    assert not list(losses(ANSWERS[line], record.run(command)))
+    assert not list(losses(old, record.run(command)))
 
 
-@pytest.mark.parametrize(("name", "contents"), recorded("studies").items())
-def test_a_study_file_opens_whole(name, contents):
-    assert not list(losses(contents, record.contents(RELEASE / name)))
+@each("studies")
+def test_a_study_file_opens_whole(release, key, old):
+    assert not list(losses(old, record.contents(release / key)))
 
 
-@pytest.mark.parametrize(("name", "graph"), recorded("graphs").items())
-def test_a_saved_graph_opens_whole(name, graph):
-    assert tasp.read_graph(RELEASE / "saved" / name) == tasp.PAG(graph[1], graph[0])
+@each("graphs")
+def test_a_saved_graph_opens_whole(release, key, old):
+    assert tasp.read_graph(release / "saved" / key) == tasp.PAG(old[1], old[0])
 
 
-def test_a_saved_result_is_what_is_saved_today(tmp_path):
-    (path,) = tasp.save(tasp.solve(tasp.Study.load(RELEASE / "rows.toml")), tmp_path / "result.json")
-    assert not list(losses(recorded("saved/result"), json.loads(path.read_text())))
+@each_release
+def test_a_saved_result_is_what_is_saved_today(release, tmp_path):
+    (path,) = tasp.save(tasp.solve(tasp.Study.load(release / "rows.toml")), tmp_path / "result.json")
+    assert not list(losses(recorded(release, "saved/result"), json.loads(path.read_text())))
