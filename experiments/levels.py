@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.stats import binom
 
 from tasp.budget import Budget
-from tasp.independence.tester import Tester
+from tasp.evidence.tester import Tester
 from tasp.study.datasets import ColumnType, RowSet
 from tasp.study.study import Study
 

@@ -27,15 +27,15 @@ from tasp.commands.tfci import tfci
 from tasp.commands.tiod import tiod
 from tasp.commands.whatif import whatif
 from tasp.errors import InputError
+from tasp.evidence.rows.adapters import causal_learn_test
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import MagList, MarkovClass, PagList
 from tasp.exact.program import Program
 from tasp.exact.stability import Stability
 from tasp.exact.verdicts import Ancestry, Pair
+from tasp.findings.finding import Finding
 from tasp.graphs.edges import Edge, GraphError
 from tasp.graphs.named import ADMG, MAG, PAG
-from tasp.independence.adapters import causal_learn_test
-from tasp.independence.findings import Finding
 from tasp.output.notebook import register as _register
 from tasp.posterior.result import Effect, Estimate
 from tasp.procedural.result import Discovery

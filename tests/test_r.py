@@ -14,7 +14,7 @@ from scipy.stats import norm
 
 import tasp
 from tasp import ADMG, MAG, PAG, Data, Study
-from tests.independence.questions import p_value, people
+from tests.evidence.questions import p_value, people
 from tests.study.samples import column, content, distinct, noted, read, refusal
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")

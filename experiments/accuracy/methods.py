@@ -18,9 +18,9 @@ from tasp import PAG, Status, Study, tfci
 from tasp.budget import Budget
 from tasp.exact.settings import RepairScope, Settings
 from tasp.exact.solve import consensus_of
-from tasp.independence import weights
-from tasp.independence.collect import collect_findings
-from tasp.independence.findings import Finding
+from tasp.findings import weights
+from tasp.findings.collect import collect_findings
+from tasp.findings.finding import Finding
 from tasp.procedural.tiod import run_tiod
 
 SECONDS = 10

@@ -23,9 +23,9 @@ from experiments.audit.brute import Members, Ranks, case_of, models, respecting,
 from experiments.audit.cases import NAMES, Case
 from tasp import MAG, PAG
 from tasp.budget import Budget
+from tasp.findings.search import SkeletonSearch
 from tasp.graphs.bits import BitGraph, NodePair, mask_of, members
 from tasp.graphs.marked import MarkedGraph
-from tasp.independence.search import SkeletonSearch
 from tasp.procedural.background import Background
 from tasp.procedural.branches import Branch
 from tasp.procedural.candidates import CommonGraph

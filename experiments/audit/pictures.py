@@ -8,7 +8,7 @@ from experiments.audit.claims import solved
 from tasp import MAG, PAG, Study
 from tasp.budget import Budget
 from tasp.graphs.named import Graph
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.picture import lettering
 from tasp.output.picture.network import Network
 from tasp.output.picture.scene import INK, MUTED, ORANGE, PAPER, Box, Group, Scene, below, beside

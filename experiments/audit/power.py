@@ -13,9 +13,9 @@ from unittest.mock import patch
 from experiments.audit.claims import sampled
 from experiments.audit.hard import hard_case
 from tasp.budget import Budget
+from tasp.findings import search
 from tasp.graphs import paths, rules
 from tasp.graphs.marked import MarkedGraph
-from tasp.independence import search
 from tasp.procedural import candidates, tree
 from tasp.procedural.background import Background, known_marks
 from tasp.procedural.candidates import CommonGraph

@@ -8,7 +8,6 @@ Where rows come in clusters, it is half the clusters that are such a sample.
 """
 
 import copy
-import hashlib
 from collections import Counter
 from dataclasses import replace
 from itertools import combinations, permutations
@@ -20,13 +19,13 @@ from tasp.analysis.codes import HOLDS_OF, digit_of, letters_of, options_of
 from tasp.analysis.keys import keys_of
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
+from tasp.evidence.sources import sources_of
 from tasp.exact.consensus import Consensus
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
 from tasp.exact.stability import Stability
 from tasp.exact.verdicts import Option, Pair
 from tasp.parallel import ExecutorLike, Unfinished, run_many
-from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
 MOST_REPLICATES = 100_000
@@ -43,7 +42,7 @@ def check_bootstrap(study: Study, replicates: int, seed: int) -> None:
         )
     if not isinstance(seed, Integral):
         raise InputError(f"The seed is {seed!r}. Give a whole number.")
-    if not any(isinstance(dataset, RowSet) for dataset in study.datasets):
+    if not any(source.half("") for source in sources_of(study)):
         raise InputError(
             "A bootstrap resamples rows, and no dataset of this study has any. "
             "To see how firm weighted statements are, use --slack."
@@ -90,29 +89,9 @@ def resampled(study: Study, seed: int, replicate: int) -> Study:
     """Return the study with half the rows, or clusters, of each dataset. Other evidence stays as it is."""
     half = copy.copy(study)
     half.datasets = tuple(
-        _half(dataset, f"{seed} {replicate}") if isinstance(dataset, RowSet) else dataset
-        for dataset in study.datasets
+        source.half(f"{seed} {replicate}") or source.dataset for source in sources_of(study)
     )
     return half
-
-
-def _half(dataset: RowSet, salt: str) -> RowSet:
-    """Draw by a hash, which no version of numpy and no name or order of datasets can change."""
-    import numpy as np
-
-    first = dataset.imputations[0]
-    stream = hashlib.shake_256(salt.encode() + np.nan_to_num(first + 0.0).astype("<f8").tobytes())
-    clusters, weights = dataset.clusters, dataset.weights
-    unit = np.arange(len(first)) if clusters is None else np.unique(clusters, return_inverse=True)[1]
-    units = int(unit.max()) + 1
-    lots = np.frombuffer(stream.digest(8 * units), dtype="<u8")
-    rows = np.isin(unit, np.argsort(lots, kind="stable")[: (units + 1) // 2])
-    return replace(
-        dataset,
-        imputations=tuple(table[rows] for table in dataset.imputations),
-        weights=None if weights is None else weights[rows],
-        clusters=None if clusters is None else clusters[rows],
-    )
 
 
 def _replicate(shared: tuple[Study, Settings, int], replicate: int, budget: Budget) -> dict[str, str]:

@@ -2,8 +2,8 @@
 
 from typing import Literal, TypeAlias
 
+from tasp.evidence.sources import is_fallible
 from tasp.exact.settings import Settings
-from tasp.independence.firm.collect import is_statistical
 from tasp.study.study import Study
 
 Grade: TypeAlias = Literal["firm", "suggested"] | None
@@ -17,6 +17,6 @@ def if_truly_zero(smallest_effect: float | None = None) -> str:
 
 
 def grade_of(study: Study, settings: Settings) -> Grade:
-    if not is_statistical(study):
+    if not is_fallible(study):
         return None
     return "firm" if settings.firm else "suggested"

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from enum import Enum
 
+from tasp.evidence.rows.adapters import resolved
 from tasp.exact.settings import Settings
 from tasp.graphs.named import MAG, Graph
-from tasp.independence.adapters import resolved
 from tasp.parallel.fingerprint import digest_of, fingerprint, leaf
-from tasp.study.datasets import ColumnType
+from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study
 
 _REVISION = 1
@@ -42,14 +42,14 @@ def _first_pieces(thing: object) -> Iterator[bytes]:
         thing = sorted(thing.items(), key=lambda item: repr(item[0]))
     elif is_dataclass(thing) and not callable(thing):
         own = [(field.name, getattr(thing, field.name), field.default) for field in fields(thing)]
-        old = next(old for old in _FIRST_CLASSES if old == tuple(name for name, *_ in own[: len(old)]))
-        # A later field that is in use makes a key that no old record has.
+        old = next((old for old in _FIRST_CLASSES if old == tuple(n for n, *_ in own[: len(old)])), ())
+        # A later class, or a later field that is in use, makes a key that no old record has.
         later = [
             name for name, value, default in own[len(old) :] if hasattr(value, "shape") or value != default
         ]
-        thing = [_FIRST_CLASSES[old], *(getattr(thing, name) for name in old), *later]
+        thing = [_FIRST_CLASSES.get(old), *(getattr(thing, name) for name in old), *later]
     if isinstance(thing, Enum):
-        kind = "ColumnType" if isinstance(thing, ColumnType) else "BeliefKind"
+        kind = "BeliefKind" if isinstance(thing, BeliefKind) else "ColumnType"
         yield f"<{kind}.{thing.value.upper()}: {thing.value!r}>".encode()
     elif isinstance(thing, Graph):
         kind = "MAG" if isinstance(thing, MAG) else "ADMG"

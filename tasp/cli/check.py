@@ -9,6 +9,7 @@ from tasp.cli import options
 from tasp.cli.run import Run
 from tasp.cli.tiod import AsPrinted
 from tasp.errors import InputError
+from tasp.exact.settings import RepairScope
 from tasp.output.text.check import show
 
 Sample = Annotated[
@@ -27,7 +28,7 @@ def check(
     sample: Sample = None,
     seed: Seed = None,
     time_limit: options.TimeLimit = None,
-    repair: options.RepairFlag = options.RepairChoice.default,
+    repair: RepairScope = "default",
     jobs: options.Jobs = None,
     json: options.Json = False,
 ) -> None:
@@ -41,7 +42,7 @@ def check(
             as_printed=as_printed,
             sample=sample,
             seed=seed or 0,
-            repair="all" if repair == "all" else "default",
+            repair=repair,
             jobs=jobs,
             time_limit=run.time_left,
             progress=run.progress,

@@ -38,7 +38,7 @@ def compile(
 ) -> None:
     """Write the whole program, for plain clingo or a SAT solver."""
     language = format or _SUFFIXES.get(output.suffix.lower() if output else "")
-    as_clauses = language is LanguageChoice.DIMACS if language else solving.engine is options.EngineChoice.sat
+    as_clauses = language is LanguageChoice.DIMACS if language else solving.engine == "sat"
 
     def show(page: Page, result: tasp.Program) -> None:
         if output is None:

@@ -2,18 +2,15 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
+from dataclasses import Field, dataclass, fields, is_dataclass
 from enum import StrEnum
 from functools import partial, wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
-from tasp.exact.settings import SMALLEST_EFFECT
-
-EngineChoice = StrEnum("EngineChoice", ["asp", "sat"])
-RepairChoice = StrEnum("RepairChoice", ["default", "all"])
+from tasp.exact.settings import Settings
 
 option = partial(typer.Option, show_default=False)
 
@@ -27,14 +24,6 @@ Files = Annotated[
 TimeLimit = Annotated[
     float | None,
     option("--time-limit", metavar="SECONDS", help="Stop then with a partial answer, as Ctrl-C does."),
-]
-RepairFlag = Annotated[
-    RepairChoice,
-    option(
-        "--repair",
-        case_sensitive=False,
-        help="With all, a conflict may also join pairs that a test separated. Slow on wide studies.",
-    ),
 ]
 Jobs = Annotated[int | None, option("--jobs", "-j", metavar="N", help="The cores to use; all by default.")]
 Json = Annotated[bool, option("--json", help="Print one JSON document.")]
@@ -76,28 +65,9 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Solving:
+class Solving(Settings):
     """The keywords that all exact commands take."""
 
-    engine: Annotated[
-        EngineChoice | None,
-        option("--engine", case_sensitive=False, help="The solver. Both give the same answer."),
-    ] = None
-    repair: RepairFlag = RepairChoice.default
-    slack: Annotated[
-        float, option("--slack", metavar="W", help="Also admit graphs within weight W of the least cost.")
-    ] = 0
-    firm: Annotated[
-        bool, option("--firm", help="Reason only from findings with positive evidence, and repair nothing.")
-    ] = False
-    smallest_effect: Annotated[
-        float,
-        option(
-            "--smallest-effect",
-            metavar="R",
-            help=f"A partial correlation shown to be below R counts as zero; {SMALLEST_EFFECT} by default.",
-        ),
-    ] = SMALLEST_EFFECT
     jobs: Jobs = None
 
 
@@ -144,20 +114,38 @@ class Answering:
     ] = None
 
 
+def _flag(setting: Field[Any]) -> Any:
+    """Return a field of `Settings` as typer wants it. A choice of words may be given in any case."""
+    kind: Any = setting.type
+    for part in (kind, *get_args(kind)):
+        if get_origin(part) is Literal:
+            choice: Any = StrEnum(setting.name, get_args(part))  # type: ignore[misc]
+            kind = choice | None
+    name = "--" + setting.name.replace("_", "-")
+    return Annotated[kind, option(name, case_sensitive=False, **setting.metadata)]
+
+
 def spread(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer typer each field of a parameter that is a dataclass, and hand the command one value."""
+    """Offer typer each field of a parameter that is a dataclass, and hand the command one value.
+
+    A parameter with the name of a setting becomes that setting's flag.
+    """
     own = inspect.signature(command).parameters
     kinds: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
     groups = {name: inspect.signature(kind).parameters for name, kind in kinds.items()}
+    settings = {setting.name: _flag(setting) for setting in fields(Settings)}
 
     @wraps(command)
     def run(**flags: Any) -> None:
+        flags |= {name: v.value for name, v in flags.items() if name in settings and isinstance(v, StrEnum)}
         for name, members in groups.items():
             flags[name] = kinds[name](*map(flags.pop, members))
         command(**flags)
 
     flat = [
-        p.replace(kind=p.KEYWORD_ONLY) for name in own for p in groups.get(name, {name: own[name]}).values()
+        p.replace(kind=p.KEYWORD_ONLY, annotation=settings.get(p.name, p.annotation))
+        for name in own
+        for p in groups.get(name, {name: own[name]}).values()
     ]
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in flat}

@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import fields
-from enum import Enum
 from pathlib import Path
 from typing import Any, NoReturn, Self, TypeVar
 
@@ -123,7 +122,7 @@ class Run:
 
     def keywords(self, solving: Solving) -> dict[str, Any]:
         """Return the keywords of an exact command, and `remember` those that can change its answer."""
-        chosen = {name: v.value if isinstance(v, Enum) else v for name, v in vars(solving).items()}
+        chosen = vars(solving)
         self.remember(
             **{f.name: chosen[f.name] for f in fields(Settings) if f.compare and chosen[f.name] != f.default}
         )

@@ -1,27 +1,26 @@
 """`adjust`: what to adjust for, whichever solution is the true one."""
 
+from typing import Unpack
+
 from tasp.analysis.adjust.answer import adjustment_of
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.claims import read_variable
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
-from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
+from tasp.exact.settings import Options, Settings, exact_command
 from tasp.study.study import Study
 
 
+@exact_command
 def adjust(
     study: Study,
     x: str,
     y: str,
     *,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> Adjustment:
     """Return the minimal sets that are valid for the total effect of `x` on `y` in every solution.
 
@@ -34,7 +33,7 @@ def adjust(
     >>> tasp.adjust(study, "X", "Y").sets
     (('C',),)
     """
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     x, y = read_variable(x, study.variables, "The exposure"), read_variable(y, study.variables, "The outcome")
     if x == y:
         raise InputError(f"The exposure and the outcome are both {x!r}. Name two variables.")

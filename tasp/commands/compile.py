@@ -1,29 +1,26 @@
 """`compile`: the whole program of a study, for plain clingo or for a SAT solver."""
 
 from contextlib import suppress
-from typing import get_args
+from typing import Unpack, get_args
 
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.errors import InputError, suggestion
 from tasp.exact.grades import findings_of
 from tasp.exact.optimum import Optimum
 from tasp.exact.program import Language, Program, asp_lines
-from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
+from tasp.exact.settings import Options, Settings, exact_command
 from tasp.study.study import Study
 
 
+@exact_command
 def compile(
     study: Study,
     *,
     format: Language = "asp",
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> Program:
     """Return a program with one model for each solution, and a legend of the variables' names.
 
@@ -35,7 +32,7 @@ def compile(
     """
     if format not in get_args(Language):
         raise InputError(f"There is no format {format!r}. {suggestion(str(format), get_args(Language))}")
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     with Budget(time_limit, progress, jobs).interruptible() as budget, suppress(OutOfTime):
         findings = findings_of(study, settings, budget)
         status, bound = Status.COMPLETE, None

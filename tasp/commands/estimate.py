@@ -8,9 +8,9 @@ from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.errors import InputError, suggestion
 from tasp.exact.optimum import Optimum
 from tasp.exact.settings import Settings
+from tasp.findings.finding import Findings
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
-from tasp.independence.findings import Findings
 from tasp.output.assumed import Assumed
 from tasp.parallel import ExecutorLike, connected
 from tasp.posterior.result import Estimate

@@ -1,27 +1,26 @@
 """`explain`: why a conclusion holds, and why a study is inconsistent or needed repair."""
 
+from typing import Unpack
+
 from tasp.analysis.claims import ClaimLike, read_claim
 from tasp.analysis.explain.explainer import EFFORT, Explainer
 from tasp.analysis.explain.result import Explanation
 from tasp.analysis.grade import grade_of
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.exact.grades import findings_of
-from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
+from tasp.exact.settings import Options, Settings, exact_command
 from tasp.study.study import Study
 
 
+@exact_command
 def explain(
     study: Study,
     claim: ClaimLike | None = None,
     *,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> Explanation:
     """Return a minimal set of reasons that force a claim such as `"A --> B"`, or a solution that breaks it.
 
@@ -35,7 +34,7 @@ def explain(
     >>> tasp.explain(study, "B causes C").summary
     'True in every solution: B causes C.'
     """
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     asked = None if claim is None else read_claim(claim, study.variables)
     with Budget(time_limit, progress, jobs).interruptible() as budget:
         try:

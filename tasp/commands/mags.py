@@ -1,26 +1,24 @@
 """`mags`: the solutions one by one."""
 
 from dataclasses import replace
+from typing import Unpack
 
 from tasp.budget import Budget, Progress
 from tasp.exact.listing.results import MagList
 from tasp.exact.listing.stream import MagStream
-from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
+from tasp.exact.settings import Options, Settings, exact_command
 from tasp.study.study import Study
 
 
+@exact_command
 def iter_mags(
     study: Study,
     *,
     limit: int | None = None,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> MagStream:
     """Yield the entries of `mags` as they are found. At the end, the stream's `status` tells if that was all.
 
@@ -29,23 +27,20 @@ def iter_mags(
     >>> len(list(tasp.iter_mags(tasp.Study([["A", "B"]], oracle=["A --> B"], tiers="A < B"))))
     2
     """
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     return MagStream(study, settings, limit, Budget(time_limit, progress, jobs))
 
 
+@exact_command
 def mags(
     study: Study,
     *,
     count: bool = False,
     limit: int | None = None,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> MagList:
     """Return every solution once, or with `count` only their number.
 
@@ -56,7 +51,7 @@ def mags(
     >>> tasp.mags(tasp.Study([["A", "B"]], oracle=["A --> B"]), count=True).count
     3
     """
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     with MagStream(study, settings, limit, Budget(time_limit, progress, jobs)) as stream:
         entries = stream._drain(count)
         return replace(stream.result(), mags=entries)

@@ -1,26 +1,24 @@
 """`pags`: one entry for each Markov class that holds a solution."""
 
 from dataclasses import replace
+from typing import Unpack
 
 from tasp.budget import Budget, Progress
 from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
-from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
+from tasp.exact.settings import Options, Settings, exact_command
 from tasp.study.study import Study
 
 
+@exact_command
 def iter_pags(
     study: Study,
     *,
     limit: int | None = None,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> PagStream:
     """Yield the entries of `pags` as they are found. At the end, the stream's `status` tells if that was all.
 
@@ -29,23 +27,20 @@ def iter_pags(
     >>> print(*next(tasp.iter_pags(tasp.Study([["A", "B"]], oracle=["A --> B"]))).pag)
     A o-o B
     """
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     return PagStream(study, settings, limit, Budget(time_limit, progress, jobs))
 
 
+@exact_command
 def pags(
     study: Study,
     *,
     count: bool = False,
     limit: int | None = None,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> PagList:
     """Return an entry for each Markov class that holds a solution, or with `count` only their number.
 
@@ -55,7 +50,7 @@ def pags(
     >>> print(*tasp.pags(tasp.Study([["A", "B"]], oracle=["A --> B"], tiers="A < B")).pags[0].refined)
     A o-> B
     """
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     with PagStream(study, settings, limit, Budget(time_limit, progress, jobs)) as stream:
         entries = stream._drain(count)
         return replace(stream.result(), pags=entries)

@@ -3,18 +3,20 @@
 from collections.abc import Iterable, Mapping
 from math import isfinite
 from numbers import Integral, Real
+from typing import Unpack
 
 from tasp.analysis.claims import ClaimLike, read_claim, read_variable
 from tasp.analysis.plan.answer import Request, plan_of
 from tasp.analysis.plan.result import Plan
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
-from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
+from tasp.exact.settings import Options, Settings, exact_command
 from tasp.graphs.bits import mask_of, members
 from tasp.study.names import known_as
 from tasp.study.study import Study
 
 
+@exact_command
 def plan(
     study: Study,
     claim: ClaimLike,
@@ -23,14 +25,10 @@ def plan(
     unmeasurable: Iterable[str] = (),
     cost: Mapping[str, float] | None = None,
     max_variables: int | None = None,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> Plan:
     """Tell whether a new dataset of the variables in `measure` would settle a claim such as `"A causes B"`.
 
@@ -44,7 +42,7 @@ def plan(
     >>> design.settles, design.confirming.sentences
     ('sometimes', ['A and C are independent given B'])
     """
-    settings, names = Settings(engine, repair, slack, firm, smallest_effect), study.variables
+    settings, names = Settings(**options), study.variables
     asked = read_claim(claim, names)
     barred = _mask(unmeasurable, names, "An unmeasurable variable")
     proposed = None if measure is None else _mask(measure, names, "A variable to measure")

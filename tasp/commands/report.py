@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from tasp.analysis.bootstrap import check_bootstrap, with_stability
 from tasp.analysis.report.reasons import EFFORTS, Reasons, find_reasons, notes_on
@@ -19,8 +19,8 @@ from tasp.exact.both import graded_consensus
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
-from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
-from tasp.independence.findings import Findings
+from tasp.exact.settings import Options, Settings, exact_command
+from tasp.findings.finding import Findings
 from tasp.output.grades import Grades
 from tasp.output.subject import subject_of
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
@@ -38,6 +38,7 @@ _COUNTABLE = 15
 """With more variables, there are seldom few enough PAGs to count them in passing."""
 
 
+@exact_command
 def report(
     study: Study,
     path: str | Path | None = None,
@@ -49,11 +50,6 @@ def report(
     common_findings: bool = False,
     reasons_time: float | None = None,
     estimate: bool = False,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     bootstrap: int | None = None,
     seed: int = 0,
     executor: ExecutorLike = None,
@@ -61,6 +57,7 @@ def report(
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> Report:
     """Solve a study and return its report, whose `html` is also written to `path` if one is given.
 
@@ -77,7 +74,7 @@ def report(
     >>> "A chain" in tasp.report(study, title="A chain", jobs=1).html
     True
     """
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     budget = _before_writing(Budget(time_limit, progress, jobs), study)
     if path is not None:
         check_path(path)

@@ -2,25 +2,22 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Unpack
 
 from tasp.analysis.bootstrap import check_bootstrap, with_stability
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
 from tasp.exact.both import graded_consensus
 from tasp.exact.consensus import Consensus
-from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
+from tasp.exact.settings import Options, Settings, exact_command
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
 
 
+@exact_command
 def solve(
     study: Study,
     *,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     bootstrap: int | None = None,
     seed: int = 0,
     executor: ExecutorLike = None,
@@ -29,6 +26,7 @@ def solve(
     jobs: int | None = None,
     progress: Progress | None = None,
     on_firm: Callable[[Consensus], None] | None = None,
+    **options: Unpack[Options],
 ) -> Consensus:
     """Return, for each pair, the edges that occur in some solution and whether one causes the other.
 
@@ -49,7 +47,7 @@ def solve(
     >>> tasp.solve(study).causes("B", "C")
     'always'
     """
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     budget = Budget(time_limit, progress, jobs)
     if bootstrap is not None:
         check_bootstrap(study, bootstrap, seed)

@@ -3,17 +3,19 @@
 from collections.abc import Iterable
 from numbers import Integral
 from pathlib import Path
+from typing import Unpack
 
 from tasp.analysis.whatif.agenda import Scenarios, agenda_of
 from tasp.analysis.whatif.compare import whatif_of
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
-from tasp.exact.settings import SMALLEST_EFFECT, EngineName, RepairScope, Settings
+from tasp.exact.settings import Options, Settings, exact_command
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.study.study import Study
 
 
+@exact_command
 def whatif(
     study: Study,
     tiers: Scenarios = (),
@@ -22,16 +24,12 @@ def whatif(
     sweep: bool = False,
     common_findings: bool = False,
     count: int | None = None,
-    engine: EngineName | None = None,
-    repair: RepairScope = "default",
-    slack: float = 0,
-    firm: bool = False,
-    smallest_effect: float = SMALLEST_EFFECT,
     executor: ExecutorLike = None,
     checkpoint: str | Path | None = None,
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> WhatIf:
     """Solve a study under other tiers, and compare each answer with that under its own.
 
@@ -49,7 +47,7 @@ def whatif(
     >>> scenario.label, scenario.consensus.causes("B", "A")
     ('backwards', 'always')
     """
-    settings = Settings(engine, repair, slack, firm, smallest_effect)
+    settings = Settings(**options)
     budget = Budget(time_limit, progress, jobs)
     agenda = agenda_of(study, tiers=tiers, move=move, sweep=sweep)
     if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 0):

@@ -5,14 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from tasp.budget import Allowance, Budget, OutOfTime, Status
+from tasp.evidence.sources import is_fallible
 from tasp.exact.consensus import Consensus
 from tasp.exact.grades import findings_of
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of, unstarted
 from tasp.exact.wider import wider_repair
-from tasp.independence.collect import shared_tester
-from tasp.independence.findings import Findings, Grounds
-from tasp.independence.firm.collect import is_statistical
+from tasp.findings.collect import shared_tester
+from tasp.findings.finding import Findings, Grounds
 from tasp.study.study import Study
 
 FIRM_SECONDS = 30.0
@@ -29,7 +29,7 @@ def graded_consensus(
     """
     if settings.firm:
         return consensus_of(study, settings, budget)
-    if not is_statistical(study):
+    if not is_fallible(study):
         return replace(consensus_of(study, settings, budget), grounds=Grounds(settings.smallest_effect))
 
     strict, tester = replace(settings, firm=True), shared_tester(study)

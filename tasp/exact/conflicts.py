@@ -11,7 +11,7 @@ from dataclasses import replace
 from tasp.budget import Budget
 from tasp.exact.problem import make_problem
 from tasp.exact.sat.search import Search
-from tasp.independence.findings import Findings
+from tasp.findings.finding import Findings
 from tasp.study.study import Study
 
 CLEARLY = 2.0

@@ -9,8 +9,8 @@ from tasp.errors import InputError, suggestion
 from tasp.exact.settings import Settings
 from tasp.exact.stability import Stability
 from tasp.exact.verdicts import Ancestry, Holds, Pair
+from tasp.findings.finding import Finding, Grounds
 from tasp.graphs.named import PAG
-from tasp.independence.findings import Finding, Grounds
 from tasp.result import Result
 
 

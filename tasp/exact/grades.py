@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 from tasp.budget import Budget
 from tasp.exact.settings import Settings
-from tasp.independence.collect import collect_findings
-from tasp.independence.findings import Findings
-from tasp.independence.firm.collect import firm_candidates
+from tasp.findings.collect import collect_findings
+from tasp.findings.finding import Findings
+from tasp.findings.firm.collect import firm_candidates
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
-    from tasp.independence.tester import Tester
+    from tasp.evidence.tester import Tester
 
 
 def findings_of(study: Study, settings: Settings, budget: Budget, tester: "Tester | None" = None) -> Findings:

@@ -8,7 +8,7 @@ from tasp.budget import Budget
 from tasp.exact.engine import Bounds, Engine
 from tasp.exact.problem import Problem, make_problem
 from tasp.exact.settings import EngineName, Settings
-from tasp.independence.findings import Findings
+from tasp.findings.finding import Findings
 from tasp.study.study import Study
 
 _WIDENED = (

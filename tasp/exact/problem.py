@@ -6,10 +6,10 @@ from itertools import combinations
 from math import gcd, lcm
 from typing import NamedTuple
 
+from tasp.evidence.sources import sources_of
 from tasp.exact.settings import RepairScope
+from tasp.findings.finding import Finding, Findings, Relation
 from tasp.graphs.bits import BitGraph, mask_of
-from tasp.independence.findings import Finding, Findings, Relation
-from tasp.study.datasets import OracleSet
 from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study
 
@@ -118,7 +118,7 @@ def make_problem(study: Study, findings: Findings, repair: RepairScope = "defaul
     beliefs = tuple((belief.kind, at[belief.x], at[belief.y]) for belief in study.beliefs)
     joined = {(min(x, y), max(x, y)) for kind, x, y in beliefs if kind in _JOINING}
     separated = {(f.x, f.y) for f in facts if f.relation is Relation.SEPARATED and f.weight is not None}
-    oracles = {dataset.name for dataset in study.datasets if isinstance(dataset, OracleSet)}
+    oracles = {source.name for source in sources_of(study) if source.graph is not None}
     return Problem(
         names=study.variables,
         ranks=tuple(study.tiers.rank.get(name) for name in study.variables),

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from tasp.exact.asp.facts import STAGES, due_facts, encoding, facts_of
 from tasp.exact.problem import Problem
-from tasp.independence.findings import Findings
+from tasp.findings.finding import Findings
 from tasp.result import Result
 
 Language: TypeAlias = Literal["asp", "dimacs"]

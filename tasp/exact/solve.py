@@ -12,7 +12,7 @@ from tasp.exact.optimum import Optimum
 from tasp.exact.problem import Problem, make_problem
 from tasp.exact.settings import Settings
 from tasp.exact.verdicts import read_ancestors, read_pairs
-from tasp.independence.findings import Findings, Grounds, Relation
+from tasp.findings.finding import Findings, Grounds, Relation
 from tasp.study.study import Study
 
 

@@ -16,8 +16,8 @@ from tasp.exact.sat.search import Search
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of, describe
 from tasp.exact.verdicts import Ancestry, Pair, read_ancestors, read_pairs
+from tasp.findings.finding import Findings
 from tasp.graphs.bits import mask_of, members
-from tasp.independence.findings import Findings
 from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study
 from tasp.study.tiers import Tiers

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.problem import Fact, Problem
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import BitGraph, mask_of, members, transpose, union
-from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind
 
 Change = tuple[int, Trait, int]

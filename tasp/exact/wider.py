@@ -9,7 +9,7 @@ from tasp.exact.engine import Bounds, Ledger
 from tasp.exact.optimum import open_engine
 from tasp.exact.problem import make_problem
 from tasp.exact.solve import describe
-from tasp.independence.findings import Findings
+from tasp.findings.finding import Findings
 
 _WORK = 8_000_000
 """In propagations of the SAT solver: about a second, and the same on every machine."""

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from tasp.analysis.grade import grade_of
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import Holds, Option, Pair
-from tasp.independence.findings import Finding
+from tasp.findings.finding import Finding
 from tasp.output.assumed import Assumed
 
 Grade: TypeAlias = Literal["certain", "firm", "suggested"]

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from tasp.independence.firm.collect import is_statistical
-from tasp.output.numbers import counted
-from tasp.study.datasets import Dataset, RowSet, StatementSet
+from tasp.evidence.sources import is_fallible, measuring, sources_of
+from tasp.numerals import counted
 from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study, name_of
 
@@ -31,28 +30,18 @@ def listed(words: Iterable[str], joint: str = ", ", most: int = _MOST_NAMED) -> 
     return joint.join(shown)
 
 
-def extent(dataset: Dataset) -> str:
-    if isinstance(dataset, RowSet):
-        imputed = f", {len(dataset.imputations)} imputations" if len(dataset.imputations) > 1 else ""
-        design = ", weighted" * (dataset.weights is not None) + ", clustered" * (dataset.clusters is not None)
-        return counted(len(dataset.imputations[0]), "row") + imputed + design
-    if isinstance(dataset, StatementSet):
-        return counted(len(dataset.statements), "statement")
-    return "published graph" if dataset.published else "oracle"
-
-
 def methods(study: Study, *, tiers: bool = True) -> Iterator[str]:
     """Yield the sentences. Leave out the `tiers` where they vary.
 
     >>> print(*methods(tasp.Study([["A", "B"]], oracle=["A --> B"], tiers={"early": "A", "late": "B"})))
     Evidence: data1 (oracle). Tiers, assumed: early < late. No other knowledge.
     """
-    yield f"Evidence: {listed(f'{d.name} ({extent(d)})' for d in study.datasets)}."
-    if any(isinstance(dataset, RowSet) for dataset in study.datasets):
+    yield f"Evidence: {listed(f'{s.name} ({s.extent})' for s in sources_of(study))}."
+    if measuring(study):
         name = name_of(study.test)
         cap = "" if study.max_given is None else f", given at most {counted(study.max_given, 'variable')}"
         yield f"Tests: {_TESTS.get(name, name)}, at level {study.alpha:g}{cap}."
-    elif is_statistical(study):
+    elif is_fallible(study):
         yield f"A p-value above {study.alpha:g} counts as independence."
     if tiers:
         names = [

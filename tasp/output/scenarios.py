@@ -3,13 +3,13 @@
 from tasp.analysis.claims import Claim
 from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.whatif.result import WhatIf
-from tasp.independence.firm.collect import is_statistical
+from tasp.evidence.sources import is_fallible
 from tasp.output.assumed import Assumed
 
 
 def scenario_grade(result: WhatIf) -> str:
     """Say which grade the scenarios have, unless they are certain."""
-    if not is_statistical(result.study):
+    if not is_fallible(result.study):
         return ""
     if (settings := result.baseline.consensus.settings).firm:
         return f"These are firm answers. What they rule out is so {if_truly_zero(settings.smallest_effect)}."
@@ -18,7 +18,7 @@ def scenario_grade(result: WhatIf) -> str:
 
 def reversal(result: WhatIf) -> str:
     """Say what becomes of tiers that reverse a forced ordering. Data alone rule none out."""
-    if not is_statistical(result.study):
+    if not is_fallible(result.study):
         return "So none of these effects can be in an earlier tier than its cause."
     fate = "fit worse than no tiers do, on the same findings"
     if result.baseline.consensus.settings.firm:

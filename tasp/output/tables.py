@@ -8,12 +8,12 @@ from itertools import groupby
 from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.whatif.result import WhatIf
 from tasp.budget import Status
+from tasp.evidence.sources import is_fallible
 from tasp.exact.verdicts import Pair
-from tasp.independence.findings import Finding, Relation
-from tasp.independence.firm.collect import is_statistical
+from tasp.findings.finding import Finding, Relation
+from tasp.numerals import amount, percent
 from tasp.output.grades import Cause, Grades, as_drawn, given_up, presence
 from tasp.output.methods import label, methods
-from tasp.output.numbers import amount, percent
 from tasp.output.scenarios import scenario_grade
 from tasp.output.subject import Subject
 
@@ -202,12 +202,12 @@ def _findings(grades: Grades) -> Table:
         rows += [row(finding, "firm", "") for finding in grades.lead.findings]
         rows += [row(finding, "firm", "set aside") for finding in grades.set_aside]
     if grades.suggestion or grades.grade != "firm":
-        grade = "suggested" if is_statistical(grades.study) else ""
+        grade = "suggested" if is_fallible(grades.study) else ""
         rows += [row(f, grade, f"by {lost[f]}" if f in lost else "") for f in grades.answer.findings]
     header = ("Grade", "A", "B", "Finding", "Given", "Datasets", "p", "Size (bound)", "Weight", "Given up")
     weakest = "For a pair that is dependent given any set, the figures are those of its weakest test."
     size = "The size is the partial correlation r, or for categories Cohen's w." * (grades.grade == "firm")
-    notes = [weakest * is_statistical(grades.study), size, *methods(grades.study)]
+    notes = [weakest * is_fallible(grades.study), size, *methods(grades.study)]
     return _table("Findings", header, rows, notes)
 
 
@@ -239,7 +239,7 @@ def _scenarios(result: WhatIf) -> Table:
             s.text,
             s.status.value if s.started else "not started",
             *(
-                "" if cost is None or not is_statistical(result.study) else amount(cost)
+                "" if cost is None or not is_fallible(result.study) else amount(cost)
                 for cost in (s.cost, s.worse_by)
             ),
             f"{s.settled:,}" * bool(s.started and s.consensus.pairs),
@@ -259,7 +259,7 @@ def _scenarios(result: WhatIf) -> Table:
         "Changes",
     )
     return _table(
-        "Scenarios", header, rows, [result.basis * is_statistical(result.study), *_scenario_notes(result)]
+        "Scenarios", header, rows, [result.basis * is_fallible(result.study), *_scenario_notes(result)]
     )
 
 

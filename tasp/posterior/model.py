@@ -1,5 +1,6 @@
 """A study as the sampler sees it: blocks of moments, and what the tiers and the knowledge demand."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,13 +8,13 @@ import numpy as np
 
 from tasp.budget import Budget
 from tasp.errors import InputError
+from tasp.evidence.moments import check_moments, moments_of
+from tasp.evidence.rows.blocks import Block
+from tasp.evidence.sources import sources_of
 from tasp.graphs.edges import Edge
-from tasp.posterior.blocks import Block, blocks_of
 from tasp.posterior.layout import CHAIN, MOST_BLOCKS, MOST_VARIABLES, records
 from tasp.posterior.prior import Prior, write_prior
 from tasp.posterior.result import Unit
-from tasp.posterior.scales import scaled
-from tasp.study.datasets import RowSet, StatementSet
 from tasp.study.knowledge import Belief, BeliefKind
 from tasp.study.study import Study
 from tasp.study.tiers import Tiers
@@ -87,15 +88,9 @@ class Model:
         return chains
 
 
-def check_modelled(study: Study) -> list[RowSet]:
-    """Return the datasets, or refuse a study that the model cannot hold."""
-    for dataset in study.datasets:
-        if not isinstance(dataset, RowSet):
-            kind = "statements" if isinstance(dataset, StatementSet) else "independences read off a graph"
-            raise InputError(
-                f"Dataset {dataset.name!r} holds {kind}, and estimate needs rows of measurements. "
-                "Leave it out, or state what it shows as knowledge."
-            )
+def check_modelled(study: Study) -> None:
+    """Refuse a study that the model cannot hold."""
+    check_moments(study)
     for count, most, noun in (
         (len(study.variables), MOST_VARIABLES, "variables"),
         (len(study.datasets), MOST_BLOCKS, "datasets"),
@@ -106,24 +101,13 @@ def check_modelled(study: Study) -> list[RowSet]:
             )
     if len(study.variables) < 2:
         raise InputError("The study has one variable, so there is no effect to estimate. Add another.")
-    return [dataset for dataset in study.datasets if isinstance(dataset, RowSet)]
 
 
 def model_of(study: Study, budget: Budget, start: tuple[Edge, ...] = ()) -> Model:
-    datasets = check_modelled(study)
+    check_modelled(study)
     budget.report("Summarising the rows")
-    numbers, most = scaled(datasets), min(_BLOCKS_OF_A_DATASET, MOST_BLOCKS // len(datasets))
-    blocks, notes = [], numbers.notes
-    sizes: dict[str, list[tuple[float, int]]] = {}
-    for dataset, tables in zip(datasets, numbers.tables, strict=True):
-        own, spreads = blocks_of(dataset, tables, most, budget)
-        # A cohort with a fixed variable varies less than the population does.
-        for name, spread in () if dataset.fixed else spreads.items():
-            size = spread * numbers.sizes.get((dataset.name, name), np.nan)
-            sizes.setdefault(name, []).append((size, len(tables[0])))
-        blocks += own
-        for name in sorted(set(dataset.variables).difference(*(block.variables for block in own))):
-            notes.append(f"{name!r} has too few values in dataset {dataset.name!r} to be used there.")
+    most = min(_BLOCKS_OF_A_DATASET, MOST_BLOCKS // len(study.datasets))
+    blocks, sizes, notes = moments_of(study, most, budget)
     if unused := set(study.variables).difference(*(block.variables for block in blocks)):
         raise InputError(
             f"No dataset has enough values of {min(unused)!r} to estimate its effects. "
@@ -136,14 +120,14 @@ def model_of(study: Study, budget: Budget, start: tuple[Edge, ...] = ()) -> Mode
         study.beliefs,
         start,
         Prior(),
-        _units(sizes, datasets),
+        _units(sizes, study),
         tuple(notes),
     )
 
 
-def _units(sizes: dict[str, list[tuple[float, int]]], datasets: list[RowSet]) -> dict[str, Unit]:
+def _units(sizes: Mapping[str, list[tuple[float, int]]], study: Study) -> dict[str, Unit]:
     """Pool each variable's standard deviation over the datasets, where they all have about the same."""
-    levels = {name: own for dataset in datasets for name, own in dataset.levels.items()}
+    levels = {name: column.levels for s in sources_of(study) for name, column in s.columns.items()}
     return {
         name: Unit(float(np.average(own, weights=rows)), levels.get(name, ()))
         for name, (own, rows) in ((name, np.transpose(found)) for name, found in sizes.items())

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tasp.budget import Budget
+from tasp.findings.search import pasts
 from tasp.graphs.bits import BitGraph, members, transpose, union
 from tasp.graphs.equivalence import markov_key
 from tasp.graphs.marked import MarkedGraph, Orientation
 from tasp.graphs.pag import colliders_of, pag_of, without_circles
 from tasp.graphs.paths import uncovered_walks
 from tasp.graphs.rules import IsCollider, close
-from tasp.independence.search import pasts
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 
 from tasp.budget import Budget
+from tasp.findings.dsep import possible_d_sep
+from tasp.findings.search import colliders
 from tasp.graphs.bits import NodePair, mask_of, members, reachable
 from tasp.graphs.equivalence import Triple
 from tasp.graphs.marked import MarkedGraph, Orientation, collider
 from tasp.graphs.paths import Discriminated, discriminating_paths
 from tasp.graphs.rules import close_locally, discriminate
-from tasp.independence.dsep import possible_d_sep
-from tasp.independence.search import colliders
 from tasp.procedural.background import Background
 from tasp.procedural.evidence import Margin
 

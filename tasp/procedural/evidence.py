@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 from tasp.budget import Budget
 from tasp.errors import InputError
+from tasp.evidence.source import Source
+from tasp.evidence.sources import sources_of
+from tasp.findings.answers import StudyAnswers
+from tasp.findings.search import SkeletonSearch
 from tasp.graphs.bits import BitGraph, NodePair
 from tasp.graphs.marked import Orientation
-from tasp.independence.answers import Sources
-from tasp.independence.search import SkeletonSearch
 from tasp.procedural.background import Background, consistent_mag
 from tasp.procedural.oracle import MOST_QUESTIONS, Oracle, OracleSearch
 from tasp.procedural.statements import Listed, ListSearch, listed_in, looking_up
-from tasp.study.datasets import Dataset, OracleSet, RowSet, StatementSet
 from tasp.study.knowledge import Belief
 from tasp.study.study import Study
 
@@ -34,10 +35,10 @@ class Evidence:
 
     def __init__(self, study: Study, budget: Budget, most_questions: int = MOST_QUESTIONS) -> None:
         """An oracle's separators are read off its graph if a search would exceed `most_questions`."""
-        for dataset in study.datasets:
-            if isinstance(dataset, RowSet) and dataset.fixed:
+        for source in sources_of(study):
+            if source.fixed:
                 raise InputError(
-                    f"{dataset.fixed[0]!r} has one value throughout {dataset.name!r}, so all that "
+                    f"{source.fixed[0]!r} has one value throughout {source.name!r}, so all that "
                     "this dataset shows holds only given it. tFCI and tIOD cannot use that. Use `tasp solve`."
                 )
         self.study, self.budget, self._most_questions = study, budget, most_questions
@@ -45,30 +46,30 @@ class Evidence:
         self.statements = sorted(set(listed_in(study)))
         self.cut_short: list[tuple[str, NodePair]] = []
         """Each dataset and edge that a set beyond `study.max_given` might have removed."""
-        self._sources, self._lists = Sources(study, budget), looking_up(self.statements)
+        self._answers, self._lists = StudyAnswers(study, budget), looking_up(self.statements)
         self._oracles: dict[int, Oracle] = {}
         self._read_off: list[str] = []
-        self.ranks = tuple(self._sources.ranks)
+        self.ranks = tuple(self._answers.ranks)
 
     def search(self) -> None:
         """Fill `margins`: lines 1-22 of Algorithm 2, or 3-26 of Algorithm 3. Raises `OutOfTime`."""
-        for dataset in unpooled(self.study)[len(self.margins) :]:
-            scope = self._sources.scope(dataset)
-            search = self._search_of(dataset, scope).run()
-            self.margins.append(Margin(dataset.name, scope, tuple(search.neighbours), search.separators))
-            self.cut_short += [(dataset.name, pair) for pair in sorted(search.unfinished)]
+        for source in unpooled(self.study)[len(self.margins) :]:
+            scope = self._answers.scope(source)
+            search = self._search_of(source, scope).run()
+            self.margins.append(Margin(source.name, scope, tuple(search.neighbours), search.separators))
+            self.cut_short += [(source.name, pair) for pair in sorted(search.unfinished)]
             if isinstance(search, OracleSearch) and search.read_off:
-                self._read_off.append(dataset.name)
+                self._read_off.append(source.name)
 
-    def _search_of(self, dataset: Dataset, scope: int) -> SkeletonSearch:
-        common, names = (scope, self.ranks, self.budget, dataset.name), self.study.variables
-        if isinstance(dataset, StatementSet):
+    def _search_of(self, source: Source, scope: int) -> SkeletonSearch:
+        common, names = (scope, self.ranks, self.budget, source.name), self.study.variables
+        if source.measures:
+            return SkeletonSearch(self._answers.of(source), *common)
+        if source.graph is None:
             return ListSearch(self._lists, *common, names).start_from(self.statements)
-        if isinstance(dataset, RowSet):
-            return SkeletonSearch(self._sources.of(dataset), *common)
-        if id(dataset.graph) not in self._oracles:
-            self._oracles[id(dataset.graph)] = Oracle(dataset.graph, names)
-        return OracleSearch(self._oracles[id(dataset.graph)], *common, self._most_questions)
+        if id(source.graph) not in self._oracles:
+            self._oracles[id(source.graph)] = Oracle(source.graph, names)
+        return OracleSearch(self._oracles[id(source.graph)], *common, self._most_questions)
 
     @property
     def cap_reached(self) -> str | None:
@@ -92,7 +93,7 @@ class Evidence:
     @property
     def tests(self) -> int:
         listed = sum(answer is not None for answer in self._lists.known.values())
-        return self._sources.count + listed + sum(len(o.answers.known) for o in self._oracles.values())
+        return self._answers.count + listed + sum(len(o.answers.known) for o in self._oracles.values())
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -102,16 +103,7 @@ class Evidence:
             "count as tests."
             for name in self._read_off
         )
-        return (*self.study.notes, *self._sources.notes, *read_off)
-
-    @property
-    def is_hard(self) -> bool:
-        """Whether none of the evidence may be given up, so that a conflict leaves no solution."""
-        return not any(
-            isinstance(d, RowSet)
-            or (isinstance(d, StatementSet) and any((s.p, s.weight) != (None, None) for s in d.statements))
-            for d in self.study.datasets
-        )
+        return (*self.study.notes, *self._answers.notes, *read_off)
 
     def contradicted_by(self, mag: BitGraph) -> Iterator[Listed]:
         """Yield the sepsets and the listed statements that do not hold in `mag`."""
@@ -127,22 +119,21 @@ class Evidence:
         `marks` are further knowledge, for a study whose datasets all have the same variables.
         """
         rank = self.study.tiers.rank
-        for dataset in unpooled(self.study) if rank or marks else ():
-            if isinstance(dataset, OracleSet):
-                mag = dataset.graph.to_mag(dataset.variables)
+        for source in unpooled(self.study) if rank or marks else ():
+            if source.graph is not None:
+                mag = source.graph.to_mag(source.variables)
                 background = Background(tuple(map(rank.get, mag.nodes)), marks)
                 if consistent_mag(mag._bits, background, self.budget) is None:
                     broken = "the tiers and the knowledge" if marks else "the tiers"
-                    return f"No graph with the independences of {dataset.name!r} respects {broken}."
+                    return f"No graph with the independences of {source.name!r} respects {broken}."
         return None
 
 
-def unpooled(study: Study) -> list[Dataset]:
+def unpooled(study: Study) -> list[Source]:
     """Return one of each group of datasets that have the same variables and give the same answers."""
-    groups: dict[object, Dataset] = {}
-    for dataset in study.datasets:
-        source = dataset.graph if isinstance(dataset, OracleSet) else type(dataset)
-        groups.setdefault((dataset.variables, source), dataset)
+    groups: dict[object, Source] = {}
+    for source in sources_of(study):
+        groups.setdefault((source.variables, source.graph, source.measures), source)
     return list(groups.values())
 
 

@@ -10,12 +10,12 @@ from itertools import combinations
 from math import comb
 
 from tasp.budget import Budget
+from tasp.evidence.question import Question
+from tasp.findings.answers import Answers
+from tasp.findings.dsep import Hideout
+from tasp.findings.search import Ranks, SkeletonSearch
 from tasp.graphs.bits import BitGraph, NodePair, members
 from tasp.graphs.named import ADMG
-from tasp.independence.answers import Answers
-from tasp.independence.dsep import Hideout
-from tasp.independence.question import Question
-from tasp.independence.search import Ranks, SkeletonSearch
 
 MOST_QUESTIONS = 10_000_000
 

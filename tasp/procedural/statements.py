@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from tasp.budget import Budget
 from tasp.errors import InputError
+from tasp.evidence.question import Question
+from tasp.evidence.sources import sources_of
+from tasp.findings.answers import Answers
+from tasp.findings.search import Ranks, SkeletonSearch
 from tasp.graphs.bits import mask_of, members
-from tasp.independence.answers import Answers
-from tasp.independence.question import Question
-from tasp.independence.search import Ranks, SkeletonSearch
-from tasp.study.datasets import StatementSet
 from tasp.study.study import Study
 
 
@@ -34,8 +34,8 @@ class Listed(NamedTuple):
 def listed_in(study: Study) -> Iterator[Listed]:
     """Yield the statements of all the lists."""
     at = {name: index for index, name in enumerate(study.variables)}
-    for dataset in study.datasets:
-        for s in dataset.statements if isinstance(dataset, StatementSet) else ():
+    for source in sources_of(study):
+        for s in source.statements:
             independent = s.p is not None and s.p > study.alpha if s.independent is None else s.independent
             x, y = sorted((at[s.x], at[s.y]))
             yield Listed(x, y, mask_of(at[name] for name in s.given), independent)

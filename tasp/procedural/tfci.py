@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
+from tasp.evidence.sources import is_fallible
+from tasp.findings.search import colliders
 from tasp.graphs.bits import BitGraph, NodePair
 from tasp.graphs.marked import MarkedGraph, Orientation, collider
 from tasp.graphs.named import PAG
 from tasp.graphs.pag import colliders_of, mag_of, pag_of, without_circles
 from tasp.graphs.paths import Discriminated
 from tasp.graphs.rules import close
-from tasp.independence.search import colliders
 from tasp.procedural.background import Background, consistent_mag, known_marks, refine
 from tasp.procedural.evidence import Evidence, Margin, refuse, unpooled
 from tasp.procedural.result import Discovery
@@ -81,7 +82,7 @@ def _discover(result: Discovery, evidence: Evidence) -> Discovery:
         )
     if rejoined := [(x, y) for x, y in required if not margin.neighbours[x] >> y & 1]:
         separated = f"The evidence separates the ends of a required edge: {_pairs(rejoined, study)}."
-        if evidence.is_hard:
+        if not is_fallible(study):
             return inconsistent(separated)
         notes.append(f"{separated} Knowledge is never given up, so tFCI put the edge back.")
         margin = evidence.margins[0] = _joined(margin, rejoined)
@@ -90,7 +91,7 @@ def _discover(result: Discovery, evidence: Evidence) -> Discovery:
     graph = pag if result.simple else orient(margin, background, simple=False)
     mag = mag_of(pag) if result.simple else _mag_of_refined(graph, pag, background)
     if flaw := _flaw(graph, mag, background, evidence):
-        if evidence.is_hard and evidence.statements:
+        if not is_fallible(study) and evidence.statements:
             return inconsistent(f"No graph fits the evidence, the tiers and the knowledge. {flaw}")
         notes.append(f"The tests conflict. {flaw} {_REPAIR}")
     return replace(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from tasp.budget import Budget, OutOfTime, Status
+from tasp.evidence.sources import is_fallible
 from tasp.graphs.bits import NodePair
 from tasp.graphs.named import PAG
 from tasp.graphs.pag import mag_of
@@ -40,7 +41,7 @@ def run_tiod(
         status = Status.COMPLETE if found else Status.INCONSISTENT
         if not found:
             reason = reason or "No graph fits all the datasets and the tiers."
-            reason += "" if evidence.is_hard else f" {_REPAIR}"
+            reason += f" {_REPAIR}" if is_fallible(study) else ""
     except OutOfTime:
         status, reason = Status.PARTIAL, None
     found.sort(key=lambda entry: entry[0].edges)

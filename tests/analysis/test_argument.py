@@ -14,7 +14,7 @@ from tasp.analysis.explain.premises import binding
 from tasp.analysis.grade import if_truly_zero
 from tasp.budget import Budget
 from tasp.exact.problem import make_problem
-from tasp.independence.collect import collect_findings
+from tasp.findings.collect import collect_findings
 from tests import reference
 from tests.cohorts import cohorts
 

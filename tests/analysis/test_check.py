@@ -8,9 +8,9 @@ import tasp
 from experiments.audit.tables import EXAMPLE_2, HIDDEN_SEPARATOR
 from tasp import Knowledge, Statement, Status, Study
 from tasp.exact import optimum
+from tasp.findings.collect import collect_findings
 from tasp.graphs import rules
 from tasp.graphs.marked import Orientation
-from tasp.independence.collect import collect_findings
 from tests import command_line
 from tests.conftest import shared_cases
 from tests.procedural.test_tiod import STAR, listed

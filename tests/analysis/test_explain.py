@@ -16,8 +16,8 @@ from tasp.exact.engine import Feature, Trait
 from tasp.exact.optimum import Optimum
 from tasp.exact.problem import make_problem
 from tasp.exact.settings import Settings
-from tasp.independence.collect import collect_findings
-from tasp.independence.findings import Findings, in_order
+from tasp.findings.collect import collect_findings
+from tasp.findings.finding import Findings, in_order
 from tasp.study.knowledge import Belief, BeliefKind
 from tests import reference
 from tests.exact.studies import cohorts

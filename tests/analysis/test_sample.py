@@ -16,8 +16,8 @@ from tasp.budget import Budget, OutOfTime
 from tasp.exact.optimum import Optimum
 from tasp.exact.sat.spread import spread
 from tasp.exact.settings import Settings
+from tasp.findings.collect import collect_findings
 from tasp.graphs.equivalence import markov_key
-from tasp.independence.collect import collect_findings
 from tests import command_line
 from tests.procedural.test_tiod import STAR, listed
 

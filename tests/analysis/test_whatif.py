@@ -13,9 +13,9 @@ import tasp
 from tasp import InputError, Study
 from tasp.analysis.whatif import compare, work
 from tasp.budget import Budget, OutOfTime
+from tasp.evidence.sources import is_fallible
 from tasp.exact.sat.search import Search
-from tasp.independence.collect import collect_findings
-from tasp.independence.firm.collect import is_statistical
+from tasp.findings.collect import collect_findings
 from tasp.output.scenarios import surviving_news
 from tests import reference
 from tests.exact.studies import cohorts
@@ -56,7 +56,7 @@ def test_sweeps_against_brute_force(seed):
     assert_equal_to_solves(result, **options)
     for scenario in rng.sample(result.scenarios, 3):
         expected, found = reference.answer(study.with_tiers(scenario.text), **options), scenario.to_dict()
-        reference.suggested_part(found, same=not is_statistical(study))
+        reference.suggested_part(found, same=not is_fallible(study))
         assert (found["pairs"], found["ancestors"]) == (expected.pairs, expected.ancestors)
         assert (found["cost"], found["pags"]) == (expected.cost, len(reference.classes(expected.solutions)))
     holds = {

@@ -13,7 +13,7 @@ from tasp.budget import Budget
 from tasp.exact.listing.stream import MagStream
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
-from tasp.independence.findings import Finding, Findings, Relation, in_order
+from tasp.findings.finding import Finding, Findings, Relation, in_order
 from tasp.study.datasets import OracleSet
 from tests import reference
 from tests.reference import suggested_part

@@ -14,7 +14,7 @@ from tasp.exact.conflicts import CLEARLY, reconciled
 from tasp.exact.sat.search import Search
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
-from tasp.independence.findings import Finding, Findings, Grounds, Relation, in_order
+from tasp.findings.finding import Finding, Findings, Grounds, Relation, in_order
 from tasp.study.datasets import StatementSet
 from tests import reference
 

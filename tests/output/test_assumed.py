@@ -9,7 +9,7 @@ from tasp import Knowledge, Study
 from tasp.budget import Budget
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
-from tasp.independence.findings import Findings
+from tasp.findings.finding import Findings
 from tasp.output.assumed import Assumed
 from tests import reference
 

@@ -9,8 +9,8 @@ import pytest
 
 import tasp
 from tasp import PAG, Status, Study
+from tasp.numerals import percent
 from tasp.output.notebook import notebook_svg
-from tasp.output.numbers import percent
 from tasp.output.picture.scene import YELLOW
 from tests.output.samples import EVERY_KIND, ODD_NAMES, cohorts, fork
 

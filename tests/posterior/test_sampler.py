@@ -14,8 +14,8 @@ from experiments.calibration import enumeration
 from experiments.calibration.scores import judged, rank_shares, summary
 from tasp.budget import Budget
 from tasp.commands.estimate import _lawful_graph
+from tasp.evidence.rows.blocks import Block
 from tasp.posterior.agreement import agreement
-from tasp.posterior.blocks import Block
 from tasp.posterior.chain import Chain
 from tasp.posterior.model import Model, model_of
 from tasp.posterior.prior import Prior

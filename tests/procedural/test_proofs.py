@@ -14,14 +14,14 @@ from experiments.audit.hunt import PATTERNS, planted
 from experiments.audit.tables import HIDDEN_SEPARATOR
 from tasp import PAG
 from tasp.budget import Budget
+from tasp.findings.answers import Answers
+from tasp.findings.dsep import possible_d_sep
+from tasp.findings.search import SkeletonSearch, colliders
 from tasp.graphs import rules
 from tasp.graphs.bits import BitGraph, mask_of, members, reachable, union
 from tasp.graphs.equivalence import markov_key
 from tasp.graphs.marked import MarkedGraph, Orientation, collider
 from tasp.graphs.pag import colliders_of, pag_of, without_circles
-from tasp.independence.answers import Answers
-from tasp.independence.dsep import possible_d_sep
-from tasp.independence.search import SkeletonSearch, colliders
 from tasp.procedural.background import Background, consistent_mag, known_marks
 from tasp.procedural.branches import Branch, Choices
 from tasp.procedural.evidence import Evidence

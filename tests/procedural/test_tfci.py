@@ -9,8 +9,9 @@ import tasp
 from experiments.audit.hard import hard_case
 from tasp import PAG, InputError, Knowledge, Statement, Status, Study
 from tasp.budget import Budget
-from tasp.independence.answers import Sources
-from tasp.independence.search import SkeletonSearch
+from tasp.evidence.sources import sources_of
+from tasp.findings.answers import StudyAnswers
+from tasp.findings.search import SkeletonSearch
 from tasp.procedural.background import Background
 from tasp.procedural.evidence import Evidence
 from tasp.procedural.tfci import orient
@@ -57,8 +58,8 @@ def test_published_networks(case, load):
 def test_separators_are_read_off_only_beyond_the_limit_and_change_no_graph(seed):
     case = hard_case(random.Random(seed), 9)
     study = case._replace(datasets=(case.variables,)).study()
-    sources = Sources(study, Budget())
-    printed = SkeletonSearch(sources.of(study.datasets[0]), 511, sources.ranks, Budget()).run()
+    sources = StudyAnswers(study, Budget())
+    printed = SkeletonSearch(sources.of(*sources_of(study)), 511, sources.ranks, Budget()).run()
     graphs = set()
     for most in (sources.count, sources.count // 2, 0):
         evidence = Evidence(study, Budget(), most)

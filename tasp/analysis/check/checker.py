@@ -11,17 +11,17 @@ from tasp.analysis.check.differences import Witnesses, in_consensus, in_listing,
 from tasp.analysis.check.result import EXPECTED, Compared, Difference
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
+from tasp.evidence.sources import measuring
 from tasp.exact.listing.results import MarkovClass
 from tasp.exact.listing.stream import PagStream
 from tasp.exact.settings import EngineName, RepairScope, Settings
 from tasp.exact.solve import consensus_of
-from tasp.independence.collect import collect_findings
-from tasp.independence.findings import Findings
+from tasp.findings.collect import collect_findings
+from tasp.findings.finding import Findings
 from tasp.procedural.evidence import CAPPED, Evidence, unpooled
 from tasp.procedural.tfci import run_tfci, unusable
 from tasp.procedural.tiod import run_tiod, tree_of
 from tasp.procedural.tree import Tree
-from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
 _log = logging.getLogger(__name__)
@@ -54,9 +54,9 @@ class Comparer:
     def untested(self, study: Study) -> Iterator[str]:
         """Warn of each pair that is measured together, but on which no test could be computed."""
         tested = {(item.x, item.y, name) for item in self.findings.items for name in item.datasets}
-        for dataset in study.datasets:
-            for x, y in combinations(dataset.variables, 2) if isinstance(dataset, RowSet) else ():
-                if (x, y, dataset.name) not in tested:
+        for source in measuring(study):
+            for x, y in combinations(source.variables, 2):
+                if (x, y, source.name) not in tested:
                     yield (
                         f"{EXPECTED} {x} and {y} could not be tested. "
                         "A procedure keeps such an edge, while the engines leave it open."

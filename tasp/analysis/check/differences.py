@@ -10,11 +10,11 @@ from tasp.exact.engine import Feature, Trait
 from tasp.exact.listing.results import MarkovClass
 from tasp.exact.optimum import Optimum
 from tasp.exact.settings import EngineName, Settings
+from tasp.findings.finding import Findings
 from tasp.graphs.bits import members
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG, PAG
 from tasp.graphs.pag import without_circles
-from tasp.independence.findings import Findings
 from tasp.study.study import Study
 
 _MARKS = {"-": "a tail", "<": "an arrowhead", "o": "a circle"}

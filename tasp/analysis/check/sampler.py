@@ -13,10 +13,10 @@ from tasp.exact.listing.results import MarkovClass
 from tasp.exact.listing.stream import classes_of
 from tasp.exact.optimum import Optimum
 from tasp.exact.sat.spread import in_class, spread
+from tasp.findings.collect import collect_findings
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.equivalence import MarkovKey, markov_key
 from tasp.graphs.named import MAG, PAG
-from tasp.independence.collect import collect_findings
 from tasp.procedural.branches import Branch
 from tasp.procedural.evidence import Evidence
 from tasp.procedural.result import version_name

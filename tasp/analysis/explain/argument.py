@@ -24,8 +24,8 @@ from tasp.analysis.witness import breaches
 from tasp.budget import Budget
 from tasp.exact.problem import Problem
 from tasp.exact.sat.search import Undecided
+from tasp.findings.finding import Finding, Relation
 from tasp.graphs.bits import members
-from tasp.independence.findings import Finding, Relation
 from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study
 

@@ -23,9 +23,9 @@ from tasp.exact.problem import make_problem
 from tasp.exact.sat.search import Undecided
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
+from tasp.findings.finding import Finding, Findings
 from tasp.graphs.bits import BitGraph, mask_of
 from tasp.graphs.named import MAG
-from tasp.independence.findings import Finding, Findings
 from tasp.study.study import Study
 
 MOST_MENDS = 20

@@ -11,9 +11,9 @@ from pysat.examples.hitman import Hitman
 from tasp.analysis.explain.premises import AnyPremise, Premise, binding, named_by
 from tasp.analysis.explain.proofs import Proof, Proofs
 from tasp.analysis.explain.result import Edit, Mend
+from tasp.evidence.sources import sources_of
 from tasp.exact.sat.search import Undecided
-from tasp.independence.findings import Finding
-from tasp.study.datasets import OracleSet
+from tasp.findings.finding import Finding
 from tasp.study.study import Study
 from tasp.study.tiers import Tiers
 
@@ -44,7 +44,7 @@ class Mender:
             belief = study.beliefs[premise.a]
             return [[Edit("knowledge", f"Remove the knowledge that {belief}", belief)]]
         finding = self._findings[premise.a]
-        graphs = [d for d in study.datasets if d.name in finding.datasets and isinstance(d, OracleSet)]
+        graphs = [s for s in sources_of(study) if s.name in finding.datasets and s.graph is not None]
         if not graphs:
             return [
                 [Edit("statement", f"Remove, or give a weight to, the statement that {finding}", finding)]

@@ -5,8 +5,8 @@ from itertools import permutations
 from typing import Literal, NamedTuple, TypeAlias
 
 from tasp.exact.problem import Problem
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import mask_of
-from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind
 
 _DENYING = (BeliefKind.NOT_ADJACENT, BeliefKind.FORBIDDEN_DIRECTED, BeliefKind.FORBIDDEN_BIDIRECTED)

@@ -17,8 +17,8 @@ from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.problem import Problem
 from tasp.exact.sat.search import Undecided
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import mask_of, members, union
-from tasp.independence.findings import Relation
 
 _QUICK, _PATIENT = 300, 3000
 _PATIENCE = 8

@@ -7,8 +7,8 @@ from typing import Any, Literal
 from tasp.analysis.claims import Claim
 from tasp.analysis.grade import Grade, if_truly_zero
 from tasp.budget import Status
+from tasp.findings.finding import Finding, Relation
 from tasp.graphs.named import MAG
-from tasp.independence.findings import Finding, Relation
 from tasp.result import Result, edge_lists
 from tasp.study.knowledge import Belief
 

@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple, TypeAlias
 from tasp.analysis.explain.premises import AnyPremise, Premise
 from tasp.budget import Budget
 from tasp.exact.problem import Problem
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import members
-from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind
 
 MOST_STEPS = 10

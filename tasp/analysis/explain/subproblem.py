@@ -27,8 +27,8 @@ from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.problem import Problem
 from tasp.exact.sat.search import Search, Undecided
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import BitGraph, mask_of, members
-from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind
 
 _KEPT = 12

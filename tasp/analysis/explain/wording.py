@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from tasp.analysis.explain.premises import AnyPremise, Either
 from tasp.analysis.explain.result import Reason
-from tasp.independence.findings import Finding, Relation
+from tasp.findings.finding import Finding, Relation
 from tasp.study.study import Study
 from tasp.study.tiers import Tiers
 

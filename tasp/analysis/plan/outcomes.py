@@ -14,9 +14,9 @@ from typing import NamedTuple
 from tasp.analysis.plan.sides import Sides
 from tasp.exact.problem import Fact
 from tasp.exact.sat.search import Undecided
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import BitGraph, members
 from tasp.graphs.equivalence import markov_key
-from tasp.independence.findings import Relation
 
 _EFFORT = 5000
 _TIDYING_EFFORT = 1000

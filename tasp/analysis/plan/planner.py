@@ -10,9 +10,9 @@ from tasp.analysis.plan.result import Design, Outcome
 from tasp.analysis.plan.sides import Question
 from tasp.analysis.plan.twins import Twins, TwinSearch
 from tasp.exact.verdicts import Holds
+from tasp.findings.finding import Finding
 from tasp.graphs.bits import members
 from tasp.graphs.named import MAG
-from tasp.independence.findings import Finding
 
 SIDES = (True, False)
 _GLANCE = 30

@@ -7,8 +7,8 @@ from tasp.analysis.claims import Claim
 from tasp.analysis.grade import Grade
 from tasp.budget import Status
 from tasp.exact.verdicts import Holds
+from tasp.findings.finding import Finding, Relation
 from tasp.graphs.named import MAG
-from tasp.independence.findings import Finding, Relation
 from tasp.result import Result, edge_lists
 
 ASSUMPTION = (

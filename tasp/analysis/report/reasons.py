@@ -10,7 +10,7 @@ from tasp.analysis.explain.explainer import Explainer
 from tasp.analysis.explain.result import Conflict, Explanation
 from tasp.budget import Budget, Status
 from tasp.exact.consensus import Consensus
-from tasp.independence.findings import Finding, Findings
+from tasp.findings.finding import Finding, Findings
 
 EFFORTS = (0, 1, 300, 3_000, 30_000, None)
 """For each round, the solver's conflicts after which a proof is put off.

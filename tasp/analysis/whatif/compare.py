@@ -15,6 +15,7 @@ from tasp.analysis.whatif.records import Record, RecordReader
 from tasp.analysis.whatif.result import Assumption, Scenario, WhatIf
 from tasp.analysis.whatif.work import Counting, Job, clear_desk, desk_of, solve_scenario
 from tasp.budget import Allowance, Budget, OutOfTime, Ration, Status
+from tasp.evidence.sources import is_fallible, measuring
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.grades import findings_of
@@ -22,10 +23,8 @@ from tasp.exact.optimum import Optimum
 from tasp.exact.settings import Settings
 from tasp.exact.solve import describe
 from tasp.exact.sweep import shared_order
-from tasp.independence.findings import Findings, Grounds
-from tasp.independence.firm.collect import is_statistical
+from tasp.findings.finding import Findings, Grounds
 from tasp.parallel import ExecutorLike, Unfinished, run_many
-from tasp.study.datasets import RowSet
 from tasp.study.study import Study
 
 _FEW_SCENARIOS = 20
@@ -74,9 +73,9 @@ def whatif_of(
     checkpoint: str | Path | None = None,
 ) -> WhatIf:
     """Carry out an agenda within a budget."""
-    tested = any(isinstance(dataset, RowSet) for dataset in study.datasets)
+    tested = bool(measuring(study))
     # Which firm findings are set aside depends on the tiers.
-    tested = tested or (settings.firm and is_statistical(study))
+    tested = tested or (settings.firm and is_fallible(study))
     findings = None
     if common_findings or not tested:
         with suppress(OutOfTime):
@@ -157,7 +156,7 @@ def _solved(
     }
     reader, limit = RecordReader(settings, job.findings, study.variables), job.counting.limit
     unsolved = _unsolved(job) if None in records.values() else None
-    statistical = is_statistical(study)
+    statistical = is_fallible(study)
 
     def scenario(trial: Trial) -> Scenario:
         variant, record = study.with_tiers(trial.tiers), records[order_of(trial.tiers)]

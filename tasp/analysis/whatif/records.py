@@ -11,7 +11,7 @@ from tasp.budget import Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.settings import Settings
 from tasp.exact.verdicts import Ancestry, Pair
-from tasp.independence.findings import Finding, Findings, Grounds, Relation
+from tasp.findings.finding import Finding, Findings, Grounds, Relation
 from tasp.study.study import Study
 
 Record: TypeAlias = dict[str, Any]

@@ -17,13 +17,13 @@ from tasp.exact.optimum import Optimum
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
 from tasp.exact.sweep import Sweep
-from tasp.independence.collect import shared_tester
-from tasp.independence.findings import Findings
+from tasp.findings.collect import shared_tester
+from tasp.findings.finding import Findings
 from tasp.parallel import Unfinished
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
-    from tasp.independence.tester import Tester
+    from tasp.evidence.tester import Tester
 
 
 class Counting(NamedTuple):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from tasp.exact.engine import Feature
 from tasp.exact.problem import Problem
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import members
-from tasp.independence.findings import Relation
 from tasp.resources import bundled
 
 

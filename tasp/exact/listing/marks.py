@@ -22,8 +22,8 @@ from tasp.exact.listing.deduction import Deduction
 from tasp.exact.optimum import open_engine
 from tasp.exact.problem import Fact, Problem
 from tasp.exact.settings import EngineName
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import BitGraph
-from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind
 
 

@@ -18,11 +18,11 @@ from tasp.exact.listing.results import Listing, MagList, MarkovClass, PagList
 from tasp.exact.optimum import Optimum
 from tasp.exact.problem import Problem
 from tasp.exact.settings import EngineName, Settings
+from tasp.findings.finding import Findings
 from tasp.graphs.bits import BitGraph
 from tasp.graphs.edges import Edge, Kind
 from tasp.graphs.equivalence import markov_key
 from tasp.graphs.named import MAG, PAG
-from tasp.independence.findings import Findings
 from tasp.study.study import Study
 from tasp.study.truth import oracle_mag
 

@@ -8,8 +8,8 @@ from tasp.exact.sat.cnf import FALSE, TRUE
 from tasp.exact.sat.graph import GraphVariables
 from tasp.exact.sat.projection import Projection
 from tasp.exact.sat.walks import END, START, Step, forbid_walk, require_walk
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import members
-from tasp.independence.findings import Relation
 
 
 def unamenable(graph: GraphVariables, x: int, y: int) -> int:

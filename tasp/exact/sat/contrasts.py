@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from tasp.exact.problem import Problem
 from tasp.exact.sat.graph import GraphVariables
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import members
-from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind
 
 

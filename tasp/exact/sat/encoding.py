@@ -12,8 +12,8 @@ from tasp.exact.sat.projection import Projection
 from tasp.exact.sat.pruning import pruning_of
 from tasp.exact.sat.treks import Treks
 from tasp.exact.sat.walks import forbid_walk, require_walk
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import BitGraph
-from tasp.independence.findings import Relation
 
 
 class Encoding:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from tasp.exact.problem import Fact
 from tasp.exact.sat.graph import GraphVariables
 from tasp.exact.sat.projection import Projection
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import members
-from tasp.independence.findings import Relation
 
 
 def state_consequences(

@@ -11,8 +11,8 @@ from tasp.exact.problem import Fact, Problem
 from tasp.exact.sat.cnf import FALSE
 from tasp.exact.sat.encoding import Encoding
 from tasp.exact.sat.graph import GraphVariables, Table
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import members
-from tasp.independence.findings import Relation
 
 
 def has_few_separators(problem: Problem) -> bool:

@@ -13,9 +13,9 @@ from tasp.exact.sat.cnf import FALSE, TRUE
 from tasp.exact.sat.projection import Projection
 from tasp.exact.sat.search import Search
 from tasp.exact.sat.walks import END, START, Step, forbid_walk, require_walk
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import members
 from tasp.graphs.equivalence import MarkovKey
-from tasp.independence.findings import Relation
 
 
 class Margin:

@@ -10,7 +10,7 @@ from tasp.exact.sat.cnf import TRUE
 from tasp.exact.sat.margin import Margin
 from tasp.exact.sat.search import Search
 from tasp.exact.sat.walks import forbid_walk, require_walk
-from tasp.independence.findings import Relation
+from tasp.findings.finding import Relation
 
 _LARGEST = 10
 """Larger margins hide little, and would need a great many clauses."""

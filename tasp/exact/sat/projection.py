@@ -11,8 +11,8 @@ from tasp.exact.problem import Fact
 from tasp.exact.sat.cnf import FALSE, TRUE
 from tasp.exact.sat.graph import GraphVariables, table
 from tasp.exact.sat.walks import END, START, Step
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import members, reachable, transpose, union
-from tasp.independence.findings import Relation
 
 
 class Projection:

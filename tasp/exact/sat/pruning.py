@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from tasp.budget import Budget
 from tasp.exact.problem import Problem
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import mask_of, members, reachable, transpose
-from tasp.independence.findings import Relation
 from tasp.study.knowledge import BeliefKind
 
 

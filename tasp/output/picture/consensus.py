@@ -9,9 +9,9 @@ from tasp.analysis.grade import if_truly_zero
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.verdicts import Pair
 from tasp.graphs.edges import Edge
+from tasp.numerals import counted
 from tasp.output.grades import Grades, presence
 from tasp.output.methods import label, listed, methods
-from tasp.output.numbers import counted
 from tasp.output.picture.legend import entries
 from tasp.output.picture.network import Network, describe
 from tasp.output.picture.panel import panel

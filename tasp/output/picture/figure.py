@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Budget, OutOfTime
-from tasp.independence.firm.collect import is_statistical
+from tasp.evidence.sources import is_fallible
 from tasp.output.methods import label, methods
 from tasp.output.picture import lettering
 from tasp.output.picture.consensus import consensus_plate, divided, level_of, links_of, undrawn
@@ -158,6 +158,6 @@ def _caption(subject: Subject, shown: int) -> list[str]:
     ]
     if subject.partial:
         sentences.append(f"The search stopped early{', so there may be more' * subject.listed}.")
-    if study and is_statistical(study):
+    if study and is_fallible(study):
         sentences.append("This rests on statistical tests, which can miss a weak effect.")
     return [" ".join(sentences), " ".join(methods(study) if study else ())]

@@ -1,7 +1,7 @@
 """How an edge looks: its line, the marks at its ends, and the label along it."""
 
 from tasp.graphs.edges import Kind
-from tasp.output.numbers import percent
+from tasp.numerals import percent
 from tasp.output.picture import lettering
 from tasp.output.picture.routing import Route
 from tasp.output.picture.scene import (

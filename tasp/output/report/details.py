@@ -13,11 +13,12 @@ from tasp.analysis.explain.result import Reason
 from tasp.analysis.explain.wording import sentences
 from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.report.result import Report
+from tasp.evidence.sources import sources_of
 from tasp.exact.verdicts import Option, Pair
-from tasp.independence.findings import Finding
+from tasp.findings.finding import Finding
+from tasp.numerals import percent
 from tasp.output.grades import Cause, Grades, as_drawn, given_up, presence
 from tasp.output.methods import label
-from tasp.output.numbers import percent
 from tasp.output.report.sources import measurement
 from tasp.shell import shell_line
 from tasp.study.tiers import Tiers
@@ -103,7 +104,7 @@ def details(report: Report, grades: Grades) -> dict[str, Any]:
         "tiers": [tiers.names[tiers.rank[name]] if name in tiers.rank else None for name in study.variables],
         "datasets": [
             {"name": d.name, "has": {index[name]: measurement(d, name) for name in d.variables}}
-            for d in study.datasets
+            for d in sources_of(study)
         ],
         "causeVerdicts": [_cause(report, grades, *verdict) for verdict in cause_verdicts],
         "causes": causes,

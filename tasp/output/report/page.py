@@ -12,12 +12,12 @@ from tasp.analysis.explain.wording import sentences
 from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.budget import Status
+from tasp.evidence.sources import is_fallible, sources_of
 from tasp.exact.stability import READING, STABLE
 from tasp.graphs.edges import Edge, Kind
-from tasp.independence.firm.collect import is_statistical
+from tasp.numerals import amount, counted, percent
 from tasp.output.grades import Cause, Grades, given_up
-from tasp.output.methods import extent, label
-from tasp.output.numbers import amount, counted, percent
+from tasp.output.methods import label
 from tasp.output.picture import marks
 from tasp.output.picture.lettering import printable
 from tasp.output.picture.placement import NO_TIER
@@ -77,10 +77,11 @@ def render(report: Report, grades: Grades, plates: list[Plate]) -> str:
         blocks=_blocks(order),
         openers={group[0]: (name, len(group)) for name, group in groups if group and study.tiers.rank},
         sources=sources,
+        datasets=sources_of(study),
         apart=study.never_together(),
         most=claims.MOST_ROWS,
         graph=plates[0] if plates else None,
-        statistical=is_statistical(study),
+        statistical=is_fallible(study),
         stability=answer.stability,
         how_to_read_stability=READING,
         stable=STABLE,
@@ -101,7 +102,6 @@ def _template() -> jinja2.Template:
         amount,
         counted,
         estimate_section,
-        extent,
         percent,
         reversal,
         scenario_grade,

@@ -2,7 +2,7 @@
 
 from tasp.analysis.check.result import EXPECTED, Check, Difference, Sampled
 from tasp.budget import Status
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.text.graphs import in_reading_order
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_study

@@ -7,7 +7,7 @@ from tasp.budget import Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.stability import Stability
 from tasp.exact.verdicts import Holds, Pair
-from tasp.output.numbers import counted, percent
+from tasp.numerals import counted, percent
 from tasp.output.text.graphs import in_reading_order
 from tasp.output.text.page import Page
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from tasp.budget import Status
+from tasp.numerals import counted
 from tasp.output import effects
-from tasp.output.numbers import counted
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_inconsistent, show_study
 from tasp.posterior.result import Effect, Estimate

@@ -7,10 +7,10 @@ from tasp.analysis.explain.result import Explanation, Mend
 from tasp.analysis.explain.wording import sentences
 from tasp.analysis.grade import if_truly_zero
 from tasp.budget import Status
+from tasp.findings.finding import Finding
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
-from tasp.independence.findings import Finding
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.whatif import move_command

@@ -4,8 +4,8 @@ from tasp.analysis.grade import if_truly_zero
 from tasp.budget import Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import Pair
+from tasp.numerals import counted
 from tasp.output.grades import Grades, presence
-from tasp.output.numbers import counted
 from tasp.output.text.consensus import (
     MOST_NAMES,
     show_effects,

@@ -8,7 +8,7 @@ from tasp.exact.listing.results import Listing, MarkovClass, PagList
 from tasp.exact.listing.stream import Stream
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG, PAG
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.text.graphs import MEANINGS, show_legend
 from tasp.output.text.page import Page, printable
 from tasp.output.text.study import show_inconsistent

@@ -4,7 +4,7 @@ from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.plan.result import ASSUMPTION, Design, Plan
 from tasp.budget import Status
 from tasp.graphs.named import MAG
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.text.graphs import in_reading_order, show_edges, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_inconsistent

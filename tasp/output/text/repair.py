@@ -2,7 +2,7 @@
 
 from tasp.budget import Status
 from tasp.exact.consensus import Consensus
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.text.consensus import MOST_NAMES
 from tasp.output.text.page import Page
 

@@ -2,6 +2,7 @@
 
 from tasp.analysis.grade import grade_of
 from tasp.budget import Status
+from tasp.evidence.sources import measuring
 from tasp.exact.consensus import Consensus
 from tasp.output.grades import Grades
 from tasp.output.text.consensus import show_certain, unsettled
@@ -10,7 +11,6 @@ from tasp.output.text.graphs import in_reading_order, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.stability import show_stability
 from tasp.output.text.study import show_inconsistent, show_study
-from tasp.study.datasets import RowSet
 
 
 def show(page: Page, result: Consensus) -> None:
@@ -65,7 +65,7 @@ def _next_steps(page: Page, result: Consensus) -> list[tuple[str, str]]:
             return [("Resume it", page.command("solve", *options))]
         alone = [("Get the firm answer alone", page.command("solve", "--firm"))] * (result.beside is not None)
         return [("Let it run to its end", page.command("solve")), *alone]
-    steps, rows = [], any(isinstance(dataset, RowSet) for dataset in result.study.datasets)
+    steps, rows = [], measuring(result.study)
     if result.beside is not None and result.beside.status is Status.PARTIAL:
         steps.append(("Let the firm answer finish", page.command("solve", "--firm")))
     if grade_of(result.study, result.settings) and (causes := Grades(result).having("always")):

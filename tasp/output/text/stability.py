@@ -4,7 +4,7 @@ from tasp.analysis.grade import grade_of
 from tasp.exact.consensus import Consensus
 from tasp.exact.stability import READING, STABLE, Stability
 from tasp.graphs.edges import Edge
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.text.consensus import MOST_NAMES, as_percent, having
 from tasp.output.text.page import Page
 

@@ -3,9 +3,10 @@
 from collections import Counter
 
 from tasp.budget import Status
-from tasp.output.numbers import counted
+from tasp.evidence.source import Source
+from tasp.evidence.sources import measuring, sources_of
+from tasp.numerals import counted
 from tasp.output.text.page import Page
-from tasp.study.datasets import ColumnType, Dataset, RowSet, StatementSet
 from tasp.study.study import Study, name_of
 
 _MOST_NAMES = 12
@@ -16,8 +17,8 @@ def show_study(page: Page, study: Study) -> None:
     page.heading(
         f"Read {counted(len(study.variables), 'variable')} in {counted(len(study.datasets), 'dataset')}"
     )
-    page.table((d.name, counted(len(d.variables), "variable"), _evidence(d)) for d in study.datasets)
-    tables = [dataset for dataset in study.datasets if isinstance(dataset, RowSet)]
+    page.table((d.name, counted(len(d.variables), "variable"), d.description) for d in sources_of(study))
+    tables = measuring(study)
     if tables:
         page.gap()
         _show_columns(page, tables)
@@ -34,12 +35,10 @@ def show_study(page: Page, study: Study) -> None:
 
 def method_of(study: Study) -> str:
     """Return a sentence on the test and its level, or nothing if the answer depends on neither."""
-    if any(isinstance(dataset, RowSet) for dataset in study.datasets):
+    if measuring(study):
         cap = "" if study.max_given is None else f", given at most {counted(study.max_given, 'variable')}"
         return f"Test: {name_of(study.test)}, at alpha {study.alpha:g}{cap}"
-    statements = (
-        s for dataset in study.datasets if isinstance(dataset, StatementSet) for s in dataset.statements
-    )
+    statements = (s for source in sources_of(study) for s in source.statements)
     return f"The p-values are judged at alpha {study.alpha:g}" * any(s.p is not None for s in statements)
 
 
@@ -52,44 +51,20 @@ def show_inconsistent(page: Page) -> None:
     page.next_steps([("See which of them conflict", page.command("explain"))])
 
 
-def _evidence(dataset: Dataset) -> str:
-    if isinstance(dataset, StatementSet):
-        return counted(len(dataset.statements), "statement")
-    if not isinstance(dataset, RowSet):
-        return "a published graph" if dataset.published else "answered by the oracle"
-    table = dataset.imputations[0]
-    complete = int((table == table).all(axis=1).sum())
-    parts = [
-        counted(len(table), "row"),
-        f"{complete:,} complete" if complete < len(table) else "all complete",
-    ]
-    if len(dataset.imputations) > 1:
-        parts.append(counted(len(dataset.imputations), "imputation"))
-    if dataset.weights is not None:
-        parts.append("weighted")
-    if dataset.clusters is not None:
-        parts.append(f"in {counted(int(dataset.clusters.max()) + 1, 'cluster')}")
-    if dataset.fixed:
-        parts.append(f"one value of {', '.join(dataset.fixed)}")
-    return ", ".join(parts)
-
-
-def _show_columns(page: Page, tables: list[RowSet]) -> None:
-    types = {name: table.types[name] for table in tables for name in table.variables}
-    levels = {name: found for table in tables for name, found in table.levels.items()}
-    for kind in ColumnType:
-        names = sorted(name for name in types if types[name] is kind)
-        if kind in (ColumnType.CATEGORICAL, ColumnType.ORDINAL):
-            names = [f"{name} ({len(levels[name])} levels)" for name in names]
-        if names:
-            page.flow(names, label=f"{kind.value.capitalize()}:")
+def _show_columns(page: Page, sources: list[Source]) -> None:
+    by_type: dict[str, list[str]] = {}
+    for name, column in sorted({name: c for source in sources for name, c in source.columns.items()}.items()):
+        levels = f" ({len(column.levels)} levels)" * column.has_many_levels
+        by_type.setdefault(column.type, []).append(name + levels)
+    for kind, names in sorted(by_type.items(), key=lambda item: -len(item[1])):
+        page.flow(names, label=f"{kind.capitalize()}:")
 
     rows: Counter[str] = Counter()
     missing: Counter[str] = Counter()
-    for table in tables:
-        for name, column in zip(table.variables, table.imputations[0].T, strict=True):
-            rows[name] += len(column)
-            missing[name] += int((column != column).sum())
+    for source in sources:
+        for name, column in source.columns.items():
+            rows[name] += source.rows
+            missing[name] += round(column.missing * source.rows)
     shares = sorted((-missing[name] / rows[name], name) for name in rows if missing[name])
     listed = [f"{name} {'<1%' if -share < 0.01 else f'{-share:.0%}'}" for share, name in shares]
     page.flow(listed or ["none"], label="Missing values:", most=_MOST_NAMES)

@@ -1,7 +1,7 @@
 """The answer of `tfci`."""
 
 from tasp.budget import Status
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_study

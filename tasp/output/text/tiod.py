@@ -1,7 +1,7 @@
 """The answer of `tiod`."""
 
 from tasp.budget import Status
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.text.graphs import show_legend
 from tasp.output.text.listing import ORACLES_OWN, refined_edges
 from tasp.output.text.page import Page

@@ -9,9 +9,9 @@ from tasp.analysis.claims import Claim
 from tasp.analysis.whatif.changes import Change
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
+from tasp.evidence.sources import is_fallible
 from tasp.exact.verdicts import Pair
-from tasp.independence.firm.collect import is_statistical
-from tasp.output.numbers import counted
+from tasp.numerals import counted
 from tasp.output.scenarios import reversal, scenario_grade, surviving_news
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
@@ -29,7 +29,7 @@ _ELSEWHERE = "in the report and --json"
 def show(page: Page, result: WhatIf) -> None:
     show_study(page, result.study)
     page.status(result.status, _outcome(result))
-    if is_statistical(result.study):
+    if is_fallible(result.study):
         page.text(scenario_grade(result))
     if _weighted(result):
         page.text(result.basis)

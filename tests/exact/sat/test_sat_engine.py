@@ -20,9 +20,9 @@ from tasp.exact.sat.search import Search
 from tasp.exact.sat.separations import Separations
 from tasp.exact.settings import Settings
 from tasp.exact.sweep import Sweep
+from tasp.findings.collect import collect_findings
+from tasp.findings.finding import Relation
 from tasp.graphs.bits import BitGraph, mask_of, members
-from tasp.independence.collect import collect_findings
-from tasp.independence.findings import Relation
 from tests.reference import answer, random_study
 
 

@@ -1,0 +1,1 @@
+"""What the datasets can tell: sources, their tests of independence, and pooling."""

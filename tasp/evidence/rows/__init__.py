@@ -1,0 +1,1 @@
+"""The tests and the moments of one table of rows."""

@@ -1,0 +1,101 @@
+"""What one dataset can tell. Nothing above this package asks which kind of dataset it is.
+
+A kind of source is one file in `sources/`. It overrides what it can give, and the rest is refused by name.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from enum import Enum, auto
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from tasp.budget import Budget
+from tasp.errors import InputError
+from tasp.evidence.question import Question
+from tasp.graphs.named import ADMG
+from tasp.study.datasets import Dataset, Statement
+
+if TYPE_CHECKING:
+    from tasp.evidence.associations import Associations
+
+Method: TypeAlias = str | Callable[..., float]
+"""The name of a built-in test, or the user's own."""
+
+Measure: TypeAlias = "Callable[[Sequence[Question], Budget], Associations]"
+
+
+class View(Enum):
+    """How the variables enter a test."""
+
+    VALUES = auto()
+    """As they were measured, under the study's test."""
+    SCORES = auto()
+    """Continuous ones as normal scores, so that no skew or outlier passes for evidence."""
+    LINEAR = auto()
+    """As `SCORES`, but by linear regression for all that have an order, whatever the study's test."""
+    SQUARES = auto()
+    """As `LINEAR`, with the square of each `curved` variable v at node v + the number of variables."""
+
+
+class Column(NamedTuple):
+    """One variable of a dataset, for a reader."""
+
+    type: str
+    levels: tuple[str, ...] = ()
+    missing: float = 0.0
+    """The share of rows with no value."""
+
+    @property
+    def has_many_levels(self) -> bool:
+        return len(self.levels) > 2
+
+
+class Source:
+    holds: str
+    """What the dataset is, as in "it holds statements"."""
+    measures = False
+    """Whether it gives associations and moments."""
+    fallible = False
+    """Whether what it says may be given up in a conflict."""
+    rows = 0
+    fixed: tuple[str, ...] = ()
+    """The study's variables that have one value here. Whatever it shows holds given these."""
+    curved: tuple[str, ...] = ()
+    """The variables with more than two values in an order, whose squares can be tested."""
+    statements: tuple[Statement, ...] = ()
+    """The answers that it lists. Of other questions it says nothing."""
+    graph: ADMG | None = None
+    """A graph off which every answer is read."""
+    published = False
+    """Whether that graph is the user's claim about the world, and not an oracle."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset, self.name, self.variables = dataset, dataset.name, dataset.variables
+
+    def associations(self, names: Sequence[str], method: Method, view: View) -> Measure:
+        """Return what answers questions among its own variables, which go by their place in `names`."""
+        raise self.refusal("a test needs measurements", "Give its rows.")
+
+    def half(self, salt: str) -> Dataset | None:
+        """Return a random half of it, for the bootstrap, or None if it cannot be resampled."""
+        return None
+
+    @property
+    def extent(self) -> str:
+        """How much it holds, in a few words."""
+        return self.holds
+
+    @property
+    def description(self) -> str:
+        """As `extent`, with all that helps to catch a wrong input."""
+        return self.extent
+
+    @property
+    def columns(self) -> Mapping[str, Column]:
+        return {}
+
+    @property
+    def checksum(self) -> str | None:
+        """Of the measurements as they were read."""
+        return None
+
+    def refusal(self, need: str, way_forward: str) -> InputError:
+        return InputError(f"Dataset {self.name!r} holds {self.holds}, and {need}. {way_forward}")
