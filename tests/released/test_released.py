@@ -1,11 +1,14 @@
 """What a release offered keeps working, and what it wrote keeps opening.
 
 Each folder here was written by `record.py` under one release: format-1 by commit 7a8a4aa, and each later one
-by the commit in its name.
+by the commit in its name. The files in `corrected` list the recorded values that were wrong: each `[[value]]`
+has patterns for the `command` and for the `place` in its JSON, and says `why`. Such a key must still be there.
 """
 
 import json
+import re
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -17,6 +20,13 @@ from tests.released import record
 RELEASES = sorted(Path(__file__).parent.glob("format-*"))
 PROSE = {"notes", "text", "summary", "program"}
 """Keys that must stay, but whose wording may improve."""
+
+
+CORRECTED = [
+    entry
+    for path in sorted(Path(__file__).with_name("corrected").glob("*.toml"))
+    for entry in tomllib.loads(path.read_text(encoding="utf-8"))["value"]
+]
 
 
 def recorded(release, name):
@@ -57,6 +67,15 @@ def losses(old, new, place=""):
             yield from losses(before, after, f"{place}[{at}]")
     elif new != (pytest.approx(old, rel=1e-6, abs=0) if isinstance(old, float) else old):
         yield f"{place} was {old!r} and is {new!r}"
+
+
+def uncorrected(old, new, command):
+    places = [entry["place"] for entry in CORRECTED if re.search(entry["command"], command)]
+    return [
+        loss
+        for loss in losses(old, new)
+        if loss.endswith(" is gone") or not any(re.search(place, loss.split()[0]) for place in places)
+    ]
 
 
 def test_a_loss_is_noticed_and_an_addition_is_not():
@@ -105,7 +124,7 @@ def test_every_flag_is_still_taken(release):
 def test_a_command_gives_the_answer_and_exit_status_that_it_gave(release, key, old, in_a_copy):
     shutil.rmtree("checkpoints")
     Path("checkpoints").mkdir()
-    assert not list(losses(old, record.run(key)))
+    assert not uncorrected(old, record.run(key), key)
 
 
 @each("answers", having="-o saved/graph")
@@ -127,7 +146,7 @@ def test_resuming_a_checkpoint_runs_no_task(release, key, old, in_cache, in_a_co
             shutil.copy(file, f"cache/{json.loads(entry)['key']}.jsonl")
         command = key.replace(file, "cache")
     monkeypatch.setattr(runner, "perform", lambda *_: pytest.fail("a task ran"))
-    assert not list(losses(old, record.run(command)))
+    assert not uncorrected(old, record.run(command), key)
 
 
 @each("studies")
@@ -143,4 +162,7 @@ def test_a_saved_graph_opens_whole(release, key, old):
 @each_release
 def test_a_saved_result_is_what_is_saved_today(release, tmp_path):
     (path,) = tasp.save(tasp.solve(tasp.Study.load(release / "rows.toml")), tmp_path / "result.json")
-    assert not list(losses(recorded(release, "saved/result"), json.loads(path.read_text())))
+    old, new = (
+        {"json": document} for document in (recorded(release, "saved/result"), json.loads(path.read_text()))
+    )
+    assert not uncorrected(old, new, "solve rows.toml --json")

@@ -1,0 +1,1 @@
+"""For each claim one verdict, with its grounds and its wording. Every output only shows these."""
