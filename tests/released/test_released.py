@@ -1,8 +1,9 @@
 """What a release offered keeps working, and what it wrote keeps opening.
 
 Each folder here was written by `record.py` under one release: format-1 by commit 7a8a4aa, and each later one
-by the commit in its name. The files in `corrected` list the recorded values that were wrong: each `[[value]]`
-has patterns for the `command` and for the `place` in its JSON, and says `why`. Such a key must still be there.
+by the commit in its name. The files in `corrected` list the recorded values that were wrong: each
+`[[value]]` has patterns for the `command` and for the `place` in its JSON, and says `why`. Such a key must
+still be there.
 """
 
 import json
