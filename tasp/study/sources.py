@@ -33,6 +33,8 @@ class Data:
     exclude: Sequence[str] = ()
     rename: Mapping[str, str] = field(default_factory=dict)
     """From the name in the file to the name in the study."""
+    derive: Mapping[str, str] = field(default_factory=dict)
+    """New columns, by formulas of the file's own: `{"smokes": "cigs > 0"}`."""
     types: Mapping[str, str | Sequence[Code]] = field(default_factory=dict)
     """`"continuous"`, `"binary"`, `"categorical"`, `"ordinal"`, or an ordinal's levels from low to high."""
     missing: Code | Sequence[Code] | Mapping[str, Code | Sequence[Code]] = ()
@@ -125,6 +127,7 @@ _SHAPES: dict[str, tuple[Any, str]] = {
     "columns": (lambda v: v is None or _names(v), '["age", "bmi_*"]'),
     "exclude": (_names, '["id"]'),
     "rename": (_table_of(_text), '{ RIDAGEYR = "age" }'),
+    "derive": (_table_of(_text), '{ smokes = "cigs > 0", kg = "lb * 0.4536" }'),
     "types": (
         _table_of(lambda v: isinstance(v, str) or (_codes(v) and len(as_list(v)) > 1)),
         '{ region = "categorical", health = ["poor", "fair", "good"] }',

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tasp.study.datasets import ColumnType
-from tasp.study.files.cells import is_date
+from tasp.study.files.cells import TRUTHS, is_date, number
+from tasp.study.files.sheets import cell_text
+from tasp.study.names import folded
 from tasp.study.sources import Code
 
 _QUANTILES = 500
@@ -67,6 +69,14 @@ class Column:
     @property
     def shown(self) -> Sequence[Code]:
         return self.categories or self.distinct[:1000].tolist()
+
+    def holding(self, value: Code) -> NDArray[np.bool_]:
+        """Return the rows that hold a value, as a number, a text or a label."""
+        key = folded(cell_text(value))
+        texts = dict(enumerate(self.texts)) if self.texts is not None else self.labels
+        own: list[float | None] = [code for code, text in texts.items() if folded(text) == key]
+        own += [TRUTHS.get(key, number(key))] if self.texts is None else []
+        return np.isin(self.values, [code for code in own if code is not None])
 
     def holds_dates(self) -> bool:
         return self.texts is not None and 2 * sum(map(is_date, self.categories or ())) > len(self.distinct)
