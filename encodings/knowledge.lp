@@ -13,3 +13,7 @@
 :- known(forbidden_directed, X, Y), directed(X, Y).
 :- known(forbidden_bidirected, X, Y), bidirected(X, Y).
 :- known(exogenous, X, X), arrow(_, X).
+
+% An inducing path can point into a variable with no hidden cause only as an edge from one of its
+% parents. So such diagrams have just the MAGs with no <-> at that variable.
+:- known(unconfounded, X, X), bidirected(X, _).

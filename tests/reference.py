@@ -4,6 +4,7 @@ It takes only plain data from tasp. It reaches four variables, or five when few 
 An edge is a tuple `(x, kind, y)` with x < y, and a list of edges is sorted.
 """
 
+import copy
 import random
 from collections import defaultdict
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from itertools import combinations, pairwise, permutations, product
 
 from tasp import Knowledge, Statement, Study
 from tasp.study.datasets import OracleSet, StatementSet
+from tasp.study.knowledge import Belief, BeliefKind
 
 KINDS = ("-->", "<--", "<->")
 MIRRORED = {"-->": "<--", "<--": "-->", "<->": "<->"}
@@ -205,6 +207,7 @@ def believes(mag, kind, x, y):
         "forbidden_directed": lambda: mag.edge(x, y) != "-->",
         "forbidden_bidirected": lambda: mag.edge(x, y) != "<->",
         "exogenous": lambda: all(mag.edge(v, x) not in ("-->", "<->") for v in mag.nodes),
+        "unconfounded": lambda: all(mag.edge(v, x) != "<->" for v in mag.nodes),
     }[kind]()
 
 
@@ -364,6 +367,13 @@ def random_study(seed, size=4, evidence=None, knowledge=True):
         oracle=edges if evidence in ("oracle", "mixed") else None,
         knowledge=Knowledge(**known),
     )
+
+
+def with_unconfounded(study, seed):
+    """Return the study with the knowledge that one or two of its variables are unconfounded."""
+    study, names = copy.copy(study), random.Random(seed).sample(study.variables, 1 + seed % 3 // 2)
+    study.beliefs = tuple(sorted({*study.beliefs, *(Belief(BeliefKind.UNCONFOUNDED, v, v) for v in names)}))
+    return study
 
 
 def suggested_part(document, same=False):

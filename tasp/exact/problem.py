@@ -10,7 +10,7 @@ from tasp.evidence.sources import sources_of
 from tasp.exact.settings import RepairScope
 from tasp.findings.finding import Finding, Findings, Relation
 from tasp.graphs.bits import BitGraph, mask_of
-from tasp.study.knowledge import BeliefKind
+from tasp.study.knowledge import NO_HIDDEN_CAUSE, BeliefKind
 from tasp.study.study import Study
 
 # clingo adds weights in 32 bits.
@@ -64,6 +64,11 @@ class Problem:
     def soft(self) -> list[int]:
         """The positions of the facts that may be given up."""
         return [index for index, fact in enumerate(self.facts) if fact.weight is not None]
+
+    @property
+    def unconfounded(self) -> int:
+        """The nodes that are known to have no hidden cause."""
+        return mask_of(x for kind, x, _ in self.beliefs if kind in NO_HIDDEN_CAUSE)
 
     @property
     def is_loose(self) -> bool:

@@ -94,6 +94,8 @@ def _changed(graph: BitGraph, changes: list[Change]) -> BitGraph:
 def _holds(graph: BitGraph, kind: BeliefKind, x: int, y: int) -> bool:
     if kind is BeliefKind.EXOGENOUS:
         return not graph.parents[x] | graph.spouses[x]
+    if kind is BeliefKind.UNCONFOUNDED:
+        return not graph.spouses[x]
     relation, wanted = {
         BeliefKind.CAUSES: (graph.ancestors, True),
         BeliefKind.NOT_CAUSES: (graph.ancestors, False),

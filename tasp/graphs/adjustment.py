@@ -23,9 +23,15 @@ def first_steps(mag: BitGraph, x: int, y: int) -> int:
     return mag.children[x] & mag.ancestors[y]
 
 
-def invisible_steps(mag: BitGraph, x: int, y: int) -> list[int]:
+def confoundable(x: int, children: int, unconfounded: int) -> int:
+    """Return the children that may share a hidden cause with x, if the `unconfounded` nodes have none."""
+    return 0 if unconfounded >> x & 1 else children & ~unconfounded
+
+
+def invisible_steps(mag: BitGraph, x: int, y: int, unconfounded: int = 0) -> list[int]:
     """Return the first steps whose edge may be confounded. The graph is amenable if there are none."""
-    return [step for step in members(first_steps(mag, x, y)) if not visible(mag, x, step)]
+    steps = confoundable(x, first_steps(mag, x, y), unconfounded)
+    return [step for step in members(steps) if not visible(mag, x, step)]
 
 
 def forbidden(mag: BitGraph, x: int, y: int) -> int:

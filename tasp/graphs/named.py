@@ -162,12 +162,13 @@ class ADMG(Graph):
         hidden = self._mask(latent)
         return self._bits.inseparable(*self._pair(x, y, hidden), ~hidden)
 
-    def to_dag(self, *, exogenous: Iterable[str] = ()) -> "nx.DiGraph[str]":
+    def to_dag(self, *, exogenous: Iterable[str] = (), unconfounded: Iterable[str] = ()) -> "nx.DiGraph[str]":
         """Return a DAG with a latent parent for each pair that may be confounded, as DoWhy reads one.
 
-        Those are the pairs with `<->`, and in a MAG also each invisible `-->` whose tail is not `exogenous`.
-        So an effect that the DAG identifies is identified whatever lies behind the MAG, though the DAG may
-        lack some of its separations. Every node has the attribute `observed`, "yes" or "no".
+        Those are the pairs with `<->`, and in a MAG also each invisible `-->` with no end that is
+        `exogenous` or `unconfounded`. So an effect that the DAG identifies is identified whatever lies behind
+        the MAG, though the DAG may lack some of its separations.
+        Every node has the attribute `observed`, "yes" or "no".
 
         >>> list(tasp.MAG(["X --> Y"]).to_dag().edges)
         [('X', 'Y'), ('U_X_Y', 'X'), ('U_X_Y', 'Y')]
@@ -178,10 +179,13 @@ class ADMG(Graph):
         for node in members(roots):
             if bits.into[node]:
                 raise GraphError(f"{self.nodes[node]!r} is not exogenous: an arrowhead points at it.")
+        for node in members(clean := roots | self._mask(unconfounded)):
+            if bits.spouses[node]:
+                raise GraphError(f"{self.nodes[node]!r} is not unconfounded: it has a <-> edge.")
         dag: nx.DiGraph[str] = nx.DiGraph()
         dag.add_nodes_from(self.nodes, observed="yes")
         dag.add_edges_from((self.nodes[x], self.nodes[y]) for x, y in sorted(bits.directed_edges()))
-        doubtful = [(x, y) for x, y in self._doubtful_edges() if not roots >> x & 1]
+        doubtful = [(x, y) for x, y in self._doubtful_edges() if not clean & (1 << x | 1 << y)]
         for pair in sorted([*bits.bidirected_edges(), *doubtful]):
             children = [self.nodes[node] for node in pair]
             latent = "_".join(["U", *children])

@@ -20,6 +20,11 @@ class BeliefKind(StrEnum):
     FORBIDDEN_DIRECTED = "forbidden_directed"
     FORBIDDEN_BIDIRECTED = "forbidden_bidirected"
     EXOGENOUS = "exogenous"
+    UNCONFOUNDED = "unconfounded"
+
+
+NO_HIDDEN_CAUSE = (BeliefKind.EXOGENOUS, BeliefKind.UNCONFOUNDED)
+"""The kinds that are about one variable. Both say that it shares no hidden cause with another."""
 
 
 _WORDS = {
@@ -32,12 +37,13 @@ _WORDS = {
     BeliefKind.FORBIDDEN_DIRECTED: "the edge {x} --> {y} is forbidden",
     BeliefKind.FORBIDDEN_BIDIRECTED: "the edge {x} <-> {y} is forbidden",
     BeliefKind.EXOGENOUS: "{x} is exogenous",
+    BeliefKind.UNCONFOUNDED: "{x} is unconfounded",
 }
 
 
 @dataclass(frozen=True, order=True)
 class Belief:
-    """One piece of knowledge. Symmetric ones have x < y; `EXOGENOUS` has x == y."""
+    """One piece of knowledge. Symmetric ones have x < y; those about one variable have x == y."""
 
     kind: BeliefKind
     x: str
@@ -61,6 +67,8 @@ class Knowledge:
     forbidden: Iterable[EdgeLike] = ()
     exogenous: Iterable[str] = ()
     """Variables at which no arrowhead points."""
+    unconfounded: Iterable[str] = ()
+    """Variables that share no hidden cause with another. Unlike exogenous ones, they may have causes."""
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -97,7 +105,7 @@ def resolve_knowledge(
                     f"Knowledge {key!r} names {name!r}, which no dataset measures. "
                     f"{suggestion(name, variables)}"
                 )
-        if names[0] == names[1] and belief.kind is not BeliefKind.EXOGENOUS:
+        if names[0] == names[1] and belief.kind not in NO_HIDDEN_CAUSE:
             raise InputError(f"Knowledge {key!r} pairs {names[0]!r} with itself. Name two variables.")
         beliefs.add(Belief(belief.kind, *(sorted(names) if belief.kind in _SYMMETRIC else names)))
     return tuple(sorted(beliefs))
@@ -120,5 +128,5 @@ def _beliefs(knowledge: Knowledge) -> Iterator[tuple[str, Belief]]:
             if kind not in ("-->", "<->"):
                 raise InputError(f"Knowledge {key!r} holds {text!r}. A MAG has no circles: use --> or <->.")
             yield key, Belief(BeliefKind(f"{key}_{'directed' if kind == '-->' else 'bidirected'}"), x, y)
-    for name in knowledge.exogenous:
-        yield "exogenous", Belief(BeliefKind.EXOGENOUS, str(name), str(name))
+    for own in NO_HIDDEN_CAUSE:
+        yield from ((own.value, Belief(own, str(name), str(name))) for name in getattr(knowledge, own))

@@ -62,8 +62,9 @@ def test_the_usual_steps(study, claim, kinds):
 
 def test_the_rules_conclude_only_what_every_solution_has():
     used = set()
-    for seed in range(60):
+    for seed in range(90):
         study = reference.random_study(seed, evidence=("oracle", "statements")[seed % 2])
+        study = study if seed < 60 else reference.with_unconfounded(study, seed)
         problem = make_problem(study, collect_findings(study, Budget()))
         concluded = rules.Deduction(problem, binding(problem), Budget()).best
         used |= {inference.rule for inference in concluded.values()}

@@ -15,7 +15,6 @@ from tasp.exact.problem import Problem
 from tasp.exact.sat.subsets import Subsets
 from tasp.graphs.adjustment import back_door_graph, forbidden, invisible_steps
 from tasp.graphs.bits import BitGraph
-from tasp.study.knowledge import BeliefKind
 
 
 class SetSearch:
@@ -24,13 +23,13 @@ class SetSearch:
     def __init__(self, engine: Engine, problem: Problem, x: int, y: int, budget: Budget) -> None:
         self._engine, self.x, self.y, self._budget = engine, x, y, budget
         self._pool = (1 << problem.size) - 1 & ~(1 << x | 1 << y)
-        self._exogenous = (BeliefKind.EXOGENOUS, x, x) in problem.beliefs
+        self._unconfounded = problem.unconfounded
         self.seen: list[BitGraph] = []
         """The counterexamples so far."""
 
     def counterexample(self, given: int, *, plain: bool = False) -> BitGraph | None:
         """Return a solution in which `given` is not valid. A `plain` one has few edges."""
-        flaws = [] if self._exogenous else [Feature(Trait.UNAMENABLE, self.x, self.y)]
+        flaws = [] if self._unconfounded >> self.x & 1 else [Feature(Trait.UNAMENABLE, self.x, self.y)]
         for flaw in (*flaws, Feature(Trait.BIASED, self.x, self.y, given)):
             if (graph := self._engine.find([flaw])) is not None:
                 return deque(plainer(self._engine, [flaw]), maxlen=1)[0] if plain else graph
@@ -66,7 +65,7 @@ class SetSearch:
 
     def doubtful_steps(self, graph: BitGraph) -> list[int]:
         """Return the second node of each causal path whose first edge may be confounded."""
-        return [] if self._exogenous else invisible_steps(graph, self.x, self.y)
+        return invisible_steps(graph, self.x, self.y, self._unconfounded)
 
     def _keep_valid(self, subsets: Subsets, graph: BitGraph) -> None:
         if self.doubtful_steps(graph):

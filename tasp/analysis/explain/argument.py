@@ -169,9 +169,10 @@ class _Words:
         if step.rule == "chain":
             denied = step.grounds[1]
             return f"If {node} caused {target}, then {names[denied.a]} would cause {names[denied.b]}."
-        if step.rule == "exogenous":
+        if step.rule in ("exogenous", "unconfounded"):
             causing = f": it causes {options}" * bool(step.exclusions)
-            return f"Nothing confounds {node}, so only its own effects can make them dependent{causing}."
+            cause = "Nothing confounds {}" if step.rule == "exogenous" else "All that can cause {} is given"
+            return f"{cause.format(node)}, so only its own effects can make them dependent{causing}."
         if step.rule == "edge" and not step.options:
             return "Their dataset lacks no variable that could stand between them."
         if step.rule == "edge":

@@ -9,7 +9,12 @@ from tasp.findings.finding import Relation
 from tasp.graphs.bits import mask_of
 from tasp.study.knowledge import BeliefKind
 
-_DENYING = (BeliefKind.NOT_ADJACENT, BeliefKind.FORBIDDEN_DIRECTED, BeliefKind.FORBIDDEN_BIDIRECTED)
+_DENYING = (
+    BeliefKind.NOT_ADJACENT,
+    BeliefKind.FORBIDDEN_DIRECTED,
+    BeliefKind.FORBIDDEN_BIDIRECTED,
+    BeliefKind.UNCONFOUNDED,
+)
 
 
 class Premise(NamedTuple):

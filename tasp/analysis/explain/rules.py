@@ -13,12 +13,21 @@ from tasp.budget import Budget
 from tasp.exact.problem import Problem
 from tasp.findings.finding import Relation
 from tasp.graphs.bits import members
-from tasp.study.knowledge import BeliefKind
+from tasp.study.knowledge import NO_HIDDEN_CAUSE, BeliefKind
 
 MOST_STEPS = 10
 
 Rule: TypeAlias = Literal[
-    "tier", "knowledge", "separation", "blocked", "collider", "non-collider", "exogenous", "chain", "edge"
+    "tier",
+    "knowledge",
+    "separation",
+    "blocked",
+    "collider",
+    "non-collider",
+    "exogenous",
+    "unconfounded",
+    "chain",
+    "edge",
 ]
 
 
@@ -128,9 +137,7 @@ class Deduction:
             # An inducing path between nodes that are not adjacent has a hidden node, which causes an end.
             hidden = (1 << self._problem.size) - 1 & ~fact.scope
             pairs = [(node, end) for node in members(hidden) for end in (fact.x, fact.y)]
-            denials = [
-                Premise("order", *p) if Premise("order", *p) in self._uses else not_causes(*p) for p in pairs
-            ]
+            denials = [self._denial(*pair) for pair in pairs]
             if all(denial in self._uses for denial in denials):
                 yield Inference("edge", adjacent(fact.x, fact.y), (premise,), hidden, tuple(denials))
 
@@ -147,11 +154,20 @@ class Deduction:
             BeliefKind.EXOGENOUS: [not_causes(node, x) for node in others],
         }
         yield from (Inference("knowledge", known, (premise,)) for known in said.get(kind, ()))
-        for node in others if kind is BeliefKind.EXOGENOUS else ():
+        for node in others if kind in NO_HIDDEN_CAUSE else ():
             facts = (self._problem.facts[p.a] for p in self._dependent[min(x, node), max(x, node)])
             for given in sorted({0, *(fact.given for fact in facts)}):
-                for link in self._links(x, node, given):
-                    yield from self._one_of("exogenous", x, given | 1 << node, (premise, link))
+                rule: Rule = "exogenous"
+                denials: list[Ground] = []
+                if kind is BeliefKind.UNCONFOUNDED:
+                    # A dependence could pass through any cause of x that is not given.
+                    rule, denials = "unconfounded", [self._denial(v, x) for v in others if not given >> v & 1]
+                for link in self._links(x, node, given) if all(d in self._uses for d in denials) else ():
+                    yield from self._one_of(rule, x, given | 1 << node, (premise, link, *denials))
+
+    def _denial(self, a: int, b: int) -> Ground:
+        """Return what would say that a does not cause b: the tiers, or else an earlier step."""
+        return Premise("order", a, b) if Premise("order", a, b) in self._uses else not_causes(a, b)
 
     def _around(self, separation: Premise) -> Iterator[Inference]:
         """What a separation of x and y says of each other node z."""

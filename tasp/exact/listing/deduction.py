@@ -67,11 +67,18 @@ class Deduction:
                 case BeliefKind.FORBIDDEN_DIRECTED:
                     yield self.head(x, y), joined
                 case BeliefKind.FORBIDDEN_BIDIRECTED:
-                    self._either(self.tail(x, y), self.tail(y, x), joined)
-                    yield self.tail(x, y), joined & self.known[self.head(y, x)]
-                    yield self.tail(y, x), joined & self.known[self.head(x, y)]
+                    yield from self._not_bidirected(x, y)
+                case BeliefKind.UNCONFOUNDED:
+                    for v in self._mags.around[x]:
+                        yield from self._not_bidirected(x, v)
                 case BeliefKind.EXOGENOUS:
                     yield from ((self.tail(x, v), edges[x, v]) for v in self._mags.around[x])
+
+    def _not_bidirected(self, x: int, y: int) -> Iterator[tuple[int, int]]:
+        joined = self._mags.edges.get((x, y), 0)
+        self._either(self.tail(x, y), self.tail(y, x), joined)
+        yield self.tail(x, y), joined & self.known[self.head(y, x)]
+        yield self.tail(y, x), joined & self.known[self.head(x, y)]
 
     def _either(self, one: int, other: int, lanes: int) -> None:
         if lanes:

@@ -179,6 +179,9 @@ def _against_knowledge(graphs: GraphBatch, problem: Problem) -> int:
                 wrong |= ~graphs.bidirected(x, y)
             case BeliefKind.FORBIDDEN_BIDIRECTED:
                 wrong |= graphs.bidirected(x, y)
+            case BeliefKind.UNCONFOUNDED:
+                for v in graphs.around[x]:
+                    wrong |= graphs.bidirected(x, v)
             case BeliefKind.EXOGENOUS:
                 for v in graphs.around[x]:
                     wrong |= graphs.heads[x, v]

@@ -9,13 +9,14 @@ from tasp.exact.sat.graph import GraphVariables
 from tasp.exact.sat.projection import Projection
 from tasp.exact.sat.walks import END, START, Step, forbid_walk, require_walk
 from tasp.findings.finding import Relation
+from tasp.graphs.adjustment import confoundable
 from tasp.graphs.bits import members
 
 
-def unamenable(graph: GraphVariables, x: int, y: int) -> int:
-    """The literal that a causal path from x to y starts with an invisible edge."""
+def unamenable(graph: GraphVariables, x: int, y: int, unconfounded: int) -> int:
+    """The literal that a causal path from x to y starts with an invisible edge that may be confounded."""
     formula, cases = graph.formula, []
-    for step in members(graph.children[x]):
+    for step in members(confoundable(x, graph.children[x], unconfounded)):
         if (causal := _causal(graph, x, step, y)) != FALSE:
             cases.append(formula.fresh())
             formula.clause(-cases[-1], causal)

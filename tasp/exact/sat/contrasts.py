@@ -10,20 +10,22 @@ from tasp.exact.problem import Problem
 from tasp.exact.sat.graph import GraphVariables
 from tasp.findings.finding import Relation
 from tasp.graphs.bits import members
-from tasp.study.knowledge import BeliefKind
 
 
 def state_contrasts(graph: GraphVariables, problem: Problem, holds: Sequence[int]) -> None:
     """`holds` has, for each fact, the literal that switches it on."""
     clause, ancestor = graph.formula.clause, graph.ancestor
-    roots = {x for kind, x, _ in problem.beliefs if kind is BeliefKind.EXOGENOUS}
+    unconfounded = problem.unconfounded
     connected: defaultdict[tuple[int, int, int], list[int]] = defaultdict(list)
     for (relation, x, y, given, *_), on in zip(problem.facts, holds, strict=True):
         if relation is Relation.CONNECTED:
             connected[x, y, given].append(on)
-            # A walk leaves an exogenous variable by a tail, and goes down until it ends or meets a collider.
-            for root in roots & {x, y}:
-                clause(-on, *(ancestor[root][v] for v in members((1 << x | 1 << y | given) ^ 1 << root)))
+            # A walk leaves a variable with no hidden cause for a parent that is not given, or else by a
+            # tail. Then it goes down until it ends or meets a collider.
+            for root in members(unconfounded & (1 << x | 1 << y)):
+                parents = (graph.directed[v][root] for v in range(graph.size) if not given >> v & 1)
+                below = (ancestor[root][v] for v in members((1 << x | 1 << y | given) ^ 1 << root))
+                clause(-on, *parents, *below)
     for (relation, x, y, given, *_), on in zip(problem.facts, holds, strict=True):
         if relation is not Relation.SEPARATED or not connected:
             continue

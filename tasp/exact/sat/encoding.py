@@ -98,7 +98,7 @@ class Encoding:
             case Trait.NONCOLLIDER:
                 return self.graph.noncollider(x, y, z)
             case Trait.UNAMENABLE:
-                return unamenable(self.graph, x, y)
+                return unamenable(self.graph, x, y, self.problem.unconfounded)
             case Trait.BIASED:
                 return biased(self.graph, self.projections.values(), x, y, z)
             case Trait.KEPT:

@@ -93,6 +93,8 @@ class GraphVariables:
         if kind is BeliefKind.EXOGENOUS:
             heads = [edge[v][x] for v in range(self.size) for edge in (self.directed, self.bidirected)]
             return -self.formula.either(*heads)
+        if kind is BeliefKind.UNCONFOUNDED:
+            return -self.formula.either(*self.bidirected[x])
         if kind in (BeliefKind.ADJACENT, BeliefKind.NOT_ADJACENT):
             return self.adjacent(x, y) * (TRUE if kind is BeliefKind.ADJACENT else FALSE)
         return {
