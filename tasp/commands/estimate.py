@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 
+from tasp.answer.assumed import Assumed
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.errors import InputError, suggestion
 from tasp.exact.optimum import Optimum
@@ -11,7 +12,6 @@ from tasp.exact.settings import Settings
 from tasp.findings.finding import Findings
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
-from tasp.output.assumed import Assumed
 from tasp.parallel import ExecutorLike, connected
 from tasp.posterior.result import Estimate
 from tasp.study.knowledge import BeliefKind

@@ -5,7 +5,7 @@ from typing import Unpack
 from tasp.analysis.claims import ClaimLike, read_claim
 from tasp.analysis.explain.explainer import EFFORT, Explainer
 from tasp.analysis.explain.result import Explanation
-from tasp.analysis.grade import grade_of
+from tasp.answer.grade import unless_certain
 from tasp.budget import Budget, OutOfTime, Progress, Status
 from tasp.exact.grades import findings_of
 from tasp.exact.settings import Options, Settings, exact_command
@@ -40,7 +40,7 @@ def explain(
         try:
             findings = findings_of(study, settings, budget)
         except OutOfTime:
-            grade = grade_of(study, settings)
+            grade = unless_certain(study, settings)
             return Explanation(
                 status=Status.PARTIAL, study=study, notes=study.notes, claim=asked, grade=grade
             )

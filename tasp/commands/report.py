@@ -11,6 +11,7 @@ from tasp.analysis.report.reasons import EFFORTS, Reasons, find_reasons, notes_o
 from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.analysis.whatif.agenda import Scenarios, agenda_of
 from tasp.analysis.whatif.compare import whatif_of
+from tasp.answer.grades import Grades
 from tasp.atomic import check_writable, write_text
 from tasp.budget import Allowance, Budget, Progress, Status
 from tasp.commands.estimate import check_estimate, estimate_within
@@ -21,7 +22,6 @@ from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
 from tasp.exact.settings import Options, Settings, exact_command
 from tasp.findings.finding import Findings
-from tasp.output.grades import Grades
 from tasp.output.subject import subject_of
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
 from tasp.shell import shell_line
@@ -169,7 +169,13 @@ def _plates(grades: Grades, pags: PagList | None, budget: Budget) -> "list[Plate
 
     budget.report("Drawing")
     subject, listed = subject_of(grades.answer), None if pags is None else subject_of(pags)
-    return [] if subject is None else separate_plates(replace(subject, known_grades=grades), listed, budget)
+    return (
+        []
+        if subject is None
+        else separate_plates(
+            replace(subject, known_grades=grades, suggested=grades.suggestion is not None), listed, budget
+        )
+    )
 
 
 def _reasons(

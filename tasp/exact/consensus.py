@@ -49,6 +49,8 @@ class Consensus(Result):
     beside: "Consensus | None" = field(default=None, repr=False, compare=False)
     """The firm answer, where this is the suggested one."""
     wider: WiderRepair | None = field(default=None, repr=False, compare=False)
+    suggested: bool = field(default=False, repr=False, compare=False)
+    """Whether `print`, pictures and tables show the suggested answer after the firm one."""
 
     @property
     def firm(self) -> "Consensus | None":

@@ -1,10 +1,10 @@
 """What the terminal, the pictures, the tables and the page all say of a what-if."""
 
 from tasp.analysis.claims import Claim
-from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.whatif.result import WhatIf
+from tasp.answer.assumed import Assumed
+from tasp.answer.grade import if_truly_zero
 from tasp.evidence.sources import is_fallible
-from tasp.output.assumed import Assumed
 
 
 def scenario_grade(result: WhatIf) -> str:

@@ -9,6 +9,8 @@ from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.explain.result import Explanation
 from tasp.analysis.plan.result import Plan
 from tasp.analysis.whatif.result import WhatIf
+from tasp.answer.assumed import Assumed
+from tasp.answer.grades import Grades, as_drawn, presence
 from tasp.budget import Status
 from tasp.errors import InputError
 from tasp.exact.consensus import Consensus
@@ -16,8 +18,6 @@ from tasp.exact.listing.results import MagList, PagList
 from tasp.exact.verdicts import Option, Pair
 from tasp.graphs.edges import Edge, Kind
 from tasp.graphs.named import ADMG, MAG, Graph
-from tasp.output.assumed import Assumed
-from tasp.output.grades import Grades, as_drawn, presence
 from tasp.procedural.result import Discovery
 from tasp.result import Result
 from tasp.study.study import Study
@@ -38,11 +38,11 @@ class Link:
     """An edge, read from the name that sorts first, with what is known about it."""
 
     edge: Edge
-    presence: Literal["certain", "possible", "undecided", "suggested", "cause"] = "certain"
+    presence: Literal["certain", "possible", "undecided", "suggested", "cause", "link"] = "certain"
     """Whether every solution has an edge here, some solution has, or time ran out before one was seen.
 
-    Only pictures have the others: an edge of the suggested answer, if no firm one is drawn, and a firm
-    cause that may act through other variables.
+    Only pictures have the others: an edge of the suggested answer, if no firm one is drawn; a firm
+    cause that may act through other variables; and a link that the pair's datasets cannot account for.
     """
     pair: Pair | None = None
     apart: bool = False
@@ -53,6 +53,8 @@ class Link:
     """The share that have an edge of any kind."""
     assumed: Literal["edge", "direction"] | None = None
     """How much of it only restates the knowledge."""
+    size: str = ""
+    """Of the pair's link, if it has one."""
 
     @property
     def unsettled(self) -> bool:
@@ -76,6 +78,8 @@ class Subject:
     """The consensus of each scenario that has one. There may be none."""
     known_grades: Grades | None = None
     """Those of a consensus, if they were read already."""
+    suggested: bool = False
+    """Whether a picture or table of a consensus shows the suggested answer in place of the links."""
 
     @property
     def study(self) -> Study | None:
@@ -150,7 +154,8 @@ def subject_of(thing: Result | Graph, tiers: TiersLike = None) -> Subject | None
 def _of_result(result: Result) -> Subject | None:
     match result:
         case Consensus() if result.status is not Status.INCONSISTENT:
-            return Subject("consensus", [result.graph], result=result)
+            suggested = result.beside is not None and (result.suggested or result.stability is not None)
+            return Subject("consensus", [result.graph], result=result, suggested=suggested)
         case WhatIf():
             every = (result.baseline, *result.scenarios)
             solved = [s for s in every if s.started and s.consensus.pairs]

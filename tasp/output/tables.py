@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 
-from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.whatif.result import WhatIf
+from tasp.answer.grade import if_truly_zero
+from tasp.answer.grades import Cause, Grades, as_drawn, given_up, presence
 from tasp.budget import Status
 from tasp.evidence.sources import is_fallible
 from tasp.exact.verdicts import Pair
 from tasp.findings.finding import Finding, Relation
 from tasp.numerals import amount, percent
-from tasp.output.grades import Cause, Grades, as_drawn, given_up, presence
 from tasp.output.methods import label, methods
 from tasp.output.scenarios import scenario_grade
 from tasp.output.subject import Subject

@@ -11,7 +11,7 @@ from tasp import Knowledge, Statement, Study
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain import rules
 from tasp.analysis.explain.premises import binding
-from tasp.analysis.grade import if_truly_zero
+from tasp.answer.grade import if_truly_zero
 from tasp.budget import Budget
 from tasp.exact.problem import make_problem
 from tasp.findings.collect import collect_findings

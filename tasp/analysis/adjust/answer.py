@@ -7,9 +7,9 @@ from itertools import pairwise
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.adjust.search import SetSearch
 from tasp.analysis.claims import Claim
-from tasp.analysis.grade import grade_of
 from tasp.analysis.stages import fullest
 from tasp.analysis.witness import option_of, verdict_on
+from tasp.answer.grade import unless_certain
 from tasp.budget import Budget, Status
 from tasp.exact.grades import findings_of
 from tasp.exact.optimum import Optimum
@@ -22,7 +22,7 @@ from tasp.study.study import Study
 
 def adjustment_of(study: Study, x: str, y: str, settings: Settings, budget: Budget) -> Adjustment:
     """Return the answer as far as the budget reaches."""
-    grade = grade_of(study, settings)
+    grade = unless_certain(study, settings)
     result = Adjustment(status=Status.PARTIAL, study=study, notes=study.notes, x=x, y=y, grade=grade)
     return fullest(result, _stages(result, settings, budget))
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from tasp.analysis.grade import Grade
+from tasp.answer.grade import Grade
 from tasp.budget import Status
 from tasp.exact.verdicts import Holds
 from tasp.graphs.named import MAG
@@ -16,7 +16,7 @@ class Adjustment(Result):
 
     x: str
     y: str
-    grade: Grade = None
+    grade: Grade | None = None
     causes: Holds = "undecided"
     """Whether x causes y."""
     firmly_causes: Holds = "undecided"

@@ -13,8 +13,8 @@ from tasp.analysis.explain.premises import AnyPremise, Either, Premise, binding,
 from tasp.analysis.explain.proofs import Proof, Proofs
 from tasp.analysis.explain.result import Conflict, Explanation, Mend, Reason, Step
 from tasp.analysis.explain.wording import reasons_of
-from tasp.analysis.grade import grade_of
 from tasp.analysis.witness import breaches, find_any, meeting, plainer
+from tasp.answer.grade import unless_certain
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
@@ -109,7 +109,7 @@ class Explainer(AbstractContextManager["Explainer"]):
             notes += (*unfinished, *(() if self.budget.spent else (_TOO_HARD,)))
             status = Status.PARTIAL if status is Status.COMPLETE else status
         return Explanation(
-            status=status, study=self.study, notes=notes, grade=grade_of(self.study, self.settings)
+            status=status, study=self.study, notes=notes, grade=unless_certain(self.study, self.settings)
         )
 
     def _reasons(self, proof: Proof) -> tuple[Reason, ...]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from tasp.analysis.claims import Claim
-from tasp.analysis.grade import Grade, if_truly_zero
+from tasp.answer.grade import Grade, if_truly_zero
 from tasp.budget import Status
 from tasp.findings.finding import Finding, Relation
 from tasp.graphs.named import MAG
@@ -116,7 +116,7 @@ class Explanation(Result):
     """Whether `mends` lists every alternative with so few edits."""
     conflicts: tuple[Conflict, ...] = field(default=(), repr=False)
     """With no claim, one for each finding that `solve` gives up."""
-    grade: Grade = None
+    grade: Grade | None = None
     steps: tuple[Step, ...] = field(default=(), repr=False)
     """An argument from the reasons to the claim, if the usual steps make a short one."""
     contrary: tuple[Finding, ...] = field(default=(), repr=False)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from tasp.analysis.claims import Claim
-from tasp.analysis.grade import grade_of
 from tasp.analysis.plan.outcomes import OutcomeSearch
 from tasp.analysis.plan.planner import Planner
 from tasp.analysis.plan.remedies import remedies
@@ -13,6 +12,7 @@ from tasp.analysis.plan.sides import Question, Sides
 from tasp.analysis.plan.twins import TwinSearch
 from tasp.analysis.stages import fullest
 from tasp.analysis.witness import verdict_on
+from tasp.answer.grade import unless_certain
 from tasp.budget import Budget, Status
 from tasp.exact.grades import findings_of
 from tasp.exact.optimum import Optimum
@@ -39,7 +39,7 @@ class Request:
 
 def plan_of(study: Study, request: Request, settings: Settings, budget: Budget) -> Plan:
     """Return the answer as far as the budget reaches."""
-    grade = grade_of(study, settings)
+    grade = unless_certain(study, settings)
     result = Plan(status=Status.PARTIAL, study=study, notes=study.notes, claim=request.claim, grade=grade)
     if request.proposed is not None:
         names = tuple(study.variables[node] for node in members(request.proposed))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from tasp.analysis.claims import Claim
-from tasp.analysis.grade import Grade
+from tasp.answer.grade import Grade
 from tasp.budget import Status
 from tasp.exact.verdicts import Holds
 from tasp.findings.finding import Finding, Relation
@@ -107,7 +107,7 @@ class Plan(Result):
     """The result of `plan`."""
 
     claim: Claim
-    grade: Grade = None
+    grade: Grade | None = None
     holds: Holds = "undecided"
     """Whether today's solutions meet the claim. Only `sometimes` leaves anything to plan."""
     proposed: bool = False

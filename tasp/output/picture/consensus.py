@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from tasp.analysis.grade import if_truly_zero
+from tasp.answer.contradictions import HEADLINE
+from tasp.answer.grade import BASIS, PARTIAL, if_truly_zero
+from tasp.answer.grades import Grades, presence
+from tasp.answer.links import links_of as measured_links
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.verdicts import Pair
 from tasp.graphs.edges import Edge
 from tasp.numerals import counted
-from tasp.output.grades import Grades, presence
 from tasp.output.methods import label, listed, methods
 from tasp.output.picture.legend import entries
 from tasp.output.picture.network import Network, describe
@@ -30,13 +32,15 @@ def consensus_plate(
     subject: Subject, budget: Budget, page: float | None = None
 ) -> tuple[Plate, Network | None]:
     """Return the figure, and its layout if there was time for one. It aims to be no wider than `page`."""
+    if subject.grades.grade == "firm" and not subject.suggested:
+        subject.grades.links = measured_links(subject.grades.study, budget)
     grades, links = subject.grades, links_of(subject)
     drawn, tabled = divided(links, level_of(links, len(subject.nodes)))
     try:
         network = Network(subject, [drawn], budget, tabled, page)
     except OutOfTime:
         caption = [undrawn(subject, drawn), " ".join(_verdicts(subject)), " ".join(methods(grades.study))]
-        return Plate(_TITLES[grades.grade], Scene(), (), caption), None
+        return Plate(_title(subject), Scene(), (), caption), None
     table, reading = _table(subject, links, tabled, budget) if grades.grade == "certain" else (Scene(), [])
     cells = {shape.data["cell"] for shape in table.shapes if isinstance(shape, Group)}
     if table.shapes:
@@ -45,9 +49,14 @@ def consensus_plate(
         )
     key = list(entries(subject, drawn, tabled, cells=cells))
     caption = [" ".join([*reading, *_verdicts(subject)]), " ".join(methods(grades.study))]
-    return Plate(
-        _TITLES[grades.grade], network.scene(drawn, tabled=tabled), key, caption, table, tabled
-    ), network
+    return Plate(_title(subject), network.scene(drawn, tabled=tabled), key, caption, table, tabled), network
+
+
+def _title(subject: Subject) -> str:
+    if subject.suggested:
+        return "Firm and suggested answer"
+    linked = subject.grades.grade == "firm" and subject.grades.links.pairs
+    return "Firm answer and links" if linked else _TITLES[subject.grades.grade]
 
 
 def undrawn(subject: Subject, links: Sequence[Link]) -> str:
@@ -64,14 +73,19 @@ def links_of(subject: Subject) -> list[Link]:
         pairs = (pair for pair in grades.lead.pairs if presence(pair) == "certain")
         return [replace(subject.link(pair), presence="suggested") for pair in pairs]
     causes, links = _nearest_causes(grades), []
+    linked = {} if subject.suggested else grades.links.pairs
     for lead, suggested in grades.pairings:
         x, y = lead.x, lead.y
+        size = linked[x, y].text if (x, y) in linked else ""
         if presence(lead) == "certain":
-            link = subject.link(lead)
+            link = replace(subject.link(lead), size=size, assumed=grades.assumed.restated(lead))
             links.append(link if grades.rates(suggested=False) else replace(link, stability=None))
-        elif (x, y) in causes or (y, x) in causes:
-            links.append(_cause_link(subject, *((x, y) if (x, y) in causes else (y, x))))
-        elif suggested is not None and presence(suggested) == "certain":
+        elif (x, y) in causes or (y, x) in causes or (size and grades.marked(x, y).kind == "-->"):
+            ends = (x, y) if grades.causes[x, y] in ("always", "assumed") else (y, x)
+            links.append(replace(_cause_link(subject, *ends), size=size))
+        elif size:
+            links.append(Link(grades.marked(x, y).sorted(), "link", size=size))
+        elif subject.suggested and suggested is not None and presence(suggested) == "certain":
             links.append(replace(subject.link(suggested), presence="suggested"))
     return links
 
@@ -135,26 +149,29 @@ def _table(
 def _verdicts(subject: Subject) -> Iterator[str]:
     grades = subject.grades
     answer = grades.answer
+    if grades.contradictions:
+        yield f"{HEADLINE}. {listed(map(str, grades.contradictions), ' ', 2)}"
     if grades.lead.status is Status.PARTIAL:
-        yield "This answer is partial: the search stopped early."
-    elif grades.suggestion and any(pair.undecided for pair in answer.pairs):
+        yield PARTIAL
+    elif subject.suggested and any(pair.undecided for pair in answer.pairs):
         yield "The suggestions are partial: their search stopped early."
     if grades.grade == "firm":
-        yield from _firm_verdicts(grades)
-    elif grades.grade == "suggested":
-        yield "This answer is suggested, and not firm: it takes each undetected dependence to be absent."
-    if grades.suggestion or grades.grade == "suggested":
+        yield from _firm_verdicts(grades, subject.suggested)
+    if subject.suggested or grades.grade == "suggested":
+        yield f"Suggested, and not firm: {BASIS['suggested']}."
         if answer.dropped:
             yield f"The suggested answer gives up {len(answer.dropped)} of {len(answer.findings)} findings."
         if slack := answer.settings.slack:
             yield f"Graphs within {slack:g} of the least cost count as its solutions."
 
 
-def _firm_verdicts(grades: Grades) -> Iterator[str]:
+def _firm_verdicts(grades: Grades, suggested: bool) -> Iterator[str]:
     name = partial(label, grades.study)
-    yield "Firm claims hold in every graph that fits the findings with positive evidence."
-    if grades.suggestion:
-        yield "Suggestions also take each undetected dependence to be absent, and are far less sure."
+    yield f"Firm: {BASIS['firm']}."
+    if not suggested and grades.links.pairs:
+        yield f"A link stays whatever else the pair's datasets hold. {grades.links.reading}"
+    elif not suggested and not grades.links.finished:
+        yield "Time ran out before the links were measured."
     never = grades.having("never")
     left_open, undecided = grades.count("sometimes", "suggested", "doubted"), grades.count("undecided")
     counts = [f"{counted(left_open, 'possible cause')} stay{'s' * (left_open == 1)} open"] * bool(left_open)

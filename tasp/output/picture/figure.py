@@ -45,7 +45,10 @@ def figure(subject: Subject, most: int, size: Size | None = None, budget: Budget
 
 
 def separate_plates(consensus: Subject, listed: Subject | None, budget: Budget) -> list[Plate]:
-    """Draw a consensus, and then, if there is time, each graph of a list by itself."""
+    """Draw a consensus, and then, if there is time, each graph of a list by itself.
+
+    `consensus.suggested` chooses between the picture of the links and that of the suggestion.
+    """
     first, network = consensus_plate(consensus, budget)
     if listed is None or network is None:
         return [first]

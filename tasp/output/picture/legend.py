@@ -35,6 +35,11 @@ _SUGGESTED_MEANINGS: dict[Kind, str] = _FIRM_MEANINGS | {
     "-->": "A causes B",
     "<->": "linked, and no cause was found; a test that misses a weak effect can hide one",
 }
+_LINK_MEANINGS: dict[Kind, str] = {
+    "o->": "linked: A may cause B, and B does not cause A",
+    "o-o": "linked: either may cause the other, or neither",
+    "<->": "linked, but neither causes the other",
+}
 _ADMG_MEANINGS: dict[Kind, str] = {"-->": "A causes B directly", "<->": "A and B share an unmeasured cause"}
 
 
@@ -149,8 +154,14 @@ def _claims(drawn: Sequence[Link]) -> Iterator[Entry]:
     for link, meaning in (edges[0], cause, *edges[1:]):
         for assumed in (None, "direction", "edge"):
             if (link.presence, link.edge.kind, assumed) in used:
-                yield _edge(f"firm: {meaning}", replace(link, assumed="direction" if assumed else None))
+                standing = "assumed" if assumed == "edge" else "firm"
+                yield _edge(f"{standing}: {meaning}", replace(link, assumed="direction" if assumed else None))
                 break
+    for kind, meaning in _LINK_MEANINGS.items():
+        if any(("link", kind) == found[:2] for found in used):
+            yield _edge(meaning, Link(Edge("A", kind, "B"), "link"))
+    for link in [link for link in drawn if link.size and marks.label_text(link) == link.size][:1]:
+        yield _entry("the size and sign of a link", *marks.label(_MIDDLE, link.size, INK))
     for kind, meaning in _SUGGESTED_MEANINGS.items():
         if any(("suggested", kind) == found[:2] for found in used):
             yield _edge(f"only suggested: {meaning}", Link(Edge("A", kind, "B"), "suggested"))

@@ -22,7 +22,7 @@ from tasp.output.picture.scene import (
 )
 from tasp.output.subject import Link
 
-ASSUMED = "given"
+ASSUMED = "assumed"
 LABEL_SIZE = 10
 HIGHLIGHTER = Pen(YELLOW, 8)
 _ARROW = 9.5
@@ -32,6 +32,8 @@ _DIAMOND = 10
 
 def pen_for(link: Link) -> Pen:
     """A cause that the evidence shows is what a reader looks for, so it gets the strongest line."""
+    if link.presence == "link":
+        return Pen(MUTED, 1.1)
     if link.presence not in ("certain", "cause"):
         dashes = (1.3, 2.7) if link.presence == "undecided" else (5, 3.5)
         return Pen(ORANGE if link.apart else MUTED, 1.1, dashes)
@@ -111,7 +113,7 @@ def share_of(link: Link) -> str:
 
 
 def label_text(link: Link) -> str:
-    return ASSUMED if link.assumed == "edge" else share_of(link) + "?" * link.unsettled
+    return ASSUMED if link.assumed == "edge" else (share_of(link) or link.size) + "?" * link.unsettled
 
 
 def label_size(text: str) -> complex:

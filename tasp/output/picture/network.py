@@ -193,6 +193,7 @@ def describe(link: Link, study: Study | None) -> str:
     x, kind, y = link.edge.forwards()
     words = [f"{label(study, x)} {'causes' if link.presence == 'cause' else kind} {label(study, y)}"]
     words += [link.presence] * (link.presence not in ("certain", "cause"))
+    words += [link.size] * bool(link.size)
     words += {"edge": ["assumed"], "direction": ["direction assumed"], None: []}[link.assumed]
     return ", ".join(words + ["never measured together"] * link.apart)
 

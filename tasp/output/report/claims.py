@@ -6,9 +6,9 @@ from typing import NamedTuple
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Explanation
 from tasp.analysis.report.result import Report
+from tasp.answer.grades import Cause, Grades, as_drawn, presence
 from tasp.exact.stability import STABLE
 from tasp.exact.verdicts import Pair
-from tasp.output.grades import Cause, Grades, as_drawn, presence
 from tasp.output.report.comparison import under_other_tiers
 
 MOST_ROWS = 300

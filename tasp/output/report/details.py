@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, TypeVar
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Reason
 from tasp.analysis.explain.wording import sentences
-from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.report.result import Report
+from tasp.answer.grade import if_truly_zero
+from tasp.answer.grades import Cause, Grades, as_drawn, given_up, presence
 from tasp.evidence.sources import sources_of
 from tasp.exact.verdicts import Option, Pair
 from tasp.findings.finding import Finding
 from tasp.numerals import percent
-from tasp.output.grades import Cause, Grades, as_drawn, given_up, presence
 from tasp.output.methods import label
 from tasp.output.report.sources import measurement
 from tasp.shell import shell_line

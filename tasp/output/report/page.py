@@ -9,14 +9,14 @@ from urllib.parse import quote
 import jinja2
 
 from tasp.analysis.explain.wording import sentences
-from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.report.result import FIRST_PAGS, Report
+from tasp.answer.grade import if_truly_zero
+from tasp.answer.grades import Cause, Grades, given_up
 from tasp.budget import Status
 from tasp.evidence.sources import is_fallible, sources_of
 from tasp.exact.stability import READING, STABLE
 from tasp.graphs.edges import Edge, Kind
 from tasp.numerals import amount, counted, percent
-from tasp.output.grades import Cause, Grades, given_up
 from tasp.output.methods import label
 from tasp.output.picture import marks
 from tasp.output.picture.lettering import printable

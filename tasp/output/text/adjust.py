@@ -2,7 +2,7 @@
 
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.claims import Claim
-from tasp.analysis.grade import if_truly_zero
+from tasp.answer.grade import if_truly_zero
 from tasp.budget import Status
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page

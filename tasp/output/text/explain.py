@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Explanation, Mend
 from tasp.analysis.explain.wording import sentences
-from tasp.analysis.grade import if_truly_zero
+from tasp.answer.grade import if_truly_zero
 from tasp.budget import Status
 from tasp.findings.finding import Finding
 from tasp.graphs.edges import Edge

@@ -1,11 +1,11 @@
 """An answer from data in the terminal: what is firm, and then what is only suggested."""
 
-from tasp.analysis.grade import if_truly_zero
+from tasp.answer.grade import if_truly_zero
+from tasp.answer.grades import Grades, presence
 from tasp.budget import Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import Pair
 from tasp.numerals import counted
-from tasp.output.grades import Grades, presence
 from tasp.output.text.consensus import (
     MOST_NAMES,
     show_effects,

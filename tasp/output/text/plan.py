@@ -1,7 +1,7 @@
 """The answer of `plan`: the sets worth measuring, what they may show, and what they cannot tell apart."""
 
-from tasp.analysis.grade import if_truly_zero
 from tasp.analysis.plan.result import ASSUMPTION, Design, Plan
+from tasp.answer.grade import if_truly_zero
 from tasp.budget import Status
 from tasp.graphs.named import MAG
 from tasp.numerals import counted

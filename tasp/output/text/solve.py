@@ -1,10 +1,10 @@
 """The answer of `solve`: what was read, what holds, what is open, and what to do next."""
 
-from tasp.analysis.grade import grade_of
+from tasp.answer.grade import grade_of
+from tasp.answer.grades import Grades
 from tasp.budget import Status
 from tasp.evidence.sources import measuring
 from tasp.exact.consensus import Consensus
-from tasp.output.grades import Grades
 from tasp.output.text.consensus import show_certain, unsettled
 from tasp.output.text.grades import show_firm, show_suggested, shown_firm_edges
 from tasp.output.text.graphs import in_reading_order, show_legend
@@ -33,7 +33,7 @@ def show_ending(page: Page, result: Consensus) -> None:
         show_inconsistent(page)
         return
     grade = grade_of(result.study, result.settings)
-    if grade is None:
+    if grade == "certain":
         page.status(result.status, _outcome(result))
         shown = show_certain(page, result)
     else:
@@ -44,7 +44,7 @@ def show_ending(page: Page, result: Consensus) -> None:
             shown += show_suggested(page, result)
     if result.stability is not None:
         show_stability(page, result, result.stability)
-    if shown or grade is None:
+    if shown or grade == "certain":
         show_legend(page, (pair.edge for pair in shown if pair.edge))
     page.next_steps(_next_steps(page, result))
 
@@ -68,7 +68,7 @@ def _next_steps(page: Page, result: Consensus) -> list[tuple[str, str]]:
     steps, rows = [], measuring(result.study)
     if result.beside is not None and result.beside.status is Status.PARTIAL:
         steps.append(("Let the firm answer finish", page.command("solve", "--firm")))
-    if grade_of(result.study, result.settings) and (causes := Grades(result).having("always")):
+    if grade_of(result.study, result.settings) != "certain" and (causes := Grades(result).having("always")):
         claim = "{} causes {}".format(*causes[0])
         steps.append(("See why a firm claim holds", page.command("explain", claim, "--firm")))
     elif directed := [edge for edge in in_reading_order(result.graph) if edge.kind in ("-->", "<->")]:

@@ -1,6 +1,6 @@
 """What a bootstrap found again."""
 
-from tasp.analysis.grade import grade_of
+from tasp.answer.grade import grade_of
 from tasp.exact.consensus import Consensus
 from tasp.exact.stability import READING, STABLE, Stability
 from tasp.graphs.edges import Edge

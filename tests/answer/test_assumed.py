@@ -6,11 +6,11 @@ import pytest
 
 import tasp
 from tasp import Knowledge, Study
+from tasp.answer.assumed import Assumed
 from tasp.budget import Budget
 from tasp.exact.settings import Settings
 from tasp.exact.solve import consensus_of
 from tasp.findings.finding import Findings
-from tasp.output.assumed import Assumed
 from tests import reference
 
 

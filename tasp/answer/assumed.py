@@ -3,6 +3,7 @@
 from itertools import product
 from typing import Literal
 
+from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import OPTIONS, Holds, Option, Pair
 from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study
@@ -27,7 +28,8 @@ class Assumed:
     ('always', 'never', ('none', '-->'))
     """
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, given: Consensus | None = None) -> None:
+        """All that `given` settles counts as assumed too."""
         self._later = study.tiers.later
         self._exogenous = {belief.x for belief in study.beliefs if belief.kind is BeliefKind.EXOGENOUS}
         self._always: set[tuple[str, str]] = set()
@@ -41,6 +43,11 @@ class Assumed:
                 self._add_cause(x, y)
             elif belief.kind is BeliefKind.NOT_CAUSES:
                 self._never.add((x, y))
+        if given is not None:
+            self._always |= {(a.x, a.y) for a in given.ancestors if a.holds == "always"}
+            self._never |= {(a.x, a.y) for a in given.ancestors if a.holds == "never"}
+            for pair in (side for one in given.pairs for side in (one, one.mirrored())):
+                self._no_edge |= {(pair.x, o, pair.y) for o in OPTIONS if o not in pair.options}
         joined = sorted((x, y) for x, option, y in self._no_edge if option == "none")
         known = None
         while known != (known := (len(self._always), len(self._never))):

@@ -4,14 +4,17 @@ from collections import defaultdict
 from functools import cache, cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
-from tasp.analysis.grade import grade_of
+from tasp.answer.assumed import Assumed
+from tasp.answer.contradictions import Contradiction, contradictions_of
+from tasp.answer.grade import Grade, grade_of
+from tasp.answer.links import Links, links_of
+from tasp.budget import Budget, Status
 from tasp.exact.consensus import Consensus
+from tasp.exact.solve import consensus_of
 from tasp.exact.verdicts import Holds, Option, Pair
-from tasp.findings.finding import Finding
-from tasp.output.assumed import Assumed
-
-Grade: TypeAlias = Literal["certain", "firm", "suggested"]
-"""Only what follows from oracles and plain statements is certain."""
+from tasp.findings.collect import given_findings
+from tasp.findings.finding import Finding, Findings, in_order
+from tasp.graphs.edges import Edge
 
 Cause: TypeAlias = Literal[
     "always", "never", "sometimes", "undecided", "later", "assumed", "barred", "suggested", "doubted"
@@ -25,6 +28,7 @@ is open, the suggested one may have the cause in every solution (`suggested`), o
 Presence: TypeAlias = Literal["certain", "absent", "possible", "undecided"]
 """Whether every solution has an edge, none has, some have, or time ran out before one was seen."""
 
+_SECONDS_IF_PARTIAL = 1.0
 _SUGGESTIONS: dict[Holds, Cause] = {"always": "suggested", "never": "doubted"}
 _CLAIMED: dict[Cause, Holds] = {
     "always": "always",
@@ -54,15 +58,49 @@ class Pairing(NamedTuple):
 
 
 class Grades:
-    """Both grades of a consensus, read against what was assumed."""
+    """Both grades of a consensus, read against what was assumed. `pair.py` words them, pair by pair.
 
-    def __init__(self, answer: Consensus) -> None:
-        self.answer, self.study = answer, answer.study
+    The `budget` is for the links and the contradictions, which are measured when first asked for.
+    """
+
+    def __init__(self, answer: Consensus, budget: Budget | None = None) -> None:
+        self.answer, self.study, self._budget = answer, answer.study, budget
         firm = answer.firm
         self.lead: Consensus = firm if firm is not None and firm.pairs else answer
         self.suggestion = None if self.lead is answer else answer
-        self.grade: Grade = "firm" if self.suggestion else grade_of(self.study, answer.settings) or "certain"
-        self.assumed = Assumed(self.study)
+        self.grade: Grade = grade_of(self.study, self.lead.settings)
+
+    @cached_property
+    def assumed(self) -> Assumed:
+        """Beside data, a graph or a plain statement is an assumption too, since it is never given up."""
+        study, lead = self.study, self.lead
+        if self.grade == "certain" or not (
+            hard := [finding for finding in given_findings(study, Budget()) if finding.weight is None]
+        ):
+            return Assumed(study)
+        budget = Budget(None if lead.status is Status.COMPLETE else _SECONDS_IF_PARTIAL, jobs=1)
+        return Assumed(study, consensus_of(study, lead.settings, budget, Findings(in_order(hard))))
+
+    @cached_property
+    def links(self) -> Links:
+        return links_of(self.study, self._budget)
+
+    @cached_property
+    def contradictions(self) -> tuple[Contradiction, ...]:
+        return contradictions_of(self.study, self._budget)
+
+    @cached_property
+    def apart(self) -> frozenset[tuple[str, str]]:
+        return frozenset(self.study.never_together())
+
+    def marked(self, x: str, y: str) -> Edge:
+        """Return a link with the marks of the causes that are settled, read from its earlier end."""
+        x, y = sorted((x, y), key=self.order.index)
+        marks = {"always": "-", "assumed": "-", "never": ">", "barred": ">", "later": ">"}
+        left, right = (marks.get(self.causes[pair], "o") for pair in ((x, y), (y, x)))
+        # Of a cause, the effect is no cause, though a search that was cut short may not have said so.
+        left, right = ">" if right == "-" else left, ">" if left == "-" else right
+        return Edge(x, f"{left.replace('>', '<')}-{right}", y).forwards()  # type: ignore[arg-type]
 
     @cached_property
     def causes(self) -> dict[tuple[str, str], Cause]:

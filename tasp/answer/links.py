@@ -1,0 +1,118 @@
+"""The links of a study in the user's names, with the words for their sizes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import atanh, tanh
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+from tasp.budget import Budget, OutOfTime
+from tasp.evidence.sources import measuring
+from tasp.graphs.bits import members
+from tasp.study.study import Study
+
+if TYPE_CHECKING:
+    from tasp.evidence.sizes import Size
+
+_PLAIN_LEVELS = {("0", "1"), ("no", "yes"), ("false", "true"), ("n", "y")}
+
+
+def size_text(size: "Size") -> str:
+    """A partial correlation with its sign, or Cohen's w, which has none."""
+    digits = 3 if abs(size.estimate) < 0.01 or abs(size.estimate) >= 0.995 else 2
+    return f"w={size.estimate:.{digits}f}" if size.df else f"{size.estimate:+.{digits}f}"
+
+
+@dataclass(frozen=True)
+class Linked:
+    """A pair x < y that stays associated whatever else its datasets hold. See `findings/links.py`."""
+
+    x: str
+    y: str
+    size: "Size"
+    """Each dataset adjusted for all its variables that do not come after both, and then pooled."""
+    weakest: "Size"
+    datasets: tuple[str, ...]
+    turns: bool
+    """Whether the sign depends on what is adjusted for."""
+    every_set: bool
+    """Whether every set of those variables was tried."""
+    fixed: tuple[str, ...]
+    """The variables that have one value in some of its datasets."""
+
+    @property
+    def text(self) -> str:
+        return size_text(self.size)
+
+    @property
+    def interval(self) -> str:
+        """The 95% interval of a partial correlation."""
+        if self.size.df:
+            return ""
+        middle = atanh(max(-1 + 1e-12, min(1 - 1e-12, self.size.estimate)))
+        return " to ".join(f"{tanh(middle + by * self.size.error):+.2f}" for by in (-1.96, 1.96))
+
+    def __str__(self) -> str:
+        size = f"partial correlation {self.text} ({self.interval})" if self.interval else self.text
+        tried = "whatever else is adjusted for" if self.every_set else "under every adjustment tried"
+        within = f", with {', '.join(self.fixed)} held at one value" * bool(self.fixed)
+        turns = " The sign depends on what is adjusted for." * self.turns
+        return f"Linked in {', '.join(self.datasets)}{within}, {tried}: {size}.{turns}"
+
+
+@dataclass(frozen=True)
+class Links:
+    pairs: Mapping[tuple[str, str], Linked] = field(default_factory=dict)
+    """By x < y, the strongest first."""
+    notes: tuple[str, ...] = ()
+    finished: bool = True
+    """If time ran out, no link is known."""
+    higher: Mapping[str, str] = field(default_factory=dict)
+    """The level that counts as higher, of each linked variable with two levels other than no and yes."""
+
+    def between(self, x: str, y: str) -> Linked | None:
+        return self.pairs.get((min(x, y), max(x, y)))
+
+    @property
+    def reading(self) -> str:
+        """What was tried, and what the sizes are."""
+        links = self.pairs.values()
+        short = sum(not link.every_set for link in links)
+        tried = f" For {short:,} of them, not every set of variables was tried." * bool(short)
+        unsigned = " For categories, w has no sign." * any(link.size.df for link in links)
+        levels = ", ".join(f"{name} = {level}" for name, level in self.higher.items())
+        return (
+            "Sizes are partial correlations of ranks, adjusted for all that is not later than both."
+            f"{f' Higher means {levels}.' * bool(levels)}{unsigned}{tried}"
+        )
+
+
+_KNOWN: "WeakKeyDictionary[Study, Links]" = WeakKeyDictionary()
+
+
+def links_of(study: Study, budget: Budget | None = None) -> Links:
+    """Return the links. A study is searched once, however often its answer is shown."""
+    if not (sources := measuring(study)):
+        return Links()
+    if study not in _KNOWN:
+        from tasp.findings.links import measure_links
+
+        try:
+            found, notes = measure_links(study, budget or Budget())
+        except OutOfTime:
+            return Links(finished=False)
+        names, pairs = study.variables, {}
+        for m in sorted(found, key=lambda m: -round(abs(m.size.estimate), 9)):
+            x, y, fixed = names[m.x], names[m.y], tuple(names[v] for v in members(m.fixed))
+            datasets = tuple(sources[at].name for at in m.size.datasets)
+            pairs[x, y] = Linked(x, y, m.size, m.weakest, datasets, m.turns, m.every_set, fixed)
+        signed = {name for pair, link in pairs.items() if not link.size.df for name in pair}
+        higher = {
+            name: column.levels[1]
+            for source in sources
+            for name, column in source.columns.items()
+            if name in signed and len(column.levels) == 2
+            if tuple(level.lower() for level in column.levels) not in _PLAIN_LEVELS
+        }
+        _KNOWN[study] = Links(pairs, notes, higher=dict(sorted(higher.items())))
+    return _KNOWN[study]
