@@ -5,7 +5,7 @@ A kind of source is one file in `sources/`. It overrides what it can give, and t
 
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from tasp.budget import Budget
 from tasp.errors import InputError
@@ -48,7 +48,12 @@ class Column(NamedTuple):
         return len(self.levels) > 2
 
 
+KINDS: "dict[type[Dataset], Callable[[Any], Source]]" = {}
+
+
 class Source:
+    """A kind of source names its kind of dataset: `class Rows(Source, of=RowSet)`."""
+
     holds: str
     """What the dataset is, as in "it holds statements"."""
     measures = False
@@ -58,6 +63,8 @@ class Source:
     rows = 0
     fixed: tuple[str, ...] = ()
     """The study's variables that have one value here. Whatever it shows holds given these."""
+    randomised: tuple[str, ...] = ()
+    """The variables that were set at random, so that here nothing causes or confounds them."""
     curved: tuple[str, ...] = ()
     """The variables with more than two values in an order, whose squares can be tested."""
     statements: tuple[Statement, ...] = ()
@@ -66,6 +73,9 @@ class Source:
     """A graph off which every answer is read."""
     published = False
     """Whether that graph is the user's claim about the world, and not an oracle."""
+
+    def __init_subclass__(cls, of: type[Dataset]) -> None:
+        KINDS[of] = cls
 
     def __init__(self, dataset: Dataset) -> None:
         self.dataset, self.name, self.variables = dataset, dataset.name, dataset.variables

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from tasp.graphs.named import ADMG
 
@@ -20,11 +20,17 @@ class ColumnType(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class RowSet:
-    """Rows of measurements. Variables are sorted, and rows are in an order set by their values alone."""
+class Dataset:
+    """One piece of evidence. For each kind, a source in `tasp.evidence.sources` says what it can tell."""
 
     name: str
     variables: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class RowSet(Dataset):
+    """Rows of measurements. Variables are sorted, and rows are in an order set by their values alone."""
+
     types: Mapping[str, ColumnType]
     """A variable has the same type in every dataset of a study."""
     levels: Mapping[str, tuple[str, ...]]
@@ -43,6 +49,8 @@ class RowSet:
 
     Whatever the rows show holds given these.
     """
+    randomised: tuple[str, ...] = ()
+    """The variables that were set at random in this dataset alone."""
 
 
 @dataclass(frozen=True)
@@ -61,23 +69,16 @@ class Statement:
 
 
 @dataclass(frozen=True)
-class StatementSet:
+class StatementSet(Dataset):
     """A list of CI statements. What it does not list, it says nothing about."""
 
-    name: str
-    variables: tuple[str, ...]
     statements: tuple[Statement, ...]
 
 
 @dataclass(frozen=True)
-class OracleSet:
+class OracleSet(Dataset):
     """Variables whose independences are read off a graph: the study's oracle, or a published graph."""
 
-    name: str
-    variables: tuple[str, ...]
     graph: ADMG
     """Holds every one of `variables`. Its other nodes are latent."""
     published: bool = False
-
-
-Dataset: TypeAlias = RowSet | StatementSet | OracleSet

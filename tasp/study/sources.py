@@ -49,6 +49,10 @@ class Data:
     """The column, or the columns, in which rows that belong together agree."""
     where: Mapping[str, Code | Sequence[Code]] = field(default_factory=dict)
     """Use only the rows with these values: `{"cohort": "north"}`."""
+    randomised: Sequence[str] = ()
+    """The variables that were set at random in this dataset."""
+    randomized: Sequence[str] = ()
+    """The same."""
     sheet: str | int | None = None
     header: int | None = None
     """The line that holds the column names, counted from 1."""
@@ -60,6 +64,7 @@ class Data:
         for key, (fits, example) in _SHAPES.items():
             if not fits(value := getattr(self, key)):
                 raise InputError(f"`{key}` cannot be {brief(value)}. Write it like {key} = {example}.")
+        object.__setattr__(self, "randomised", (*as_list(self.randomised), *as_list(self.randomized)))
         kinds = [kind.value for kind in ColumnType]
         for column, kind in self.types.items():
             if isinstance(kind, str) and folded(kind) not in kinds:
@@ -141,6 +146,8 @@ _SHAPES: dict[str, tuple[Any, str]] = {
         '"id", or cluster = ["stratum", "psu"]',
     ),
     "where": (_table_of(_codes), '{ cohort = "north" }'),
+    "randomised": (_names, '["drug"]'),
+    "randomized": (_names, '["drug"]'),
     "sheet": (lambda v: v is None or _text(v) or (type(v) is int and v > 0), '"Sheet1"'),
     "header": (lambda v: v is None or (type(v) is int and v > 0), "3"),
     "encoding": (lambda v: v is None or _text(v), '"cp1252"'),

@@ -8,22 +8,20 @@ import numpy as np
 import pytest
 
 import tasp
-from tasp.evidence import sources
 from tasp.evidence.associations import Associations
 from tasp.evidence.source import Source
 from tasp.graphs.bits import members
+from tasp.study.datasets import Dataset
 
 PACKAGE = Path(tasp.__file__).parent
 
 
 @dataclass(frozen=True)
-class Population:
-    name: str
-    variables: tuple[str, ...]
+class Population(Dataset):
     correlations: tuple[tuple[float, ...], ...]
 
 
-class FromPopulation(Source):
+class FromPopulation(Source, of=Population):
     holds = "known correlations"
     measures = fallible = True
     rows = 50_000
@@ -42,12 +40,9 @@ class FromPopulation(Source):
 
 
 @pytest.fixture
-def chain(monkeypatch):
-    monkeypatch.setitem(sources.KINDS, Population, FromPopulation)
-    study = tasp.Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"], tiers="A < B < C")
+def chain():
     correlations = (1, 0.6, 0.36), (0.6, 1, 0.6), (0.36, 0.6, 1)
-    study.datasets = (Population("census", study.variables, correlations),)
-    return study
+    return tasp.Study([Population("census", ("A", "B", "C"), correlations)], tiers="A < B < C")
 
 
 def test_a_new_kind_of_source_serves_both_searches_the_procedures_and_the_page(chain):
@@ -59,7 +54,7 @@ def test_a_new_kind_of_source_serves_both_searches_the_procedures_and_the_page(c
 
 
 def test_what_a_source_cannot_give_is_refused_by_name(chain):
-    with pytest.raises(tasp.InputError, match="'census' holds known correlations"):
+    with pytest.raises(tasp.InputError, match="'data1' holds known correlations"):
         tasp.estimate(chain)
     with pytest.raises(tasp.InputError, match="resamples rows"):
         tasp.solve(chain, bootstrap=2)

@@ -1,16 +1,14 @@
 """The source for each kind of dataset. These modules load no numpy until they are asked for numbers."""
 
-from collections.abc import Callable
-from typing import Any
+from importlib import import_module
+from pkgutil import iter_modules
 
-from tasp.evidence.source import Source
-from tasp.evidence.sources.graph import Graph
-from tasp.evidence.sources.rows import Rows
-from tasp.evidence.sources.statements import Statements
-from tasp.study.datasets import Dataset, OracleSet, RowSet, StatementSet
+from tasp.evidence.source import KINDS, Source
+from tasp.study.datasets import Dataset
 from tasp.study.study import Study
 
-KINDS: dict[type, Callable[[Any], Source]] = {OracleSet: Graph, RowSet: Rows, StatementSet: Statements}
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")
 
 
 def source_of(dataset: Dataset) -> Source:

@@ -4,7 +4,7 @@ from tasp.evidence.source import Source
 from tasp.study.datasets import OracleSet
 
 
-class Graph(Source):
+class Graph(Source, of=OracleSet):
     holds = "independences read off a graph"
 
     def __init__(self, dataset: OracleSet) -> None:

@@ -10,7 +10,7 @@ from tasp.numerals import counted
 from tasp.study.datasets import ColumnType, RowSet
 
 
-class Rows(Source):
+class Rows(Source, of=RowSet):
     holds = "rows of measurements"
     measures = fallible = True
     dataset: RowSet
@@ -18,6 +18,7 @@ class Rows(Source):
     def __init__(self, dataset: RowSet) -> None:
         super().__init__(dataset)
         self.rows, self.fixed = len(dataset.imputations[0]), dataset.fixed
+        self.randomised = dataset.randomised
         ordered = ColumnType.CONTINUOUS, ColumnType.ORDINAL
         self.curved = tuple(name for name in self.variables if dataset.types[name] in ordered)
 
@@ -60,6 +61,8 @@ class Rows(Source):
     def _design(self) -> list[str]:
         dataset, copies = self.dataset, len(self.dataset.imputations)
         parts = [counted(copies, "imputation")] * (copies > 1) + ["weighted"] * (dataset.weights is not None)
+        if self.randomised:
+            parts.append(f"{' and '.join(self.randomised)} randomised")
         if dataset.clusters is not None:
             parts.append(f"in {counted(int(dataset.clusters.max()) + 1, 'cluster')}")
         return parts

@@ -5,7 +5,7 @@ from tasp.numerals import counted
 from tasp.study.datasets import StatementSet
 
 
-class Statements(Source):
+class Statements(Source, of=StatementSet):
     holds = "statements"
 
     def __init__(self, dataset: StatementSet) -> None:

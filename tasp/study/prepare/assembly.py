@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from tasp.errors import InputError
 from tasp.graphs.named import ADMG, Graph
-from tasp.study.datasets import Dataset, OracleSet, RowSet, Statement, StatementSet
+from tasp.study.datasets import Dataset, RowSet, Statement, StatementSet
 from tasp.study.files.graphs import holds_graph
 from tasp.study.files.sheets import GRIDS, format_of, read_grid
 from tasp.study.files.statements import is_statements_header, read_statements, respelt
@@ -19,6 +19,7 @@ from tasp.study.names import brief, common_spelling, folded, listed, look_alikes
 from tasp.study.notes import Kind, Note
 from tasp.study.prepare.oracle import answered
 from tasp.study.prepare.published import read_published
+from tasp.study.prepare.trials import randomised_in
 from tasp.study.sources import Data, Published, Statements, is_frame, is_path, parts_of
 
 if TYPE_CHECKING:
@@ -85,7 +86,10 @@ def assemble(
         from tasp.study.prepare.coding import build_datasets
 
         elsewhere = {variable for dataset in evidence.datasets for variable in dataset.variables}
-        evidence.datasets += build_datasets(tables, elsewhere, notes, ranked=ranked)
+        for rows in build_datasets(tables, elsewhere, notes, ranked=ranked):
+            data = evidence.options[rows.name]
+            randomised = randomised_in(rows.name, rows.variables, data.randomised, data.rename)
+            evidence.datasets.append(replace(rows, randomised=randomised))
         read.update(column.name for table in tables for column in (table.weights, *table.cluster) if column)
     evidence.datasets.sort(key=lambda dataset: dataset.name)
     evidence.left_out = read.difference(*(dataset.variables for dataset in evidence.datasets))
@@ -99,7 +103,7 @@ def respelt_table(table: "Measurements", spelling: Mapping[str, str]) -> "Measur
 
 def classify(name: str, source: Any) -> Data | Statements | Published | Dataset | tuple[str, ...]:
     """Tell which kind of evidence a source is. A tuple of names is answered by the oracle."""
-    if isinstance(source, Data | Statements | Published | RowSet | StatementSet | OracleSet):
+    if isinstance(source, Data | Statements | Published | Dataset):
         return source
     if isinstance(source, Graph):
         return Published(source)
