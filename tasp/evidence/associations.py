@@ -1,4 +1,9 @@
-"""What a test says about a batch of questions in one table of rows."""
+"""What one source says about a batch of questions: for each a test, a size, and perhaps a contrast.
+
+A source starts from `Associations.blank`, and calls `enter` for each question that it can answer. Where an
+end is binary or rare, a small correlation can hide a large ratio of risks, so it also calls `enter_contrast`,
+or failing that `enter_spread`. Only `View.SCORES` needs those two.
+"""
 
 from dataclasses import dataclass, fields
 from enum import IntEnum
@@ -30,6 +35,19 @@ class Fault(IntEnum):
     FEW_CLUSTERS = 7
 
 
+class Scale(IntEnum):
+    """What a contrast is. Of datasets that differ in this, those with the highest are pooled."""
+
+    NONE = 0
+    DIFFERENCE = 1
+    """Between the two groups of one end, in residual standard deviations of the other.
+
+    It is also the log odds ratio for each such deviation, if the other is normal within the groups.
+    """
+    ODDS = 2
+    """The log odds ratio of two ends that both form groups."""
+
+
 class Uncomputable(Exception):
     def __init__(self, fault: Fault) -> None:
         self.fault = fault
@@ -48,14 +66,23 @@ class Associations:
     p: Floats
     """NaN where there is no answer."""
     fault: Integers
+    estimate: Floats
+    """With a direction, Fisher's z of the partial correlation. Without, the root of chi-squared per row."""
     error: Floats
-    """The standard error of the size of the association, on Fisher's z scale. See `sizes.py`."""
+    """Its standard error, or NaN if the test gives no size."""
+    freedom: Floats
+    """Of Student's t for the estimate. It is infinite where the error is known."""
+    scale: Integers
+    contrast: Floats
+    """On that scale, for the later level against the earlier. NaN if only its error is known."""
+    contrast_error: Floats
+    contrast_freedom: Floats
 
     @classmethod
     def blank(cls, size: int) -> "Associations":
-        statistic, df, sign, rows = np.zeros((4, size))
-        p, error = np.full((2, size), np.nan)
-        return cls(statistic, df, sign, rows, p, np.zeros(size, np.intp), error)
+        blanks = dict.fromkeys(("statistic", "df", "sign", "rows"), 0.0) | {"fault": 0, "scale": 0}
+        blanks |= {"freedom": np.inf, "contrast_freedom": np.inf}
+        return cls(*(np.full(size, blanks.get(field.name, np.nan)) for field in fields(cls)))
 
     def enter(
         self,
@@ -65,11 +92,34 @@ class Associations:
         sign: ArrayLike,
         rows: ArrayLike,
         error: ArrayLike | None = None,
+        estimate: ArrayLike | None = None,
+        freedom: ArrayLike = np.inf,
     ) -> None:
-        """By default, the error is that of a correlation in so many rows. NaN says that there is no size."""
+        """By default, the error is that of a correlation in so many rows, and the test is Wald's."""
         self.statistic[at], self.df[at], self.sign[at], self.rows[at] = statistic, df, sign, rows
-        self.error[at] = self.rows[at] ** -0.5 if error is None else error
         self.p[at] = chdtrc(self.df[at], self.statistic[at])
+        self.error[at] = self.rows[at] ** -0.5 if error is None else error
+        if estimate is None:
+            estimate = np.copysign(np.sqrt(self.statistic[at]), self.sign[at] + 0.5) * self.error[at]
+        self.estimate[at], self.freedom[at] = estimate, freedom
+
+    def enter_contrast(
+        self,
+        at: Integers | int,
+        scale: Scale,
+        value: ArrayLike,
+        error: ArrayLike,
+        freedom: ArrayLike = np.inf,
+    ) -> None:
+        self.scale[at], self.contrast[at] = scale, value
+        self.contrast_error[at], self.contrast_freedom[at] = error, freedom
+
+    def enter_spread(self, at: Integers | int, scale: Scale, spread: ArrayLike) -> None:
+        """Bound a contrast that was not fitted. Near zero it is the correlation over `spread`.
+
+        That is the product of sqrt(p (1 - p)) over the ends that form groups, with p the rarest one's share.
+        """
+        self.enter_contrast(at, scale, np.nan, self.error[at] / np.asarray(spread))
 
     def fail(self, at: int, fault: Fault) -> None:
         self.enter(at, 0, 0, 0, 0, np.nan)

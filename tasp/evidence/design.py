@@ -29,6 +29,8 @@ class Verdict(NamedTuple):
     sign: float
     rows: float
     error: float | None = None
+    estimate: float | None = None
+    freedom: float = np.inf
 
 
 class Sampling:
@@ -94,12 +96,18 @@ class Sampling:
             # effect, the ratio of two variances that both miss that cell, and the model gives the rest.
             total *= counted / max(simple - chi_squared / rows_used, 1e-9)
         statistic = _as_chi_squared(chi_squared / total, freedom, freedom * spare, df)
-        error = (total / df / rows_used) ** 0.5
-        if size == 1 and statistic > 1e-6:
-            # So that the root of the statistic times the error is the weighted correlation, as Fisher's z.
-            error = float(np.arctanh(min(chi_squared / rows_used, 1 - 1e-9) ** 0.5)) / statistic**0.5
-        sign = 0.0 if size > 1 else 1.0 if score[0] >= 0 else -1.0
-        return Verdict(statistic, df, sign, error**-2, error)
+        error, estimate = (total / df / rows_used) ** 0.5, (chi_squared / rows_used) ** 0.5
+        if size > 1:
+            return Verdict(statistic, df, 0.0, error**-2, error, estimate, spare)
+        sign = 1.0 if score[0] >= 0 else -1.0
+        estimate = float(np.arctanh(min(chi_squared / rows_used, 1 - 1e-9) ** 0.5))
+        rows_as_telling = (estimate / statistic**0.5 if statistic > 1e-6 else error) ** -2
+        return Verdict(statistic, df, sign, rows_as_telling, error, sign * estimate, spare)
+
+    def error(self, influence: Floats, spare: float) -> float:
+        """Return the standard error of an estimate that errs by the weighted mean of `influence`."""
+        totals = self._totals(influence * self.weights)
+        return float(np.sqrt(totals.var() / spare)) * len(totals) / len(influence)
 
     def _totals(self, values: Floats) -> Floats:
         return values if self._clusters is None else np.add.reduceat(values, self._starts, axis=-1)

@@ -4,13 +4,15 @@ Every part of tasp that pools does it by `rubin` and `common`.
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import chdtrc, chdtri, fdtrc, ndtri
 
-from tasp.evidence.associations import SMALLEST_P, Associations, Floats
-from tasp.evidence.sizes import Size
+from tasp.evidence.associations import SMALLEST_P, Associations, Floats, Scale
+from tasp.evidence.sizes import Contrast, Size, half_width
 
 # The share of the level that is spent on associations that cancel out across datasets.
 _FOR_OPPOSITES = 0.05
@@ -74,19 +76,34 @@ def across_imputations(parts: Sequence[Associations]) -> Associations:
     result = Associations.blank(len(parts[0].p))
     result.fault = np.max([part.fault for part in parts], axis=0)
     at = np.flatnonzero(result.fault == 0)
-    statistic, df, sign, rows, error = (
-        np.array([getattr(part, name)[at] for part in parts])
-        for name in ("statistic", "df", "sign", "rows", "error")
-    )
+
+    def stacked(*names: str) -> list[Floats]:
+        return [np.array([getattr(part, name)[at] for part in parts]) for name in names]
+
+    statistic, df, sign, rows, scale = stacked("statistic", "df", "sign", "rows", "scale")
     signed, k = (sign != 0).all(axis=0), df.mean(axis=0)
     z, _, increase, freedom = rubin(np.sqrt(statistic) * np.where(signed, sign, 1), 1)
     d2 = np.maximum(statistic.mean(axis=0) / k - (m + 1) / (m - 1) * increase, 0)
     f = np.where(signed, z**2, d2) / (1 + increase)
     p = np.maximum(fdtrc(k, k ** (-3 / m) * freedom, f), SMALLEST_P)
     direction = np.where(z < 0, -1.0, 1.0) * signed
-    error = error.mean(axis=0) * np.sqrt(1 + increase)
-    result.enter(at, chdtri(k, p), k, direction, rows.mean(axis=0) / (1 + increase), error)
+    estimate, error, freedom = stacked("estimate", "error", "freedom")
+    estimate, error, freedom = _imputed(np.where(signed, estimate, np.abs(estimate)), error, freedom)
+    result.enter(at, chdtri(k, p), k, direction, rows.mean(axis=0) / (1 + increase), error, estimate, freedom)
+
+    value, own_error, freedom = stacked("contrast", "contrast_error", "contrast_freedom")
+    result.scale[at] = scale.min(axis=0)
+    result.contrast[at], fitted, result.contrast_freedom[at] = _imputed(value, own_error, freedom)
+    unfitted = error * (own_error / stacked("error")[0]).max(axis=0)
+    result.contrast_error[at] = np.where(np.isnan(fitted), unfitted, fitted)
     return result
+
+
+def _imputed(estimates: Floats, errors: Floats, freedom: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return Rubin's mean and error, with the degrees of freedom of Barnard and Rubin (1999)."""
+    pooled, complete = rubin(estimates, errors**2), freedom.mean(axis=0)
+    observed = complete * (1 - 2 / (complete + 3)) / (1 + pooled.increase)
+    return pooled.mean, np.sqrt(pooled.variance), 1 / (1 / pooled.freedom + 1 / observed)
 
 
 def across_datasets(parts: Sequence[Associations], alpha: float) -> Pooled:
@@ -128,26 +145,52 @@ def across_datasets(parts: Sequence[Associations], alpha: float) -> Pooled:
 
 def pooled_sizes(parts: Sequence[Associations]) -> list[Size | None]:
     """Return the size for each question, or None where no dataset gives one."""
-    error = np.array([part.error for part in parts])
-    known = ~np.isnan(error)
-    statistic, df, sign = (
-        np.where(known, [getattr(part, name) for part in parts], 0) for name in ("statistic", "df", "sign")
-    )
-    signed, count = ((sign != 0) | ~known).all(axis=0), known.sum(axis=0)
-    total, freedom = statistic.sum(axis=0), df.sum(axis=0)
 
-    joint = common(sign * np.sqrt(statistic), np.where(known, error**-2, 0))
-    z = np.where(signed, np.abs(joint.z), _deviate(total, freedom))
-    estimate = np.where(
-        signed, np.tanh(joint.estimate), np.sqrt(np.maximum(total - freedom, 0)) * joint.error
-    )
-    disagreement = np.where(signed, _deviate(joint.heterogeneity, count - 1), 0)
+    def stacked(where: NDArray[np.bool_], *names: str) -> list[Floats]:
+        return [np.where(where, [getattr(part, name) for part in parts], np.nan) for name in names]
+
+    known = ~np.isnan([part.error for part in parts])
+    statistic, df, sign = np.nan_to_num(stacked(known, "statistic", "df", "sign"))
+    each, errors, freedoms = stacked(known, "estimate", "error", "freedom")
+    signed, count = ((sign != 0) | ~known).all(axis=0), known.sum(axis=0)
+
+    tests = common(sign * np.sqrt(statistic), np.where(known, errors**-2, 0))
+    z = np.where(signed, np.abs(tests.z), _deviate(statistic.sum(axis=0), df.sum(axis=0)))
+    disagreement = np.where(signed, _deviate(tests.heterogeneity, count - 1), 0)
     dissent = np.maximum(_deviate(statistic, df).max(axis=0), disagreement)
-    columns = (estimate, joint.error, z, np.where(signed, 0, freedom), total, dissent, known.T)
-    return [
-        Size._make((*numbers, tuple(at for at, has in enumerate(answered) if has))) if any(answered) else None
-        for *numbers, answered in zip(*(column.tolist() for column in columns), strict=True)
-    ]
+
+    mean, error, freedom = _by_precision(each, errors, freedoms)
+    total, terms = np.nansum((each / errors) ** 2, axis=0), np.where(signed, 0, df.sum(axis=0))
+    estimate = np.where(signed, np.tanh(mean), np.sqrt(np.maximum(total - terms, 0)) * error)
+    places = [tuple(compress(range(len(parts)), answered)) for answered in known.T.tolist()]
+    columns = [column.tolist() for column in (estimate, error, z, terms, total, dissent)]
+    sizes = [Size(*row) if row[-2] else None for row in zip(*columns, places, freedom.tolist(), strict=True)]
+
+    scales = known * np.array([part.scale for part in parts])
+    scale = scales.max(axis=0)
+    alike = (scales == scale) & (scales > 0)
+    contrasts = _by_precision(*stacked(alike, "contrast", "contrast_error", "contrast_freedom"))
+    for at in np.flatnonzero(scale).tolist():
+        if size := sizes[at]:
+            sizes[at] = size._replace(contrast=_contrast(size, Scale(scale[at]), *(c[at] for c in contrasts)))
+    return sizes
+
+
+def _by_precision(estimates: Floats, errors: Floats, freedom: Floats) -> tuple[Floats, Floats, Floats]:
+    """Pool the datasets that have an error. The degrees of freedom are Satterthwaite's."""
+    known = ~np.isnan(errors)
+    precision = np.where(known, errors**-2, 0)
+    joint = common(np.where(known, estimates / errors, 0), precision)
+    spent = np.nansum((precision * joint.error**2) ** 2 / freedom, axis=0)
+    return joint.estimate, joint.error, 1 / np.maximum(spent, 1e-300)
+
+
+def _contrast(size: Size, scale: Scale, value: float, error: float, freedom: float) -> Contrast:
+    if np.isnan(value):
+        bound = float(max(map(abs, size.interval)) * error / size.error)
+        return Contrast(scale, None, -bound, bound)
+    reach = half_width(error, freedom)
+    return Contrast(scale, float(value), float(value - reach), float(value + reach))
 
 
 def _deviate(statistic: Floats, df: Floats) -> Floats:

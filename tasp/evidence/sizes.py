@@ -8,35 +8,67 @@ two binary variables they are the same.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, chdtri, chndtrinc, ndtri
+from scipy.special import chdtrc, chdtri, chndtrinc, ndtr, ndtri, stdtrit
+
+from tasp.evidence.associations import Scale
 
 CONFIDENCE = 0.95
-"""Of each bound. A bound below a margin is the usual test of equivalence, by two one-sided tests."""
+"""Of each interval, and of each one-sided bound."""
+_TAIL = (1 - CONFIDENCE) / 2
+
+
+class Contrast(NamedTuple):
+    """An association on the scale on which people judge it, with its two-sided interval."""
+
+    scale: Scale
+    estimate: float | None
+    """None if the interval is only a bound on every group's contrast, which holds while that is small."""
+    low: float
+    high: float
+
+    @property
+    def at_most(self) -> float:
+        return max(-self.low, self.high)
 
 
 class Size(NamedTuple):
     estimate: float
     error: float
+    """On Fisher's z scale, if the estimate has a direction."""
     z: float
-    """How far the estimate is from zero, as a normal deviate of the same two-sided p-value."""
+    """How far the test is from zero, as a normal deviate of the same two-sided p-value."""
     df: float
     """0 if the estimate has a direction."""
     statistic: float
+    """The datasets' estimates in their standard errors, squared and added up."""
     dissent: float
     """The same deviate for the dataset that is furthest from zero, or if larger for their disagreement."""
     datasets: tuple[int, ...]
+    freedom: float = np.inf
+    """Of Student's t for the estimate."""
+    contrast: Contrast | None = None
+    """Where an end is binary or rare, and the view is `View.SCORES`."""
 
     @property
     def p(self) -> float:
         return float(chdtrc(1, self.z**2))
 
     @property
+    def interval(self) -> tuple[float, float]:
+        """The two-sided interval of the estimate. Without a direction, it starts at 0 or above."""
+        if self.df:
+            return self._bound(_TAIL), self._bound(1 - _TAIL)
+        middle, reach = _fisher(self.estimate), half_width(self.error, self.freedom)
+        return float(np.tanh(middle - reach)), float(np.tanh(middle + reach))
+
+    @property
     def at_most(self) -> float:
-        return self._bound(1 - CONFIDENCE)
+        """The one-sided bound on its absolute value."""
+        return self._bound(CONFIDENCE)
 
     @property
     def at_least(self) -> float:
-        return self._bound(CONFIDENCE)
+        return self._bound(1 - CONFIDENCE)
 
     def rows_to_bound(self, margin: float, z: float) -> float:
         """Return how many rows put `at_most` below `margin` for any estimate within `z` of zero."""
@@ -46,12 +78,26 @@ class Size(NamedTuple):
             chndtrinc(float(chdtri(self.df, float(chdtrc(1, z**2)))), self.df, 1 - CONFIDENCE) / margin**2
         )
 
-    def _bound(self, below: float) -> float:
+    def _bound(self, level: float) -> float:
+        """Return the size that the true one stays under with this confidence."""
+        t = _quantile(self.freedom, level)
         if not self.df:
-            return float(np.tanh(max(0, self.z - ndtri(below)) * self.error))
-        if chdtrc(self.df, self.statistic) >= 0.5 and below < 0.5:
-            # A table that fits better than chance would is no proof of a smaller size.
-            return float(np.sqrt(chndtrinc(self.df, self.df, below)) * self.error)
-        if chdtrc(self.df, self.statistic) >= 1 - below:
+            return float(np.tanh(max(0, _fisher(abs(self.estimate)) + t * self.error)))
+        # A table that fits better than chance would is no proof of a smaller size.
+        statistic = max(self.statistic, self.df) if t > 0 else self.statistic
+        if chdtrc(self.df, statistic) >= ndtr(t):
             return 0.0
-        return float(np.sqrt(chndtrinc(self.statistic, self.df, below)) * self.error)
+        return float(np.sqrt(chndtrinc(statistic, self.df, ndtr(-t))) * self.error)
+
+
+def half_width(error: float, freedom: float) -> float:
+    """Return how far a two-sided interval reaches to either side."""
+    return _quantile(freedom, 1 - _TAIL) * error
+
+
+def _quantile(freedom: float, level: float) -> float:
+    return float(stdtrit(min(freedom, 1e9), level))
+
+
+def _fisher(r: float) -> float:
+    return float(np.arctanh(min(max(r, -1 + 1e-15), 1 - 1e-15)))

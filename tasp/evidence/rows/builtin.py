@@ -28,7 +28,7 @@ class BuiltinTest:
                     "Choose the test 'auto', or change the column's type."
                 )
         self.name, self.table = name, table
-        self._linear, self._logistic = LinearTest(table), LogisticTest(table)
+        self._linear, self.logistic = LinearTest(table), LogisticTest(table)
         self._ordinal = mask_of(v for v, kind in table.types.items() if kind is ColumnType.ORDINAL)
 
     def __call__(self, questions: Sequence[Question], budget: Budget) -> Associations:
@@ -59,4 +59,4 @@ class BuiltinTest:
             and is_well_filled(table, x, y, given)
         ):
             return g_squared(table, x, y, given)
-        return self._logistic(x, y, given, budget)
+        return self.logistic(x, y, given, budget)

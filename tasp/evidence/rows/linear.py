@@ -56,7 +56,7 @@ class LinearTest:
                     (1 << x | 1 << y | given) & table.gappy for x, y, given in (questions[i] for i in part)
                 ]
                 products = self._gather(np.array([layouts[i] for i in part]), gaps, budget)
-                _regress(products, width, signed, found, np.array(part))
+                regress(products, width, signed, found, np.array(part))
         if table.sampling is not None:
             self._redo_by_design(table.sampling, questions, found, budget)
         return found
@@ -70,7 +70,7 @@ class LinearTest:
             x, y, given = questions[index]
             sharing[given, (1 << x | 1 << y | given) & table.gappy].append(index)
         for (given, gaps), indices in sharing.items():
-            fit = _WeightedFit(table, sampling, given, gaps)
+            fit = WeightedFit(table, sampling, given, gaps)
             for index in indices:
                 budget.check()
                 try:
@@ -97,7 +97,7 @@ class LinearTest:
         return products
 
 
-class _WeightedFit:
+class WeightedFit:
     """Weighted least squares on one set, in the rows that have no gap in some variables."""
 
     def __init__(self, table: Table, sampling: Sampling, given: int, gaps: int) -> None:
@@ -106,17 +106,17 @@ class _WeightedFit:
         self._basis = orthonormal(self._terms(table.terms(given)), self._sampling.weights)
 
     def test(self, x: int, y: int) -> Verdict:
-        first, second = self._residuals(x), self._residuals(y) * len(self._sampling.weights) ** 0.5
-        return self._sampling.test(first, second, self._spare)
+        first, second = self.residuals(x), self.residuals(y) * len(self._sampling.weights) ** 0.5
+        return self._sampling.test(first, second, self.spare)
 
     @cached_property
-    def _spare(self) -> float:
+    def spare(self) -> float:
         return self._sampling.spare(self._basis)
 
     def _terms(self, terms: list[int]) -> Floats:
         return self._table.design[terms].compress(self._rows, axis=1)
 
-    def _residuals(self, v: int) -> Floats:
+    def residuals(self, v: int) -> Floats:
         """Return what the set leaves of a variable's terms, made orthonormal."""
         terms, weights = self._terms(self._table.as_end[v]), self._sampling.weights
         left = terms - ((terms * weights) @ self._basis.T) @ self._basis
@@ -126,8 +126,12 @@ class _WeightedFit:
         return residuals
 
 
-def _regress(products: Floats, width: int, signed: bool, found: Associations, at: Integers) -> None:
-    """Eliminate the terms in their order: the intercept, those given, `width` terms of x, and then y."""
+def regress(products: Floats, width: int, signed: bool, found: Associations, at: Integers) -> None:
+    """Enter tests `at` these places of `found`, from a matrix of sums of products for each, and no rows.
+
+    The terms are eliminated in their order: the intercept, whose square is the number of rows,
+    those given, `width` terms of x, and then y. `signed` says that x has an order. `products` is overwritten.
+    """
     size = products.shape[1]
     first, rows = size - 1 - width, products[:, 0, 0].copy()
     raw = np.einsum("qii->qi", products).copy()

@@ -87,6 +87,11 @@ class LogisticTest:
         sign = 0.0 if a * b > 1 else 1.0 if score[0] >= 0 else -1.0
         return Verdict(float(statistic) * (rows - first.terms) / rows, float(kept.sum()), sign, rows)
 
+    def residuals(self, v: int, given: int, gaps: int, sampling: Sampling | None, budget: Budget) -> Floats:
+        """Return what the set leaves of a variable with an order, in the rows without these gaps."""
+        residuals: Floats = self._fit(v, given, gaps, sampling, budget).residuals[0]
+        return residuals
+
     def _fit(self, v: int, given: int, gaps: int, sampling: Sampling | None, budget: Budget) -> _Fit:
         if (v, given, gaps) not in self._fits:
             if self._cached > _MOST_CACHED_NUMBERS:
@@ -117,7 +122,7 @@ def _fit(table: Table, v: int, given: int, gaps: int, sampling: Sampling | None,
     if len(codes) < ROWS_PER_TERM * len(basis) * (len(seen) - 1):
         raise Uncomputable(Fault.FEW_ROWS)
     observed = (codes == seen[:, None]).astype(float)
-    expected = _probabilities(basis, observed, weights, budget)
+    expected = probabilities(basis, observed, weights, budget)
     if np.abs(observed - expected).max() < 0.5:
         raise Uncomputable(Fault.SEPARATION)
 
@@ -128,7 +133,7 @@ def _fit(table: Table, v: int, given: int, gaps: int, sampling: Sampling | None,
     return _Fit(scores @ observed - scores @ expected, scores, expected, len(basis), spare)
 
 
-def _probabilities(basis: Floats, observed: Floats, weights: Floats | None, budget: Budget) -> Floats:
+def probabilities(basis: Floats, observed: Floats, weights: Floats | None, budget: Budget) -> Floats:
     """Maximise the likelihood by Newton's method. Under separation the probabilities still converge."""
     (terms, rows), free = basis.shape, len(observed) - 1
     counted, rooted = (observed, basis) if weights is None else (observed * weights, basis * np.sqrt(weights))

@@ -10,6 +10,7 @@ from tasp.evidence.associations import Associations, Floats
 from tasp.evidence.pooling import across_imputations
 from tasp.evidence.question import Question
 from tasp.evidence.rows.builtin import BuiltinTest
+from tasp.evidence.rows.contrasts import SizedTest
 from tasp.evidence.rows.scores import scored
 from tasp.evidence.rows.table import Table
 from tasp.evidence.source import Measure, Method, View
@@ -28,7 +29,7 @@ class RowTest:
             dataset, method = _numeric(dataset), "auto"
         if view is View.SQUARES:
             dataset, names = _with_squares(dataset, curved), (*names, *map(_square, names))
-        self._dataset, self._names, self._method = dataset, names, method
+        self._dataset, self._names, self._method, self._view = dataset, names, method, view
         self._tests: dict[int, Measure] = {}
 
     def __call__(self, questions: Sequence[Question], budget: Budget) -> Associations:
@@ -42,7 +43,8 @@ class RowTest:
 
     def _open(self, table: Table) -> Measure:
         if isinstance(self._method, str):
-            return BuiltinTest(self._method, table)
+            test = BuiltinTest(self._method, table)
+            return SizedTest(test) if self._view is View.SCORES else test
         from tasp.evidence.rows.custom import CustomTest
 
         return CustomTest(self._method, table)
