@@ -13,6 +13,8 @@ from tasp.study.study import Study
 
 _REVISION = 1
 """To be raised by a release that corrects an answer, so that no wrong record is resumed."""
+_FIRM_REVISION = 1
+"""Added to it for firm work, which a correction of the firm rule outdates alone."""
 _IDLE = ("notes", "sources", "files", "labels", "_left_out")
 """What a study holds that cannot change an answer. All else goes into the key, unless it is None."""
 _FIRST_CLASSES = {
@@ -29,7 +31,7 @@ _FIRST_CLASSES = {
 def keys_of(work: str, study: Study, settings: Settings, *more: object) -> tuple[str, ...]:
     """Return the key to write under, and then the first release's if that could have done the same work."""
     content = {name: value for name, value in vars(study).items() if name not in _IDLE and value is not None}
-    key = fingerprint(_REVISION, work, content, settings, more)
+    key = fingerprint(_REVISION + _FIRM_REVISION * settings.firm, work, content, settings, more)
     first = (study.datasets, study.tiers, study.beliefs, resolved(study.test), study.alpha)
     newer = content.keys() - {"variables", "datasets", "tiers", "beliefs", "test", "alpha"}
     if newer or settings != Settings(repair=settings.repair, slack=settings.slack):

@@ -61,12 +61,12 @@ def test_a_weight_of_two_is_the_row_twice_in_one_cluster(question):
     assert (weighted.p, weighted.error) == (pytest.approx(copied.p, 0.01), pytest.approx(copied.error, 0.01))
 
 
-def test_the_statistic_and_the_error_give_the_weighted_correlation():
+def test_the_estimate_is_the_weighted_correlation():
     frame = people().assign(w=np.random.default_rng(1).lognormal(size=600), school=np.arange(600) % 25)
     part = outcome(Data(frame, weights="w", cluster="school"), "age", "weight", [])
     covariance = np.cov(frame.age, frame.weight, aweights=frame.w)
     r = covariance[0, 1] / np.sqrt(np.diag(covariance).prod())
-    assert np.tanh(part.sign * np.sqrt(part.statistic) * part.error) == pytest.approx(r)
+    assert np.tanh(part.estimate) == pytest.approx(r)
 
 
 @pytest.mark.parametrize(

@@ -138,7 +138,7 @@ def test_an_export_is_the_graph_that_it_was(release, key, old, in_a_copy):
 
 @pytest.mark.parametrize("in_cache", [False, True])
 @each("answers", having="--checkpoint")
-def test_resuming_a_checkpoint_runs_no_task(release, key, old, in_cache, in_a_copy, monkeypatch):
+def test_a_checkpoint_is_resumed_unless_it_was_firm(release, key, old, in_cache, in_a_copy, monkeypatch):
     command = key
     if in_cache:
         Path("cache").mkdir()
@@ -146,8 +146,10 @@ def test_resuming_a_checkpoint_runs_no_task(release, key, old, in_cache, in_a_co
         for entry in Path(file).read_text().splitlines()[1:]:
             shutil.copy(file, f"cache/{json.loads(entry)['key']}.jsonl")
         command = key.replace(file, "cache")
-    monkeypatch.setattr(runner, "perform", lambda *_: pytest.fail("a task ran"))
+    tasks, perform = [], runner.perform
+    monkeypatch.setattr(runner, "perform", lambda *task: tasks.append(task) or perform(*task))
     assert not uncorrected(old, record.run(command), key)
+    assert bool(tasks) == ("--firm" in key)
 
 
 @each("studies")
