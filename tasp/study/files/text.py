@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from tasp.errors import InputError, suggestion
 from tasp.study.limits import MOST_TEXT_BYTES, refuse_above
@@ -24,7 +25,8 @@ _MARKS = (
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
 _OTHERS = ("cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "cp932", "euc_jp", "gb18030", "big5", "cp949")
-_PACKINGS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}
+_PACKINGS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma", b"\x28\xb5\x2f\xfd": "zstd"}
+SAVE_RDS = 'In R, load it and save the data frame alone, like saveRDS(d, "data.rds").'
 _CHUNK = 1 << 20
 
 
@@ -52,7 +54,7 @@ def _nearest_file(path: Path) -> str:
 
 
 def read_bytes(path: Path, limit: int, *, any_packing: bool = False) -> bytes:
-    """Return the content of a file, unpacked if it is gzipped or, with `any_packing`, in bzip2 or xz."""
+    """Return the content of a file, unpacked if it is gzipped or, with `any_packing`, packed as R can."""
     with reading(path, limit):
         with path.open("rb") as file:
             start = file.read(6)
@@ -60,21 +62,38 @@ def read_bytes(path: Path, limit: int, *, any_packing: bool = False) -> bytes:
         if module is None or not (any_packing or module == "gzip"):
             return path.read_bytes()
         try:
-            with import_module(module).open(path) as archive:
+            with _unpacking(path, module) as archive:
                 size = 0
                 while size <= limit and (chunk := archive.read(_CHUNK)):
                     size += len(chunk)
-                refuse_above(limit, size, "bytes or more", f"{path}, unpacked,", "Save only a part of it.")
-                archive.seek(0)
+            refuse_above(limit, size, "bytes or more", f"{path}, unpacked,", "Save only a part of it.")
+            with _unpacking(path, module) as archive:
                 return bytes(archive.read())
         except (EOFError, zlib.error) as error:
             raise InputError(f"Cannot unpack {path}: {error}. Copy the file again.") from None
 
 
+def _unpacking(path: Path, module: str) -> Any:
+    if module != "zstd":
+        return import_module(module).open(path)
+    try:
+        from pyarrow import input_stream
+    except ImportError:
+        raise InputError(
+            f"{path} is packed with zstd, which needs pyarrow: pip install pyarrow. Or else: {SAVE_RDS}"
+        ) from None
+    return input_stream(str(path), compression="zstd")
+
+
 def read_text(path: Path, notes: list[str]) -> str:
-    """Return the text of a study, graph or knowledge file, with plain line ends and composed accents."""
+    """Return the text of a study, graph or knowledge file."""
     content = read_bytes(path, MOST_TEXT_BYTES)
-    text = unicodedata.normalize("NFC", content.decode(encoding_of(content, str(path), notes)))
+    return plain_text(content.decode(encoding_of(content, str(path), notes)))
+
+
+def plain_text(text: str) -> str:
+    """Return `text` with plain line ends and composed accents."""
+    text = unicodedata.normalize("NFC", text)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
