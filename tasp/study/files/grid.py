@@ -13,6 +13,7 @@ from typing import TypeAlias
 from tasp.errors import InputError
 from tasp.study.errors import NeedsOption
 from tasp.study.files.cells import is_number
+from tasp.study.files.correlation_matrix import refuse_matrix
 from tasp.study.files.text import encoding_of, read_bytes
 from tasp.study.limits import MOST_DATA_BYTES, MOST_LINE_CHARACTERS, MOST_VALUES, refuse_above
 from tasp.study.names import brief, folded, tidy
@@ -56,7 +57,19 @@ def text_grid(
     delimiter: str | None = None,
     header: int | None = None,
 ) -> Grid:
-    content, place = read_bytes(path, MOST_DATA_BYTES).rstrip(b"\x1a"), str(path)
+    content = read_bytes(path, MOST_DATA_BYTES).rstrip(b"\x1a")
+    return grid_in(content, str(path), notes, encoding=encoding, delimiter=delimiter, header=header)
+
+
+def grid_in(
+    content: bytes,
+    place: str,
+    notes: list[str],
+    *,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    header: int | None = None,
+) -> Grid:
     stream = io.TextIOWrapper(io.BytesIO(content), encoding_of(content, place, notes, encoding))
     lines = _lines(stream, place)
     start = _first_lines(lines)
@@ -142,6 +155,7 @@ def grid_of(
             break
     if not start:
         raise InputError(f"{place} is empty. It needs a row of column names, and then the data.")
+    refuse_matrix([cells for _, cells in start], place)
     at = 0 if header else _header_at([cells for _, cells in start])
     line, names = start[at][0], [tidy(cell) for cell in start[at][1]]
     if not header and not _could_name(names):

@@ -9,6 +9,7 @@ import numpy as np
 
 from tasp.errors import InputError
 from tasp.study.datasets import ColumnType
+from tasp.study.files.correlation_matrix import could_be_matrix, refuse_matrix
 from tasp.study.files.grid import Grid
 from tasp.study.files.r_data import read_r_data
 from tasp.study.files.raw_table import TEXT, Choose, RawColumn, RawTable
@@ -41,7 +42,7 @@ def read_table(source: Any, data: Data, place: str, choose: Choose, notes: list[
     """Read the chosen columns of one file or DataFrame. `place` is what messages call a DataFrame."""
     if is_frame(source):
         _refuse_idle(data, "DataFrame", place)
-        return _from_frame(source, place, choose)
+        return _of_people(_from_frame(source, place, choose))
     if not is_path(source):
         raise InputError(
             f"{place} is a {type(source).__name__}. Give a pandas DataFrame or the path of a file."
@@ -56,8 +57,18 @@ def read_table(source: Any, data: Data, place: str, choose: Choose, notes: list[
         return _from_grid(read_grid(path, notes, **options), choose)
     with as_format(path, name):
         if name == "R":
-            return read_r_data(path, data.sheet, data.encoding, choose, notes)
-        return _from_parquet(path, choose) if name == "Parquet" else _from_package(path, name, data, choose)
+            return _of_people(read_r_data(path, data.sheet, data.encoding, choose, notes))
+        if name == "Parquet":
+            return _of_people(_from_parquet(path, choose))
+        return _of_people(_from_package(path, name, data, choose))
+
+
+def _of_people(table: RawTable) -> RawTable:
+    """Refuse a matrix of correlations, as a grid does before it looks for its header."""
+    if table.columns and could_be_matrix(len(table.columns[0].cells), len(table.columns)):
+        rows = zip(*(map(cell_text, column.cells.tolist()) for column in table.columns), strict=True)
+        refuse_matrix(list(rows), table.place)
+    return table
 
 
 def _refuse_idle(data: Data, name: str, place: str) -> None:
