@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -9,11 +10,11 @@ from pathlib import Path
 from tasp.errors import InputError, suggestion
 from tasp.graphs.edges import GraphError
 from tasp.graphs.named import ADMG, PAG
-from tasp.study.files import dagitty
+from tasp.study.files import dagitty, pasted
 from tasp.study.files.cells import number
-from tasp.study.files.grid import Grid, text_grid
+from tasp.study.files.grid import Grid, grid_in, text_grid
 from tasp.study.files.raw_graph import RawGraph
-from tasp.study.files.text import read_text
+from tasp.study.files.text import plain_text, read_text
 from tasp.study.limits import MOST_TEXT_BYTES
 from tasp.study.names import brief, folded, known_as, listed, tidy
 from tasp.study.sources import PathLike
@@ -48,8 +49,8 @@ def holds_graph(path: Path) -> bool:
     """Tell whether a text file starts like Tetrad or dagitty text, or is an edge list or a pcalg matrix."""
     if path.stat().st_size > MOST_TEXT_BYTES or path.suffix == ".gz":
         return False
-    start = _COMMENT.sub("", read_text(path, [])[:10_000])
-    if _TETRAD.search(start) or dagitty.START.match(start) or start.lstrip().startswith("{"):
+    start = _COMMENT.sub("", read_text(path, [])[:100_000])
+    if _TETRAD.search(start) or pasted.holds_dagitty(start) or start.lstrip().startswith("{"):
         return True
     grid = text_grid(path, [])
     _, first = next(grid.rows, (0, [""]))
@@ -77,17 +78,37 @@ def read_oracle(path: Path, measured: Collection[str], notes: list[str]) -> ADMG
         raise InputError(f"The oracle in {path} is not a DAG or ADMG. {error}") from None
 
 
+def read_diagram(source: PathLike, notes: list[str]) -> RawGraph:
+    """Read a user's diagram in any format, with its latent nodes, marks and positions.
+
+    A string is the diagram itself if it has a brace, an arrow or a line break, and names no file.
+
+    >>> read_diagram("x [exposure] ; x -> y", []).exposures
+    {'x'}
+    """
+    if (
+        isinstance(source, str)
+        and re.search(rf"[{{\n]|{dagitty.ARROW}", source)
+        and not os.path.isfile(source)
+    ):
+        return _from_text(plain_text(source), "The diagram", notes)
+    return read_raw_graph(Path(source), notes)
+
+
 def read_raw_graph(path: Path, notes: list[str]) -> RawGraph:
-    text, place = read_text(path, notes), str(path)
+    return _from_text(read_text(path, notes), str(path), notes)
+
+
+def _from_text(text: str, place: str, notes: list[str]) -> RawGraph:
     if start := _TETRAD.search(text):
         return _tetrad(text, start.end(), place, notes)
     uncommented = _COMMENT.sub("", text)
-    if dagitty.START.match(uncommented):
-        return dagitty.read_dagitty(uncommented, place)
+    if pasted.holds_dagitty(uncommented):
+        return pasted.read_pasted(uncommented, place, notes)
     if text.lstrip().startswith("{"):
         return _json(text, place)
     try:
-        grid = text_grid(path, notes)
+        grid = grid_in(text.encode(errors="replace"), place, notes)
     except InputError:
         grid = Grid(place, [""], iter(()), 0)
     if _is_edge_list(grid):
@@ -95,7 +116,7 @@ def read_raw_graph(path: Path, notes: list[str]) -> RawGraph:
     if len(grid.header) > 1 and not grid.header[0]:
         return _pcalg(grid, notes)
     raise InputError(
-        f"{path} holds no graph that tasp can read. It reads Tetrad text ('Graph Nodes:'), dagitty text "
+        f"{place} holds no graph that tasp can read. It reads Tetrad text ('Graph Nodes:'), dagitty text "
         "('dag { A -> B }'), a pcalg amat.pag matrix with names on both sides, and a CSV with x, edge and y."
     )
 

@@ -17,6 +17,13 @@ class RawGraph:
     nodes: set[str] = field(default_factory=set)
     edges: list[Edge] = field(default_factory=list)
     latent: set[str] = field(default_factory=set)
+    exposures: set[str] = field(default_factory=set)
+    outcomes: set[str] = field(default_factory=set)
+    adjusted: set[str] = field(default_factory=set)
+    positions: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """Where dagitty draws each node. Its y grows downwards."""
+    box: tuple[float, ...] | None = None
+    """The left, top, right and bottom of dagitty's drawing."""
 
     def add_nodes(self, nodes: Iterable[str]) -> None:
         self.nodes.update(nodes)
