@@ -1,6 +1,7 @@
 """The design of a sample: its weights and clusters, and undeclared columns that look like them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from tasp.study.errors import NeedsOption
 from tasp.study.limits import FEWEST_CLUSTERS
-from tasp.study.names import listed, words_of
+from tasp.study.names import listed, matching, words_of
 from tasp.study.notes import Kind, Note
 from tasp.study.prepare.columns import Column
 from tasp.study.prepare.measurements import Measurements
@@ -21,7 +22,17 @@ _WEIGHT = re.compile(
     r"(weights?|wgt|wght|wt)|(weight|wgt|wt) (survey|svy|sampl\w+|design))( .*)?"
     r"|wt ?(mec|int|saf|dr\w*|s[abc]|ssmec|fa)( ?\d* ?(yr|prp))?|[pd]weight|anweight|pspwght"
     r"|(per|llcp|asec|fnl|final)wg?t|wtssall|rep ?wg?t ?\d+|ip[tc]?w"
+    # The ACS, CPS, SIPP, NHIS, MEPS, NSDUH, HCUP, HRS, DHS, PISA, TIMSS, UKHLS, SOEP and Canada's surveys.
+    r"|p?wgtp ?\d*|repwtp? ?\d+|(hh|marsup|sdsup|earn|anal|disc|finl|fam|samp)wg?t( ?\d+| ?[a-z])?|wtfinl"
+    r"|pw(ss|cmp|or)wgt|wpfinwgt|wtfa [a-z]+|(per|fam|saq)wt\d\d[fp]|r\d+wt(resp|hh)|[hm]?v005|w fs\w+wt\d*"
+    r"|(tot|hou|sen)wgt|\w+ (ind|hhd)\w+ [xl]w|\w*[ph]hrf|wts [mps]|wtss(nr|ps|nrps)?"
 )
+_ANY_WEIGHT = re.compile(r"wg?h?t(?!h)|weight|gewicht|\bpond|\bpeso|\bpoids|\bfex")
+_ON_SCALES = re.compile(
+    r"birth|body|bmx|baby|infant|f(o?e)tal|placent|gain|loss|change|diff|tumou?r|organ|fat|lean|dry|wet"
+    r"|\b(b|bir|brth|lb) ?wg?h?t|\b(kg|lbs?|pounds?|m?g|grams?|oz)\b"
+)
+_FEWEST_REPLICATES = 15
 _STRATUM = re.compile(r"(.* )?(strat(um|a)|sdmvstra|ststr|[vp]strat|varstr)( .*)?")
 _CLUSTER = re.compile(r"(.* )?((sdmv|v|p|var)?psu|primary sampling unit)( .*)?|cluster( (id|no|nr|number))?")
 _OTHER = re.compile(r"fpc( .*)?")
@@ -72,21 +83,74 @@ def clusters_of(table: Measurements, notes: list[str]) -> NDArray[np.int64] | No
     return clusters
 
 
-def _is_bare_weight(column: Column, in_survey: bool) -> bool:
-    """Tell a sampling weight that is only called "weight" from a body's: by its mean of 1, or by its size."""
-    if column.name.lower() not in ("weight", "weights", "wt", "wgt") or len(column.distinct) < 3:
+def _has_weight_shape(column: Column, in_survey: bool) -> bool:
+    """Tell a sampling weight that has no known name from a measurement, such as a body's weight."""
+    if column.texts is not None or len(column.distinct) < 3 or column.distinct[0] < 0:
         return False
-    mean = float(np.nanmean(column.values))
-    return abs(mean - 1) < 0.001 or (in_survey and not 2.5 < mean < 300)
+    values, words = column.values[~np.isnan(column.values)], words_of(column.name)
+    mean, spread = float(values.mean()), float(values.std() / values.mean())
+    # Weights are often scaled to a mean of 1, which a measurement hardly ever meets so closely.
+    if len(column.distinct) > 20 and spread > 0.1 and abs(mean - 1) < 0.005 * spread / len(values) ** 0.5:
+        return True
+    if not _ANY_WEIGHT.search(words) or _ON_SCALES.search(words):
+        return False
+    bare = words in ("weight", "weights", "wt", "wgt")
+    if bare and (abs(mean - 1) < 0.001 or (in_survey and not 2.5 < mean < 300)):
+        return True
+    # Inverse probabilities vary severalfold. So do the bodies of children, but within bounds.
+    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
+    could_be_bodies = 2.5 < middle < 200 and re.search(r"weight|gewicht|peso|poids|\bwg?t", words)
+    return bool(0 < 2.5 * low < high and len(column.distinct) > 20 and not could_be_bodies)
+
+
+def _replicates(table: Measurements) -> Iterator[tuple[Column, str, list[Column]]]:
+    """Yield each weight that has replicates, a pattern for their names, and the replicates.
+
+    They are many numbered columns, each of which is the weight times factors that average 1.
+    """
+    numbers = [c for c in table.columns if c.texts is None and len(c.distinct) > 10]
+    series: dict[str, list[Column]] = defaultdict(list)
+    for column in numbers:
+        if numbered := re.fullmatch(r"([^*?[]*?)\d*[1-9]\d*", column.name):
+            series[numbered[1]].append(column)
+    for stem, columns in series.items():
+        if len(columns) < _FEWEST_REPLICATES:
+            continue
+        values = np.array([column.values for column in columns])
+        for weight in filter(None, [table.weights, *(c for c in numbers if c not in columns)]):
+            rows = (weight.values > 0) & ~np.isnan(values).any(axis=0)
+            if weight.distinct[0] < 0 or 2 * rows.sum() < len(rows):
+                continue
+            factors = values[:, rows] / weight.values[rows]
+            if _are_replicate_factors(factors):
+                yield weight, f"{stem}[0-9]*", columns
+                break
+
+
+def _are_replicate_factors(factors: NDArray[np.float64]) -> bool:
+    """Tell whether ratios, with a row for each replicate, scatter around 1 as resampling makes them."""
+    offset = np.median(abs(factors.mean(axis=0) - 1))
+    centred = offset < 1.5 * np.median(factors.std(axis=0)) / len(factors) ** 0.5
+    # A jackknife drops each row once; the other methods halve or double it.
+    scattered = np.median(np.ptp(factors, axis=0)) > 0.9
+    # The mean of some measurements has no offset. Nor has a balanced design, but its factors are few.
+    counts = np.sort(np.unique(factors.round(1), return_counts=True)[1])
+    return bool(centred and scattered and (offset > 0.002 or counts[-4:].sum() > 0.7 * factors.size))
 
 
 def of_design(table: Measurements) -> Iterator[Note]:
-    """Warn of variables whose names are those of a survey's weights, strata or sampling units."""
+    """Warn of variables that have the names or the shape of a survey's weights, strata or sampling units."""
     weights, strata, units, others = (
         [column for column in table.columns if pattern.fullmatch(words_of(column.name))]
         for pattern in (_WEIGHT, _STRATUM, _CLUSTER, _OTHER)
     )
-    weights += [column for column in table.columns if _is_bare_weight(column, bool(strata or units))]
+    weights += [column for column in table.columns if _has_weight_shape(column, bool(strata or units))]
+    patterns: dict[str, str] = {}
+    for weight, pattern, replicates in _replicates(table):
+        weights = [weight] * (weight is not table.weights) + weights
+        others += replicates
+        if len(matching(pattern, [column.name for column in table.columns])) == len(replicates):
+            patterns |= {column.name: pattern for column in replicates}
     weights = [column for column in weights if column.texts is None and column.distinct[0] >= 0]
     # A few clusters that are called so are rather the result of a cluster analysis.
     units = [
@@ -94,7 +158,7 @@ def of_design(table: Measurements) -> Iterator[Note]:
     ]
     if not (names := list(dict.fromkeys(column.name for column in (*weights, *strata, *units, *others)))):
         return
-    options: dict[str, Any] = {"exclude": names}
+    options: dict[str, Any] = {"exclude": list(dict.fromkeys(patterns.get(name, name) for name in names))}
     if weights and table.weights is None:
         options["weights"] = weights[0].name
     nested = [*strata[:1], *units[:1]]

@@ -8,7 +8,7 @@ import numpy as np
 
 from tasp.study.datasets import ColumnType, RowSet
 from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES
-from tasp.study.names import brief, folded, listed, look_alikes
+from tasp.study.names import brief, folded, listed, look_alikes, matching
 from tasp.study.notes import Kind, Note
 from tasp.study.prepare.codes import of_codes
 from tasp.study.prepare.columns import Column
@@ -35,9 +35,8 @@ def of_study(tables: Sequence[Measurements], datasets: Sequence[RowSet], *, rank
     for table, dataset in zip(tables, datasets, strict=True):
         rows = [*of_repeats(table, dataset), *of_stacking(table), *of_design(table)]
         # A column gets only the gravest warning that explains its values.
-        roles = {
-            name for n in rows for key in ("exclude", "cluster") for name in as_list(n.options.get(key, []))
-        }
+        entries = (e for n in rows for key in ("exclude", "cluster") for e in as_list(n.options.get(key, [])))
+        roles = {name for entry in entries for name in matching(entry, dataset.variables)}
         columns = [column for column in table.columns if column.name not in roles]
         codes = list(of_codes(table.name, columns))
         doubtful = {name for note in codes for name in note.options["missing"]}
