@@ -12,10 +12,11 @@ import numpy as np
 
 from tasp.errors import InputError
 from tasp.study.errors import NeedsOption, NeedsRanks
+from tasp.study.files.correlation_matrix import NeedsRows
 from tasp.study.files.statements import read_statements
 from tasp.study.files.study_file import FORMAT
 from tasp.study.limits import FEWEST_ROWS
-from tasp.study.names import folded, listed
+from tasp.study.names import brief, folded, listed
 from tasp.study.notes import Kind, Note, advised
 from tasp.study.prepare import screening
 from tasp.study.prepare.assembly import classify, respelt_table
@@ -53,6 +54,9 @@ def _entry(name: str, path: Path) -> _Entry:
             except NeedsRanks as error:
                 entry.problem, entry.ranked = str(error), True
                 entry.table = read_measurements(name, source, [], ranked=True)
+    except NeedsRows:
+        entry.key = "correlations"
+        entry.problem = f"{path} holds correlations. Add the number of rows behind them, like rows = 1200"
     except NeedsOption as error:
         entry.problem = entry.problem or str(error)
     if entry.problem:
@@ -65,7 +69,7 @@ def _entry(name: str, path: Path) -> _Entry:
         if table.rows < FEWEST_ROWS:
             entry.notes.append(f"{path} has too few rows. Tests of independence need at least {FEWEST_ROWS}.")
         entry.excluded = {c.name: reason for c in table.columns if (reason := _reason(c, table))}
-        entry.variables = [column.name for column in table.columns if column.name not in entry.excluded]
+        entry.variables = [column.name for column in _varying(table, entry.excluded)]
     return entry
 
 
@@ -74,11 +78,6 @@ def starter_text(paths: list[Path], folder: Path) -> str:
     names = file_names(paths)
     entries = {name: _entry(name, path) for name, path in zip(names, paths, strict=True)}
     variables = {folded(v): v for entry in reversed(entries.values()) for v in entry.variables}
-    for entry in entries.values():
-        # A cohort with one value of another's variable needs that column, since its findings are given it.
-        for column in entry.table.columns if entry.table else ():
-            if folded(column.name) in variables and screening.is_constant(column):
-                del entry.excluded[column.name]
     ranked = any(entry.ranked for entry in entries.values())
     checks = _checks(entries, variables, ranked=ranked)
 
@@ -135,7 +134,7 @@ def _checks(entries: Mapping[str, _Entry], variables: Mapping[str, str], *, rank
         if (table := entry.table) and entry.variables:
             kept = [column for column in table.columns if column.name not in entry.excluded]
             aside = tuple(c for c in table.columns if c.name in entry.excluded and len(c.distinct) > 1)
-            spelling = {column.name: variables[folded(column.name)] for column in kept}
+            spelling = {column.name: variables.get(folded(column.name), column.name) for column in kept}
             spelling = spelling if len(set(spelling.values())) == len(spelling) else {}
             tables.append(respelt_table(replace(table, columns=kept, aside=aside), spelling))
     notes: list[str] = []
@@ -172,10 +171,16 @@ def _comment(text: str) -> str:
 
 
 def _reason(column: Column, table: Measurements) -> str | None:
-    """Say why a column is better left out."""
+    """Say why a column is better left out. A constant stays: the cohort's findings hold only given it."""
+    if screening.is_constant(column):
+        return None
     if screening.is_identifier(column.taking(slice(table.rows))):
         return "looks like an identifier"
     return screening.unusable(column, table.imputations)
+
+
+def _varying(table: Measurements, excluded: Mapping[str, str]) -> list[Column]:
+    return [c for c in table.columns if c.name not in excluded and not screening.is_constant(c)]
 
 
 def _options(table: Measurements, excluded: Mapping[str, str], notes: list[Note]) -> Iterator[str]:
@@ -193,7 +198,7 @@ def _options(table: Measurements, excluded: Mapping[str, str], notes: list[Note]
     elif excluded:
         yield toml_entry("exclude", list(excluded))
     yield from (f"# {key} = {toml_value(value)}" for key, value in offered.items())
-    if not (kept := [column for column in table.columns if column.name not in excluded]):
+    if not (kept := _varying(table, excluded)):
         return
     first, codes = kept[0].name, offered.get("missing", {})
     coded = [c.name for c in kept if not c.categories and c.name not in codes and screening.looks_coded([c])]
@@ -207,7 +212,9 @@ def _options(table: Measurements, excluded: Mapping[str, str], notes: list[Note]
 
 
 def _summary(column: Column) -> str:
-    if column.categories or len(column.distinct) <= 2:
+    if screening.is_constant(column):
+        text = f"always {brief(column.shown[0])}"
+    elif column.categories or len(column.distinct) <= 2:
         text = listed(column.shown, 6)
     else:
         text = f"numbers from {column.distinct[0]:.6g} to {column.distinct[-1]:.6g}"

@@ -1,4 +1,7 @@
-"""Writing TOML, which the standard library only reads."""
+"""Writing TOML, which the standard library only reads.
+
+Messages and comments need single values and inline tables, where tomli-w writes only whole documents.
+"""
 
 import json
 import re

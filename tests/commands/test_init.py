@@ -95,3 +95,12 @@ def test_an_edited_example_is_never_replaced(write):
     assert "differs from the example's" in tasp("example", "paper").err
     assert edited.read_text() == "mine"
     assert "Cannot write in" in tasp("example", "paper", f"{edited}/below").err
+
+
+@pytest.mark.parametrize("others", [[], ["f"], ["m", "f"]])
+def test_a_cohort_of_men_only_keeps_its_column_of_sex(load, others):
+    numbers(sex=["m"]).to_csv("a.csv", index=False)
+    numbers(60, **{"sex": others} if others else {}).to_csv("b.csv", index=False)
+    text = library.init(["a.csv", "b.csv"], None)
+    assert "\nexclude" not in text and "always 'm'" in text
+    assert any("'sex' is constant" in note for note in load(text).notes)

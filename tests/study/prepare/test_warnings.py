@@ -241,7 +241,8 @@ class TestAdvice:
         text = tasp.init("a.csv", None)
         assert len(load(text).notes) >= 5
         mended = load(re.sub(r'(?m)^ *# ((missing|weights|cluster) = |"\w+",$)', r"\1", text))
-        assert (mended.notes, mended.variables) == ((), ("a.b c", "h", "s", "w"))
+        (constant,) = mended.notes
+        assert "'note' is constant" in constant and mended.variables == ("a.b c", "h", "s", "w")
 
     def test_warnings_of_one_kind_are_joined(self):
         rng = np.random.default_rng(0)
