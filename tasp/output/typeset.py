@@ -1,4 +1,7 @@
-"""Tables as Markdown, LaTeX, Word or CSV. Whatever a cell holds stays text."""
+"""Tables as Markdown, LaTeX, Word or CSV. Whatever a cell holds stays text.
+
+Word's XML is written here, since python-docx has no public way to rule a table or to repeat its header.
+"""
 
 import csv
 import io
@@ -7,27 +10,11 @@ import zipfile
 from collections.abc import Callable, Sequence
 from xml.sax.saxutils import escape
 
+from tasp.output import tex
 from tasp.output.formats import looks_like_formula
 from tasp.output.picture.lettering import printable
 from tasp.output.tables import Table
 
-_TEX = {character: "\\" + character for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "_": r"\_\allowbreak{}",
-    "[": "{[}",
-    "*": "{*}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    "→": r"$\rightarrow$",
-    "←": r"$\leftarrow$",
-    "↔": r"$\leftrightarrow$",
-    "≤": r"$\leq$",
-    "≥": r"$\geq$",
-    "²": "$^2$",
-}
 _XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _PACKAGING = {
@@ -72,30 +59,28 @@ def markdown(tables: Sequence[Table]) -> bytes:
 
 
 def latex(tables: Sequence[Table]) -> bytes:
-    def text(words: str) -> str:
-        return "".join(_TEX.get(character, character) for character in printable(words)).replace("--", "-{}-")
-
-    lines = [r"% For \input. The preamble needs \usepackage{array,booktabs,longtable}."]
+    lines = []
     for table in tables:
         columns = "".join(
             rf">{{\raggedright\arraybackslash}}p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep}}"
             for share in _shares(table)
         )
-        header, *rows = (" & ".join(map(text, row)) + r" \\" for row in (table.header, *table.rows))
+        header, *rows = (" & ".join(map(tex.text, row)) + r" \\" for row in (table.header, *table.rows))
         size = r"\scriptsize" if len(table.header) > 5 else r"\footnotesize"
         lines += [
             "",
             rf"\begingroup{size}\setlength{{\tabcolsep}}{{2pt}}",
             rf"\begin{{longtable}}{{{columns}}}",
-            rf"\caption{{{table.title}.}} \\",
+            rf"\caption{{{tex.text(table.title)}.}} \\",
             rf"\toprule {header} \midrule \endfirsthead",
             rf"\toprule {header} \midrule \endhead",
             r"\bottomrule \endfoot",
             *rows,
             r"\end{longtable}",
-            rf"\noindent {text(' '.join(table.notes))}\par\endgroup\bigskip",
+            rf"\noindent {tex.text(' '.join(table.notes))}\par\endgroup\bigskip",
         ]
-    return "\n".join([*lines, ""]).encode()
+    usage = r"% For \input. The preamble needs \usepackage{array,booktabs,longtable}."
+    return "\n".join([usage, *tex.definitions("".join(lines)), *lines, ""]).encode()
 
 
 def word(tables: Sequence[Table]) -> bytes:
@@ -132,6 +117,7 @@ def word(tables: Sequence[Table]) -> bytes:
             paragraph(" ".join(table.notes), points=8, style='<w:spacing w:before="120"/>'),
         ]
     margins = " ".join(f'w:{side}="1133"' for side in ("top", "right", "bottom", "left"))
+    margins += ' w:header="567" w:footer="567" w:gutter="0"'
     page = f'<w:sectPr><w:pgSz w:w="11906" w:h="16838"/><w:pgMar {margins}/></w:sectPr>'
     document = f'<w:document xmlns:w="{_SCHEMAS}/wordprocessingml/2006/main"><w:body>{"".join(body)}{page}'
     buffer = io.BytesIO()
