@@ -108,6 +108,8 @@ def _letter(letter: str) -> str:
     if _AS_THEY_ARE.fullmatch(letter):
         return letter
     base, *marks = list(unicodedata.normalize("NFD", letter))
+    if base in _GREEK and marks == ["\u0301"]:
+        return rf"$\acute{{{_COMMANDS[base].strip('$')}}}$"
     if marks and (base.isascii() or base in _COMMANDS) and all(mark in _ACCENTS for mark in marks):
         command = r"\i" if base == "i" and unicodedata.combining(marks[0]) == 230 else _letter(base)
         for mark in sorted(marks, key=unicodedata.combining, reverse=True):  # those above come first

@@ -42,6 +42,7 @@ def printed(folder, *labels):
         ("s⁻¹", r"s\textsuperscript{$-$1}"),
         ("Gro\u0308ße", "Größe"),
         ("Việt", r"Vi\d{\^{e}}t"),
+        ("ά", r"$\acute{\alpha}$"),
         ("a---b", "a-{}-{}-b"),
     ],
 )

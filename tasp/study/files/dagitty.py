@@ -179,10 +179,10 @@ class _Parser:
         joined = {node for edge in self.raw.edges for node in (edge.x, edge.y)}
         set_apart = ";" in uses or len(re.findall(rf"(?:{ARROW}).*", self.text)) > 1
         for run, count in runs.items():
-            name = " ".join(run)
-            by_arrow = re.search(rf"({ARROW}) *{re.escape(name)}|{re.escape(name)} *({ARROW})", self.text)
-            inseparable = set_apart and all(uses[word] == count for word in run)
-            if not by_arrow or not (inseparable or any(uses[w] == count and w not in joined for w in run)):
+            name, only_here = " ".join(run), {word for word in run if uses[word] == count}
+            if not ((set_apart and only_here.issuperset(run)) or only_here - joined):
+                continue
+            if not re.search(rf"({ARROW}) *{re.escape(name)}|{re.escape(name)} *({ARROW})", self.text):
                 continue
             advice = (
                 f'If they are one variable, put it in double quotes: "{name}". If not, put ; between them.'
