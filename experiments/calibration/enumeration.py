@@ -12,8 +12,7 @@ import numpy as np
 from scipy.special import betaln
 
 from tasp.budget import Budget
-from tasp.evidence.rows.blocks import Block
-from tasp.posterior.model import Model
+from tasp.posterior.model import Block, Model
 from tasp.posterior.prior import Prior
 from tasp.posterior.sampling import sample
 from tasp.study.tiers import Tiers

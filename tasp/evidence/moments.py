@@ -1,51 +1,54 @@
-"""The second moments of a study's datasets, which are all that a linear model needs of them."""
+"""The first and second moments of one dataset, which are all that a linear model needs of it."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
-from tasp.budget import Budget
-from tasp.evidence.rows.blocks import Block, blocks_of
-from tasp.evidence.rows.scales import scaled
-from tasp.evidence.sources import sources_of
-from tasp.evidence.sources.rows import Rows
-from tasp.study.datasets import RowSet
-from tasp.study.study import Study
+from tasp.evidence.associations import Floats
 
 
-class Moments(NamedTuple):
-    blocks: list[Block]
-    spreads: Mapping[str, list[tuple[float, int]]]
-    """For each variable, its standard deviation in the user's units and the rows, by dataset."""
-    notes: list[str]
+class Block(NamedTuple):
+    """Rows that have the same variables."""
+
+    variables: tuple[str, ...]
+    products: Floats
+    """Their mean cross-products, with each variable standardised as in the whole dataset."""
+    rows: float
+    """How many independent, complete rows they are worth, after weights, clusters and imputation."""
 
 
-def check_moments(study: Study) -> list[RowSet]:
-    """Refuse a study with a dataset that has no moments."""
-    datasets = []
-    for source in sources_of(study):
-        if not isinstance(source, Rows):
-            raise source.refusal(
-                "estimate needs rows of measurements", "Leave it out, or state what it shows as knowledge."
-            )
-        datasets.append(source.dataset)
-    return datasets
+@dataclass(frozen=True)
+class Moments:
+    """A binary variable counts as 0 and 1, and an ordinal one by the position of its level.
+
+    With no missing values there is one block, and its products are the `correlations`.
+    """
+
+    variables: tuple[str, ...]
+    """Those that have enough values to be used."""
+    correlations: Floats
+    blocks: tuple[Block, ...]
+    means: Mapping[str, float] = field(default_factory=dict)
+    spreads: Mapping[str, float] = field(default_factory=dict)
+    """Standard deviations. These and the means are in the user's units, and lack what has no unit."""
+    recoded: frozenset[str] = frozenset()
+    """The variables whose correlations are those of scores, and not of their values."""
 
 
-def moments_of(study: Study, most: int, budget: Budget) -> Moments:
-    """Return at most `most` blocks for each dataset."""
-    datasets = check_moments(study)
-    numbers = scaled(datasets)
-    blocks, notes = [], numbers.notes
-    sizes: dict[str, list[tuple[float, int]]] = {}
-    for dataset, tables in zip(datasets, numbers.tables, strict=True):
-        own, spreads = blocks_of(dataset, tables, most, budget)
-        # A cohort with a fixed variable varies less than the population does.
-        for name, spread in () if dataset.fixed else spreads.items():
-            size = spread * numbers.sizes.get((dataset.name, name), np.nan)
-            sizes.setdefault(name, []).append((size, len(tables[0])))
-        blocks += own
-        for name in sorted(set(dataset.variables).difference(*(block.variables for block in own))):
-            notes.append(f"{name!r} has too few values in dataset {dataset.name!r} to be used there.")
-    return Moments(blocks, sizes, notes)
+@dataclass(frozen=True)
+class Recoding:
+    """The scores that are wanted in place of values. A source heeds what it can, and tells in `recoded`."""
+
+    ranked: frozenset[str] = frozenset()
+    """The variables that are to count by their normal scores."""
+    scores: Mapping[str, Floats] = field(default_factory=dict)
+    """For a variable with no order, a number for each of its levels."""
+
+
+class Contrasts(NamedTuple):
+    """How the levels of a variable with no order differ in the other variables. Datasets add up."""
+
+    explained: Floats
+    """The cross-products of the levels' indicators, as predicted from the other variables."""
+    counts: Floats
+    """The rows of each level."""

@@ -15,6 +15,7 @@ from tasp.study.datasets import Dataset, Statement
 
 if TYPE_CHECKING:
     from tasp.evidence.associations import Associations
+    from tasp.evidence.moments import Contrasts, Moments, Recoding
 
 Method: TypeAlias = str | Callable[..., float]
 """The name of a built-in test, or the user's own."""
@@ -83,6 +84,24 @@ class Source:
     def associations(self, names: Sequence[str], method: Method, view: View) -> Measure:
         """Return what answers questions among its own variables, which go by their place in `names`."""
         raise self.refusal("a test needs measurements", "Give its rows.")
+
+    def moments(self, recoding: "Recoding", most: int, budget: Budget) -> "Moments":
+        """Return its means, spreads and correlations, in at most `most` blocks."""
+        raise self.no_moments()
+
+    def no_moments(self) -> InputError:
+        return self.refusal(
+            "estimate needs rows of measurements", "Leave it out, or state what it shows as knowledge."
+        )
+
+    @property
+    def skewed(self) -> tuple[str, ...]:
+        """The variables that are too far from normal for a correlation, and that it can give as ranks."""
+        return ()
+
+    def contrasts(self, name: str) -> "Contrasts | None":
+        """Return how the levels of a variable differ, if they have no order and it can score them."""
+        return None
 
     def half(self, salt: str) -> Dataset | None:
         """Return a random half of it, for the bootstrap, or None if it cannot be resampled."""

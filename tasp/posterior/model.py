@@ -8,8 +8,7 @@ import numpy as np
 
 from tasp.budget import Budget
 from tasp.errors import InputError
-from tasp.evidence.moments import check_moments, moments_of
-from tasp.evidence.rows.blocks import Block
+from tasp.evidence.joint import check_moments, joint_moments
 from tasp.evidence.sources import sources_of
 from tasp.graphs.edges import Edge
 from tasp.posterior.layout import CHAIN, MOST_BLOCKS, MOST_VARIABLES, records
@@ -35,6 +34,18 @@ _DEMANDS = {
     BeliefKind.FORBIDDEN_DIRECTED: ("not_parents",),
     BeliefKind.FORBIDDEN_BIDIRECTED: ("not_spouses",),
 }
+
+
+@dataclass(frozen=True)
+class Block:
+    dataset: str
+    variables: tuple[str, ...]
+    given: tuple[str, ...]
+    moments: Any
+    rows: float
+    cohort_rows: float
+    least_loss: float
+    freedom: float
 
 
 @dataclass(frozen=True)
@@ -107,7 +118,19 @@ def model_of(study: Study, budget: Budget, start: tuple[Edge, ...] = ()) -> Mode
     check_modelled(study)
     budget.report("Summarising the rows")
     most = min(_BLOCKS_OF_A_DATASET, MOST_BLOCKS // len(study.datasets))
-    blocks, sizes, notes = moments_of(study, most, budget)
+    parts, notes = joint_moments(study, most, budget)
+    blocks = []
+    sizes: dict[str, list[tuple[float, int]]] = {}
+    for source, moments in parts:
+        total, pairs = sum(block.rows for block in moments.blocks), sum(range(len(moments.variables)))
+        for names, products, rows in moments.blocks:
+            at = [moments.variables.index(name) for name in names]
+            free = moments.correlations[np.ix_(at, at)]
+            loss = np.linalg.slogdet(free)[1] + np.trace(np.linalg.solve(free, products))
+            share = pairs / len(moments.blocks)
+            blocks.append(Block(source.name, names, source.fixed, products, rows, total, loss, share))
+        for name in () if source.fixed else moments.spreads.keys() - moments.recoded:
+            sizes.setdefault(name, []).append((moments.spreads[name], source.rows))
     if unused := set(study.variables).difference(*(block.variables for block in blocks)):
         raise InputError(
             f"No dataset has enough values of {min(unused)!r} to estimate its effects. "

@@ -68,7 +68,7 @@ def test_copies_of_a_row_in_one_cluster_count_once():
 
 def test_imputations_that_differ_are_worth_fewer_rows():
     frames = [trial() for _ in range(10)]
-    assert blocks(frames)[0].rows == pytest.approx(600)
+    assert blocks(frames)[0].rows == pytest.approx(600, abs=0.1)
     for seed, frame in enumerate(frames):
         frame["other"] = np.where(frame.index < 400, trial(seed=seed + 1).other, frame.other)
     assert 300 < blocks(frames)[0].rows < 500

@@ -14,10 +14,9 @@ from experiments.calibration import enumeration
 from experiments.calibration.scores import judged, rank_shares, summary
 from tasp.budget import Budget
 from tasp.commands.estimate import _lawful_graph
-from tasp.evidence.rows.blocks import Block
 from tasp.posterior.agreement import agreement
 from tasp.posterior.chain import Chain
-from tasp.posterior.model import Model, model_of
+from tasp.posterior.model import Block, Model, model_of
 from tasp.posterior.prior import Prior
 from tasp.posterior.sampling import sample
 from tasp.study.tiers import Tiers

@@ -1,4 +1,4 @@
-"""All that the sampler needs of a dataset: second moments, and how many independent rows they are worth.
+"""The moments of a table of rows, and how many independent rows they are worth.
 
 Rows are grouped into a few blocks by the variables that they lack, and each block enters the likelihood on
 its own variables. That is maximum likelihood for values missing at random. The scattered gaps that remain in
@@ -6,14 +6,19 @@ a block are filled by their expectation, and paid for in rows.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from tasp.budget import Budget
-from tasp.evidence.rows.scales import weights_of
-from tasp.study.datasets import RowSet
+from tasp.evidence.associations import Floats, Uncomputable
+from tasp.evidence.design import Sampling
+from tasp.evidence.moments import Block, Moments, Recoding
+from tasp.evidence.pooling import rubin
+from tasp.evidence.rows.scales import recoded, standardised, weights_of
+from tasp.study.datasets import ColumnType, RowSet
 
 _RIDGE = 1e-3
 """Added to every variance, so that a variable which others determine still has some noise."""
@@ -21,53 +26,45 @@ _FEW_GAPS = 0.15
 _AT_ONCE = 2048
 
 
-@dataclass(frozen=True)
-class Block:
-    dataset: str
-    variables: tuple[str, ...]
-    given: tuple[str, ...]
-    moments: Any
-    rows: float
-    cohort_rows: float
-    """The rows of all blocks of its dataset."""
-    least_loss: float
-    """Twice the negative log likelihood of a row, if the dataset's correlations are left free."""
-    freedom: float
-    """Its share of the number of correlations that the dataset shows."""
-
-
-def blocks_of(
-    dataset: RowSet, tables: Sequence[Any], most: int, budget: Budget
-) -> tuple[list[Block], dict[str, float]]:
-    """Return at most `most` blocks, and each variable's standard deviation, its missing values included.
-
-    `tables` are the dataset's imputations, standardised by the values that are there.
-    """
-    weights = weights_of(dataset)
-    varies = np.all([(np.abs(np.nan_to_num(table)) > 1e-9).any(0) for table in tables], 0)
-    seen = np.all([np.isfinite(table[:, varies]) for table in tables], 0)
-    names = np.array(dataset.variables, object)[varies]
+def moments_of(dataset: RowSet, recoding: Recoding, most: int, budget: Budget) -> Moments:
+    weights, tables, scored = weights_of(dataset), np.array(dataset.imputations), set()
+    scales = np.zeros((len(tables), 2, len(dataset.variables)))
+    for copy, table in enumerate(tables):
+        for at, name in enumerate(dataset.variables):
+            scores = recoded(dataset, name, table[:, at], recoding)
+            table[:, at], *scales[copy, :, at] = standardised(table[:, at], weights)
+            if scores is not None:
+                table[:, at] = standardised(scores, weights)[0]
+                scored.add(name)
+    varies = np.flatnonzero((np.abs(np.nan_to_num(tables)) > 1e-9).any(axis=1).all(axis=0))
+    seen: Any = np.isfinite(tables[:, :, varies]).all(axis=0)
     groups = _grouped(seen, most)
     if not groups:
-        return [], {}
-    fits = [_completed(table[:, varies], weights, groups, budget) for table in tables]
-    whole = np.mean([fit.correlations for fit in fits], 0)
-    effect = _design_effect(fits, whole, weights, dataset.clusters)
-    parts = []
+        return Moments((), np.zeros((0, 0)), ())
+    used = np.any([kept for _, kept in groups], axis=0)
+    places, seen, groups = varies[used], seen[:, used], [(rows, kept[used]) for rows, kept in groups]
+    names = np.array(dataset.variables, object)[places]
+    fits = [_completed(table[:, places], weights, groups, budget) for table in tables]
+    effect, blocks = _design_effect(fits, weights, dataset.clusters), []
     for number, (rows, kept) in enumerate(groups):
-        present = seen[np.ix_(rows, kept)]
-        worth = float(weights[rows] @ present.mean(1) ** 2) / effect
-        moments = np.mean([fit.moments[number] for fit in fits], 0)[np.ix_(kept, kept)]
-        free = whole[np.ix_(kept, kept)]
-        loss = np.linalg.slogdet(free)[1] + np.trace(np.linalg.solve(free, moments))
-        parts.append((tuple(names[kept]), moments, worth, float(loss)))
-    total = sum(part[2] for part in parts)
-    pairs = np.triu(np.any([np.outer(kept, kept) for _, kept in groups], 0), 1).sum()
-    blocks = [
-        Block(dataset.name, variables, dataset.fixed, moments, worth, total, loss, float(pairs) / len(parts))
-        for variables, moments, worth, loss in parts
-    ]
-    return blocks, dict(zip(names, np.mean([fit.spread for fit in fits], 0).tolist(), strict=True))
+        worth = float(weights[rows] @ seen[np.ix_(rows, kept)].mean(axis=1) ** 2) / effect
+        products = np.mean([fit.moments[number] for fit in fits], axis=0)[np.ix_(kept, kept)]
+        blocks.append(Block(tuple(names[kept]), products, worth))
+
+    # Where values are missing, the fit corrects the mean and the spread of those that are there.
+    own = np.array([name not in scored for name in names])
+    mean, spread = scales.mean(axis=0)[:, places]
+    mean = mean + spread * own * np.mean([fit.mean for fit in fits], axis=0)
+    spread = spread * np.where(own, np.mean([np.sqrt(fit.spread**2 - _RIDGE) for fit in fits], axis=0), 1)
+    units = [dataset.types[name] in (ColumnType.CONTINUOUS, ColumnType.BINARY) for name in names]
+    return Moments(
+        tuple(names),
+        np.mean([fit.correlations for fit in fits], axis=0),
+        tuple(blocks),
+        dict(zip(names[units], mean[units].tolist(), strict=True)),
+        dict(zip(names[units], spread[units].tolist(), strict=True)),
+        frozenset(scored),
+    )
 
 
 def _grouped(seen: Any, most: int) -> list[tuple[Any, Any]]:
@@ -94,6 +91,7 @@ def _grouped(seen: Any, most: int) -> list[tuple[Any, Any]]:
 class _Completed:
     table: Any
     """Standardised, with each gap filled by its expectation."""
+    mean: Any
     spread: Any
     correlations: Any
     moments: list[Any]
@@ -136,32 +134,34 @@ def _completed(table: Any, weights: Any, groups: Sequence[tuple[Any, Any]], budg
             break
     spread = np.sqrt(np.diag(covariance))
     scale = np.outer(spread, spread)
-    return _Completed(filled / spread, spread, covariance / scale, [part / scale for part in moments])
+    return _Completed(filled / spread, mean, spread, covariance / scale, [part / scale for part in moments])
 
 
-def _design_effect(fits: Sequence[_Completed], whole: Any, weights: Any, clusters: Any) -> float:
+def _design_effect(fits: Sequence[_Completed], weights: Floats, clusters: Any) -> float:
     """Return by how much weights, clusters and imputation inflate the variance of a partial correlation.
 
-    Each pair has its own factor: the sandwich estimate over the plain one, plus Rubin's variance between
-    imputations. One number must serve, so it is their mean, weighted by themselves to lean to the worst.
+    Each pair has its own factor. One number must serve, so it is their mean, weighted by themselves to lean
+    to the worst.
     """
-    size, count = len(whole), len(weights)
-    if size < 2 or (clusters is None and len(fits) == 1 and np.ptp(weights) == 0):
+    size, count = len(fits[0].correlations), len(weights)
+    if size < 2:
         return 1.0
-    values, axes = np.linalg.eigh(whole)
-    whitening = axes / np.sqrt(values) @ axes.T
-    white, factors = fits[0].table @ whitening, np.ones((size, size))
-    numbers = np.arange(count) if clusters is None else np.unique(clusters, return_inverse=True)[1]
-    order, groups = np.argsort(numbers, kind="stable"), numbers.max() + 1
-    starts = np.searchsorted(numbers[order], np.arange(groups))
-    for a in range(size):
-        products = white * white[:, a, None]
-        products -= np.average(products, 0, weights)
-        totals = np.add.reduceat((products * weights[:, None])[order], starts)
-        plain = weights @ products**2 + 1e-12
-        factors[a] = (totals**2).sum(0) / plain * (1 if clusters is None else groups / max(groups - 1, 1))
+    values, axes = np.linalg.eigh(np.mean([fit.correlations for fit in fits], axis=0))
+    whitening, factors = axes / np.sqrt(values) @ axes.T, np.ones((size, size))
+    if clusters is not None or np.ptp(weights) > 0:
+        order = np.arange(count) if clusters is None else np.argsort(clusters, kind="stable")
+        sampling = Sampling(weights[order], None if clusters is None else clusters[order])
+        white = whitening @ fits[0].table[order].T
+        try:
+            spare = sampling.spare(np.ones((1, count)) / np.sqrt(count))
+        except Uncomputable:
+            return float(count if clusters is None else count / len(np.unique(clusters)))
+        for at in range(size):
+            with suppress(Uncomputable):  # A variable that the others determine has no factor of its own.
+                verdict = sampling.test(white[at : at + 1], np.delete(white, at, 0), spare, counted=size - 1)
+                factors[at] = count / verdict.rows
     if len(fits) > 1:
-        between = np.var([whitening @ fit.correlations @ whitening for fit in fits], 0, ddof=1)
-        factors += (1 + 1 / len(fits)) * count * between
-    pairs = factors[np.triu_indices(size, 1)] + 1e-12
+        partial = np.array([whitening @ fit.correlations @ whitening for fit in fits])
+        factors = count * rubin(partial, factors / count).variance
+    pairs = factors[~np.eye(size, dtype=bool)]
     return max(1.0, float(pairs @ pairs / pairs.sum()))

@@ -4,10 +4,15 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
+from tasp.budget import Budget
 from tasp.evidence.source import Column, Measure, Method, Source, View
 from tasp.numerals import counted
 from tasp.study.datasets import ColumnType, RowSet
+
+if TYPE_CHECKING:
+    from tasp.evidence.moments import Contrasts, Moments, Recoding
 
 
 class Rows(Source, of=RowSet):
@@ -26,6 +31,24 @@ class Rows(Source, of=RowSet):
         from tasp.evidence.rows.views import RowTest
 
         return RowTest(self.dataset, self.curved, names, method, view)
+
+    def moments(self, recoding: "Recoding", most: int, budget: Budget) -> "Moments":
+        from tasp.evidence.rows.blocks import moments_of
+
+        return moments_of(self.dataset, recoding, most, budget)
+
+    @cached_property
+    def skewed(self) -> tuple[str, ...]:
+        from tasp.evidence.rows.scales import skewed
+
+        return skewed(self.dataset)
+
+    def contrasts(self, name: str) -> "Contrasts | None":
+        from tasp.evidence.rows.scales import contrasts
+
+        return (
+            contrasts(self.dataset, name) if self.dataset.types.get(name) is ColumnType.CATEGORICAL else None
+        )
 
     def half(self, salt: str) -> RowSet:
         """Draw rows, or clusters, by a hash, which no version of numpy and no name or order can change."""
