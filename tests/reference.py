@@ -173,6 +173,8 @@ class Claim:
     weight: float | None = None
 
     def holds(self, mag):
+        if self.relation not in ("separated", "connected", "inseparable"):
+            return believes(mag, self.relation, self.x, self.y)
         if self.relation == "inseparable":
             return not mag.separable(self.x, self.y, self.given)
         return mag.separated(self.x, self.y, self.given) == (self.relation == "separated")

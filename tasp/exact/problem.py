@@ -1,5 +1,6 @@
 """A study as the engines see it: nodes are numbers, sets are bit masks, and weights are integers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
@@ -19,8 +20,27 @@ FEWEST_LOOSE = 13
 _JOINING = (BeliefKind.ADJACENT, BeliefKind.REQUIRED_DIRECTED, BeliefKind.REQUIRED_BIDIRECTED)
 
 
+def believes(graph: BitGraph, kind: BeliefKind, x: int, y: int) -> bool:
+    """Tell whether a piece of knowledge holds in a MAG."""
+    if kind is BeliefKind.EXOGENOUS:
+        return not graph.parents[x] | graph.spouses[x]
+    if kind is BeliefKind.UNCONFOUNDED:
+        return not graph.spouses[x]
+    relation, wanted = {
+        BeliefKind.CAUSES: (graph.ancestors, True),
+        BeliefKind.NOT_CAUSES: (graph.ancestors, False),
+        BeliefKind.ADJACENT: (graph.neighbours, True),
+        BeliefKind.NOT_ADJACENT: (graph.neighbours, False),
+        BeliefKind.REQUIRED_DIRECTED: (graph.parents, True),
+        BeliefKind.FORBIDDEN_DIRECTED: (graph.parents, False),
+        BeliefKind.REQUIRED_BIDIRECTED: (graph.spouses, True),
+        BeliefKind.FORBIDDEN_BIDIRECTED: (graph.spouses, False),
+    }[kind]
+    return bool(relation[y] >> x & 1) == wanted
+
+
 class Fact(NamedTuple):
-    """A finding in numbers, with x < y. A `weight` of None makes it hard."""
+    """A finding in numbers. One about a dependence has x < y. A `weight` of None makes it hard."""
 
     relation: Relation
     x: int
@@ -30,6 +50,8 @@ class Fact(NamedTuple):
     weight: int | None
 
     def holds_in(self, graph: BitGraph) -> bool:
+        if self.relation.belief:
+            return believes(graph, self.relation.belief, self.x, self.y)
         if self.relation is Relation.INSEPARABLE:
             return graph.inseparable(self.x, self.y, self.scope)
         return graph.separated(self.x, self.y, self.given) == (self.relation is Relation.SEPARATED)
@@ -66,6 +88,16 @@ class Problem:
         return [index for index, fact in enumerate(self.facts) if fact.weight is not None]
 
     @property
+    def tests(self) -> list[Fact]:
+        """The facts about dependences. The others speak of the graph itself."""
+        return [fact for fact in self.facts if fact.relation.belief is None]
+
+    def as_beliefs(self, positions: Iterable[int]) -> tuple[tuple[BeliefKind, int, int], ...]:
+        """Return those of some facts that speak of the graph itself, as knowledge."""
+        chosen = map(self.facts.__getitem__, positions)
+        return tuple((fact.relation.belief, fact.x, fact.y) for fact in chosen if fact.relation.belief)
+
+    @property
     def unconfounded(self) -> int:
         """The nodes that are known to have no hidden cause."""
         return mask_of(x for kind, x, _ in self.beliefs if kind in NO_HIDDEN_CAUSE)
@@ -81,7 +113,10 @@ class Problem:
             self.size >= FEWEST_LOOSE
             and others <= 5 * self.size
             and not self.minimal
-            and all(fact.weight is None or fact.relation is Relation.CONNECTED for fact in self.facts)
+            and all(
+                fact.weight is None or fact.relation in (Relation.CONNECTED, Relation.CAUSES)
+                for fact in self.facts
+            )
         )
 
     def open_pairs(self) -> list[tuple[int, int]]:

@@ -7,10 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from tasp.exact.engine import Feature, Trait
-from tasp.exact.problem import Fact, Problem
+from tasp.exact.problem import Fact, Problem, believes
 from tasp.findings.finding import Relation
 from tasp.graphs.bits import BitGraph, mask_of, members, transpose, union
-from tasp.study.knowledge import BeliefKind
 
 Change = tuple[int, Trait, int]
 """Make the edge between two nodes `DIRECTED`, `BIDIRECTED` or `ABSENT`."""
@@ -25,7 +24,8 @@ class Variations:
         self._dependent, self._independent = [0] * problem.size, [0] * problem.size
         self._others: defaultdict[tuple[int, int, bool], list[Fact]] = defaultdict(list)
         """By their pair, and by whether an edge meets them."""
-        for fact in problem.facts:
+        self._beliefs = problem.beliefs + problem.as_beliefs(range(len(problem.facts)))
+        for fact in problem.tests:
             if fact.given or fact.relation is Relation.INSEPARABLE:
                 self._others[fact.x, fact.y, fact.relation is not Relation.SEPARATED].append(fact)
             else:
@@ -78,7 +78,7 @@ class Variations:
                 return None
         if missing := [(a, Trait.BIDIRECTED, b) for a, b in graph.missing_edges()]:
             graph = _changed(graph, missing)  # That changes no separation and no ancestry.
-        return graph if all(_holds(graph, *belief) for belief in self._problem.beliefs) else None
+        return graph if all(believes(graph, *belief) for belief in self._beliefs) else None
 
 
 def _changed(graph: BitGraph, changes: list[Change]) -> BitGraph:
@@ -89,21 +89,3 @@ def _changed(graph: BitGraph, changes: list[Change]) -> BitGraph:
             spouses[a] = spouses[a] & ~(1 << b) | (trait is Trait.BIDIRECTED) << b
         parents[y] |= (trait is Trait.DIRECTED) << x
     return BitGraph(tuple(parents), tuple(spouses))
-
-
-def _holds(graph: BitGraph, kind: BeliefKind, x: int, y: int) -> bool:
-    if kind is BeliefKind.EXOGENOUS:
-        return not graph.parents[x] | graph.spouses[x]
-    if kind is BeliefKind.UNCONFOUNDED:
-        return not graph.spouses[x]
-    relation, wanted = {
-        BeliefKind.CAUSES: (graph.ancestors, True),
-        BeliefKind.NOT_CAUSES: (graph.ancestors, False),
-        BeliefKind.ADJACENT: (graph.neighbours, True),
-        BeliefKind.NOT_ADJACENT: (graph.neighbours, False),
-        BeliefKind.REQUIRED_DIRECTED: (graph.parents, True),
-        BeliefKind.FORBIDDEN_DIRECTED: (graph.parents, False),
-        BeliefKind.REQUIRED_BIDIRECTED: (graph.spouses, True),
-        BeliefKind.FORBIDDEN_BIDIRECTED: (graph.spouses, False),
-    }[kind]
-    return bool(relation[y] >> x & 1) == wanted

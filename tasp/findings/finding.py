@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
+from tasp.study.knowledge import Belief, BeliefKind
 from tasp.study.names import listed
 
 
@@ -15,6 +17,18 @@ class Relation(StrEnum):
     """`given` does not m-separate x and y."""
     INSEPARABLE = "inseparable"
     """No subset of `scope` m-separates x and y: an inducing path joins them."""
+    CAUSES = "causes"
+    """What a trial shows. This and the rest speak of the graph itself, from x to y, as knowledge does."""
+    NOT_CAUSES = "not_causes"
+    REQUIRED_DIRECTED = "required_directed"
+    """What a diagram draws."""
+    REQUIRED_BIDIRECTED = "required_bidirected"
+    NOT_ADJACENT = "not_adjacent"
+
+    @cached_property
+    def belief(self) -> BeliefKind | None:
+        """The knowledge that says the same, unless this is about a dependence."""
+        return next((kind for kind in BeliefKind if kind.value == self.value), None)
 
 
 @dataclass(frozen=True)
@@ -44,24 +58,32 @@ class Finding:
     """For a firm finding: how far it is from being false, in standard errors."""
 
     def __str__(self) -> str:
+        if self.relation.belief:
+            where = "randomised" if self.relation in (Relation.CAUSES, Relation.NOT_CAUSES) else "drawn"
+            claim = str(Belief(self.relation.belief, self.x, self.y))
+            return f"{claim} ({where} in {', '.join(self.datasets)}{self._size or self._p})"
         given = f" given {', '.join(self.given)}" if self.given else ""
         claim = {
             Relation.SEPARATED: f"are independent{given}",
             Relation.CONNECTED: f"are dependent{given}",
             Relation.INSEPARABLE: "stay dependent whatever else is given",
         }[self.relation]
+        return f"{self.x} and {self.y} {claim} ({', '.join(self.datasets)}{self._size or self._p})"
+
+    @property
+    def _p(self) -> str:
         bound = "largest " if self.relation is Relation.INSEPARABLE else ""
         p = "" if self.p is None else f"; {bound}p " + (f"= {self.p:.2g}" if self.p else "< 1e-300")
         if self.tested_in not in ((), self.datasets):
             p += f", {'pooled over' if self.tested_in[1:] else 'from'} {listed(self.tested_in, 4, str)}"
-        return f"{self.x} and {self.y} {claim} ({', '.join(self.datasets)}{self._size or p})"
+        return p
 
     @property
     def _size(self) -> str:
         if self.estimate is None:
             return ""
         weakest = "weakest " if self.relation is Relation.INSEPARABLE else ""
-        side = "at most" if self.relation is Relation.SEPARATED else "at least"
+        side = "at most" if self.relation in (Relation.SEPARATED, Relation.NOT_CAUSES) else "at least"
         return f"; {weakest}{self.measure} = {self.estimate:.3f}, {side} {self.bound:.3f} in size"
 
     def to_dict(self) -> dict[str, Any]:

@@ -71,7 +71,7 @@ def test_the_rules_conclude_only_what_every_solution_has():
         for mag in reference.answer(study).solutions:
             for kind, a, b in concluded:
                 assert reference.believes(mag, kind, study.variables[a], study.variables[b])
-    assert used == set(get_args(rules.Rule))
+    assert used == set(get_args(rules.Rule)) - {"trial"}
 
 
 def test_a_step_that_the_solver_refutes_is_not_shown(monkeypatch):

@@ -134,6 +134,10 @@ class _Words:
         if ground.kind == "apart":
             return f"The repair keeps {names[ground.a]} and {names[ground.b]} apart"
         finding = self._findings[ground.a]
+        if finding.relation.belief:
+            verdict = "dependent" if finding.relation is Relation.CAUSES else "independent"
+            trials = " and ".join(finding.datasets)
+            return f"{finding.x} was randomised in {trials}, where it and {finding.y} are {verdict}"
         if finding.relation is Relation.INSEPARABLE:
             return f"{finding.x} and {finding.y} stay dependent"
         verdict = "independent" if finding.relation is Relation.SEPARATED else "dependent"
@@ -145,7 +149,7 @@ class _Words:
         grounds, result = self.all(step.grounds), str(self.claim(step.conclusion))
         if step.rule == "knowledge":
             return f"By your knowledge, {grounds}{f', so {result}' * (grounds != result)}."
-        if step.rule in ("tier", "separation"):
+        if step.rule in ("tier", "trial", "separation"):
             return f"{grounds}, so {result}."
         exclusions = step.exclusions
         closing = ""

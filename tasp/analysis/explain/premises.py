@@ -66,6 +66,8 @@ def named_by(problem: Problem, premise: AnyPremise) -> int:
 
 
 def denies_edge(problem: Problem, premise: AnyPremise) -> bool:
+    if premise.kind == "fact":
+        return problem.facts[premise.a].relation.belief in _DENYING
     return premise.kind == "apart" or (premise.kind == "belief" and problem.beliefs[premise.a][0] in _DENYING)
 
 

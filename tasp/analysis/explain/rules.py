@@ -20,6 +20,7 @@ MOST_STEPS = 10
 Rule: TypeAlias = Literal[
     "tier",
     "knowledge",
+    "trial",
     "separation",
     "blocked",
     "collider",
@@ -78,6 +79,8 @@ class Deduction:
         self._separations: list[Premise] = []
         for premise in (p for p in self._premises if p.kind == "fact"):
             fact = problem.facts[premise.a]
+            if fact.relation.belief:
+                continue
             separated = fact.relation is Relation.SEPARATED
             (self._separations if separated else self._dependent[fact.x, fact.y]).append(premise)
         self.best: dict[Known, Inference] = {}
@@ -133,6 +136,9 @@ class Deduction:
             yield from self._believed(premise)
         elif (fact := self._problem.facts[a]).relation is Relation.SEPARATED:
             yield Inference("separation", apart(fact.x, fact.y), (premise,))
+        elif fact.relation in (Relation.CAUSES, Relation.NOT_CAUSES):
+            shown = causes if fact.relation is Relation.CAUSES else not_causes
+            yield Inference("trial", shown(fact.x, fact.y), (premise,))
         elif fact.relation is Relation.INSEPARABLE:
             # An inducing path between nodes that are not adjacent has a hidden node, which causes an end.
             hidden = (1 << self._problem.size) - 1 & ~fact.scope

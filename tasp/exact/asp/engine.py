@@ -31,6 +31,7 @@ _LARGEST_KEY = 200_000
 # The bits of a set of nodes that fit into one of clingo's 32-bit sums.
 _WORD = 30
 _NO_BIDIRECTED = (BeliefKind.NOT_ADJACENT, BeliefKind.FORBIDDEN_BIDIRECTED)
+_ANCESTRAL = (BeliefKind.CAUSES, BeliefKind.NOT_CAUSES)
 _OPPOSITE = {
     Trait.ABSENT: Trait.PRESENT,
     Trait.NOT_ANCESTOR: Trait.ANCESTOR,
@@ -55,6 +56,9 @@ class AspEngine:
         }
         self._key: list[int] | None = None
         self._has_readout = False
+        # Completing a model must not change what it says of an edge that a finding is about.
+        claims = problem.as_beliefs(range(len(problem.facts)))
+        self._check_maximal((min(x, y), max(x, y)) for kind, x, y in claims if kind not in _ANCESTRAL)
 
     def _ground(self) -> None:
         size, solver = self._problem.size, self._solver

@@ -25,7 +25,7 @@ class Stage(NamedTuple):
 STAGES = (
     Stage(("findings", "tiers", "implied_colliders", "edges")),
     Stage(("ancestral",), by_node=True),
-    Stage(("knowledge", "implied_ancestry", "implied_edges"), prunes=True),
+    Stage(("knowledge", "claimed", "implied_ancestry", "implied_edges"), prunes=True),
     Stage(("hidden_paths",), by_node=True),
     Stage(("projection",), by_node=True),
     Stage(("projected_marks",)),
@@ -49,15 +49,16 @@ def facts_of(problem: Problem) -> Iterator[str]:
     datasets: dict[int, int] = {}
     sets: dict[int, int] = {}
     # Findings that start at the same node share their walks, so each starts at its busier end.
-    busy = Counter((f.scope, f.given, end) for f in problem.facts for end in (f.x, f.y))
+    busy = Counter((f.scope, f.given, end) for f in problem.tests for end in (f.x, f.y))
     for index, (relation, x, y, given, scope, weight) in enumerate(problem.facts):
-        if busy[scope, given, y] > busy[scope, given, x]:
-            x, y = y, x
-        dataset = datasets.setdefault(scope, len(datasets))
-        if relation is Relation.INSEPARABLE:
-            yield f"inseparable({index},{dataset},{x},{y})."
+        if relation.belief:
+            yield f"claimed({index},{relation.value},{x},{y})."
         else:
-            yield f"{relation.value}({index},{dataset},{x},{y},{sets.setdefault(given, len(sets))})."
+            if busy[scope, given, y] > busy[scope, given, x]:
+                x, y = y, x
+            dataset = datasets.setdefault(scope, len(datasets))
+            own = "" if relation is Relation.INSEPARABLE else f",{sets.setdefault(given, len(sets))}"
+            yield f"{relation.value}({index},{dataset},{x},{y}{own})."
         if weight is not None:
             yield f"weight({index},{weight})."
         if index in problem.minimal:

@@ -35,15 +35,21 @@ class Possible(NamedTuple):
 
 
 def possible_marks(
-    solutions: Sequence[BitGraph], mags: GraphBatch, problem: Problem, engine: EngineName, budget: Budget
+    solutions: Sequence[BitGraph],
+    mags: GraphBatch,
+    problem: Problem,
+    engine: EngineName,
+    budget: Budget,
+    bound: int = 0,
 ) -> tuple[Possible, Possible]:
     """Return the marks that occur in the class of each solution, and those that occur in its solutions.
 
-    `mags` holds the `solutions`.
+    `mags` holds the `solutions`, and `bound` is the most that a solution may cost.
     """
-    search = _MarkSearch(solutions, mags, engine, budget)
-    free = replace(problem, ranks=(None,) * problem.size, beliefs=())
-    refined = search.run(problem)
+    search = _MarkSearch(solutions, mags, engine, budget, bound)
+    free = replace(problem, ranks=(None,) * problem.size, beliefs=(), facts=tuple(problem.tests))
+    hard = (at for at, fact in enumerate(problem.facts) if fact.weight is None)
+    refined = search.run(replace(problem, beliefs=problem.beliefs + problem.as_beliefs(hard)))
     return refined if free == problem else search.run(free), refined
 
 
@@ -51,8 +57,9 @@ class _MarkSearch:
     """Gathers witnesses. Those of one run count for the next, so the most restricted goes first."""
 
     def __init__(
-        self, solutions: Sequence[BitGraph], mags: GraphBatch, engine: EngineName, budget: Budget
+        self, solutions: Sequence[BitGraph], mags: GraphBatch, engine: EngineName, budget: Budget, bound: int
     ) -> None:
+        self._bound = bound
         self._solutions, self._mags, self._engine, self._budget = solutions, mags, engine, budget
         self._seen: defaultdict[int, int] = defaultdict(int)
 
@@ -60,6 +67,8 @@ class _MarkSearch:
         mags, seen = self._mags, self._seen
         self._problem, self._logic = problem, Deduction(mags)
         self._logic.restrict(problem)
+        # A graph that gives up none of these costs no more than any other of its class.
+        self._strict = replace(problem, beliefs=problem.beliefs + problem.as_beliefs(problem.soft))
         self._ends = {self._logic.tail(*end): end for end in mags.edges}
         self._record(mags, mags.every)
         self._probe()
@@ -128,7 +137,7 @@ class _MarkSearch:
         chosen = {end: state[tail] & mags.edges[end] for tail, end in self._ends.items()}
         graphs = GraphBatch(mags.size, mags.count, mags.edges, chosen)
         wrong = graphs.not_ancestral() | graphs.not_maximal(graphs.heads, graphs.descendants)
-        wrong |= _in_another_class(graphs, mags) | _against_knowledge(graphs, self._problem)
+        wrong |= _in_another_class(graphs, mags) | _against_knowledge(graphs, self._strict)
         self._record(graphs, lanes & ~wrong)
 
     def _ask_engine(self) -> None:
@@ -136,9 +145,15 @@ class _MarkSearch:
         for lanes in (doubts := self._doubts()).values():
             unsettled |= lanes
         for position, lane in self._mags.positions(unsettled):
-            problem = _class_problem(self._solutions[position], self._problem)
+            mag = self._solutions[position]
+            problem = _class_problem(mag, self._problem)
             with closing(open_engine(self._engine, problem, self._budget)) as engine:
-                engine.minimise(Bounds())
+                slack = 0
+                if problem.soft:
+                    with closing(open_engine(self._engine, problem, self._budget)) as first:
+                        first.minimise(least := Bounds())
+                    slack = self._bound - (self._problem.cost(mag) - problem.cost(mag)) - least.lower
+                engine.minimise(Bounds(), slack)
                 for mark, lanes in doubts.items():
                     if lanes & lane:
                         trait = Trait.NOT_ANCESTOR if mark & 1 else Trait.ANCESTOR
@@ -172,7 +187,7 @@ def _against_knowledge(graphs: GraphBatch, problem: Problem) -> int:
             case BeliefKind.NOT_CAUSES:
                 wrong |= causes(x, y)
             case BeliefKind.REQUIRED_DIRECTED:
-                wrong |= ~graphs.tails[x, y]
+                wrong |= ~graphs.tails.get((x, y), 0)
             case BeliefKind.FORBIDDEN_DIRECTED:
                 wrong |= graphs.tails.get((x, y), 0)
             case BeliefKind.REQUIRED_BIDIRECTED:
@@ -189,11 +204,12 @@ def _against_knowledge(graphs: GraphBatch, problem: Problem) -> int:
 
 
 def _class_problem(mag: BitGraph, problem: Problem) -> Problem:
-    """Return `problem` with `mag` as its only evidence: an oracle for all the variables."""
+    """Return `problem` with `mag` as its only evidence on dependences: an oracle for all the variables."""
     facts = []
     for x, y in combinations(range(len(mag)), 2):
         given = mag.separator(x, y)
         relation = Relation.INSEPARABLE if given is None else Relation.SEPARATED
         facts.append(Fact(relation, x, y, given or 0, mag.everything, None))
     minimal = frozenset(i for i, fact in enumerate(facts) if fact.relation is Relation.SEPARATED)
+    facts += [fact for fact in problem.facts if fact.relation.belief]
     return replace(problem, facts=tuple(facts), apart=frozenset(), minimal=minimal)

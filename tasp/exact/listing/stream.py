@@ -152,9 +152,8 @@ class Stream(Generic[Entry, Summary]):
                     own = None
                     if self._per_class:
                         own = self._oracle_among(graphs)
-                        marks = possible_marks(
-                            graphs, mags, optimum.problem, self._settings.engine_name, self._budget
-                        )
+                        engine, bound = self._settings.engine_name, optimum.bounds.lower + optimum.slack
+                        marks = possible_marks(graphs, mags, optimum.problem, engine, self._budget, bound)
                     for rows in zip(*(_rows(mags, possible) for possible in marks), strict=True):
                         if self.count == own:
                             self.oracle_class = own

@@ -41,6 +41,9 @@ class Encoding:
         self.deferred = self.postponed = 0
         for position, (fact, holds) in enumerate(zip(problem.facts, self.holds, strict=True)):
             budget.check()
+            if fact.relation.belief:
+                formula.clause(-holds, graph.belief(fact.relation.belief, fact.x, fact.y))
+                continue
             state_consequences(graph, self.projections.values(), fact, holds, position in problem.minimal)
             separated = fact.relation is Relation.SEPARATED
             if self.treks and not fact.given and fact.relation is not Relation.INSEPARABLE:
@@ -61,7 +64,7 @@ class Encoding:
 
     def first_guess(self) -> list[int]:
         """Return the edges of a graph: `<->` joins each pair that is dependent and never separated."""
-        facts = self.problem.facts
+        facts = self.problem.tests
         apart = {(fact.x, fact.y) for fact in facts if fact.relation is Relation.SEPARATED}
         joined = {(fact.x, fact.y) for fact in facts} - apart
         return self.graph.literals_of(BitGraph.of(self.problem.size, (), joined))
@@ -108,7 +111,10 @@ class Encoding:
 
     def _failing(self, position: int) -> int:
         fact, fails = self.problem.facts[position], self.formula.fresh()
-        opposite = require_walk if fact.relation is Relation.SEPARATED else forbid_walk
-        opposite(self.formula, fails, self.projections[fact.scope].steps(fact))
+        if fact.relation.belief:
+            self.formula.clause(-fails, -self.graph.belief(fact.relation.belief, fact.x, fact.y))
+        else:
+            opposite = require_walk if fact.relation is Relation.SEPARATED else forbid_walk
+            opposite(self.formula, fails, self.projections[fact.scope].steps(fact))
         self.formula.clause(-fails, -self.holds[position])
         return fails

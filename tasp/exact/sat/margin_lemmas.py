@@ -44,7 +44,7 @@ def state_margin_lemmas(search: Search, margin: Margin) -> None:
             formula.clause(-joined, trek[x][y])
             between = (both(ancestor[z][a], trek[z][b]) for z in others for a, b in ((x, y), (y, x)))
             formula.clause(-trek[x][y], joined, *between)
-    for fact in search.problem.facts:
+    for fact in search.problem.tests:
         if fact.weight is not None or (1 << fact.x | 1 << fact.y | fact.given) & ~margin.scope:
             continue
         if fact.relation is Relation.SEPARATED:

@@ -31,12 +31,13 @@ def pruning_of(problem: Problem, budget: Budget) -> Pruning:
         descendants=[others[x] & ~mask_of(y for y in nodes if problem.later(x, y)) for x in nodes],
         joined={
             scope: [others[x] & scope if scope >> x & 1 else 0 for x in nodes]
-            for scope in sorted({fact.scope for fact in problem.facts})
+            for scope in sorted({fact.scope for fact in problem.tests})
         },
     )
     for x, y in problem.apart:
         _part(pruning.neighbours, x, y)
-    for kind, x, y in problem.beliefs:
+    hard = (at for at, fact in enumerate(problem.facts) if fact.weight is None)
+    for kind, x, y in problem.beliefs + problem.as_beliefs(hard):
         if kind is BeliefKind.NOT_CAUSES:
             pruning.descendants[x] &= ~(1 << y)
         elif kind is BeliefKind.EXOGENOUS:
