@@ -4,6 +4,7 @@ A kind of source is one file in `sources/`. It overrides what it can give, and t
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -106,6 +107,11 @@ class Source:
     def half(self, salt: str) -> Dataset | None:
         """Return a random half of it, for the bootstrap, or None if it cannot be resampled."""
         return None
+
+    def as_trial(self) -> Dataset:
+        """Return it as a plain dataset from the graph in which nothing causes what was `randomised`."""
+        changes: dict[str, Any] = {"randomised": ()}
+        return replace(self.dataset, **changes)
 
     @property
     def extent(self) -> str:

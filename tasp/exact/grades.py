@@ -7,6 +7,7 @@ from tasp.exact.settings import Settings
 from tasp.findings.collect import collect_findings
 from tasp.findings.finding import Findings
 from tasp.findings.firm.collect import firm_candidates
+from tasp.findings.trials import with_trials
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
@@ -18,9 +19,14 @@ def findings_of(study: Study, settings: Settings, budget: Budget, tester: "Teste
 
     A `tester` from `shared_tester` saves repeating tests, and changes nothing in the result.
     """
-    if not settings.firm:
-        return collect_findings(study, budget, tester)
-    candidates = firm_candidates(study, settings.smallest_effect, budget, tester)
+
+    def search(own: Study) -> Findings:
+        shared = tester if own is study else None
+        if settings.firm:
+            return firm_candidates(own, settings.smallest_effect, budget, shared)
+        return collect_findings(own, budget, shared)
+
+    candidates = with_trials(study, search(study), search, budget)
     if all(finding.strength is None for finding in candidates.items):
         return candidates
     from tasp.exact.conflicts import reconciled

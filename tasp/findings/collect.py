@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from tasp.budget import Budget
 from tasp.evidence.rows.adapters import resolved
 from tasp.evidence.source import Source
-from tasp.evidence.sources import measuring, sources_of
+from tasp.evidence.sources import measuring, observed, sources_of
 from tasp.findings import weights
 from tasp.findings.answers import StudyAnswers
 from tasp.findings.finding import Finding, Findings, Relation, in_order, merged
@@ -44,7 +44,7 @@ def given_findings(study: Study, budget: Budget) -> list[Finding]:
     """Return the findings that need no test: those of graphs and of statements."""
     read: list[Finding] = []
     stated: list[Finding] = []
-    for source in sources_of(study):
+    for source in observed(study):
         if source.graph is not None:
             read += oracle_findings(source, source.graph, budget)
         stated += [_stated(statement, source, study.alpha) for statement in source.statements]
@@ -64,7 +64,8 @@ def beyond_the_cap(study: Study, unfinished: Collection[NodePair], consequence: 
 
 def shared_tester(study: Study) -> "Tester | None":
     """Return a store of test results for variants of a study with other tiers; None if it tests nothing."""
-    if not measuring(study):
+    # What a trial adds to the cohorts depends on the tiers.
+    if not measuring(study) or any(source.randomised for source in sources_of(study)):
         return None
     from tasp.evidence.tester import Tester
 

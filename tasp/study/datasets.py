@@ -82,3 +82,5 @@ class OracleSet(Dataset):
     graph: ADMG
     """Holds every one of `variables`. Its other nodes are latent."""
     published: bool = False
+    randomised: tuple[str, ...] = ()
+    """The variables that this dataset sets at random. `graph` is still the whole one."""

@@ -12,11 +12,11 @@ from tasp.analysis.check.result import EXPECTED, Compared, Difference
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.errors import InputError
 from tasp.evidence.sources import measuring
+from tasp.exact.grades import findings_of
 from tasp.exact.listing.results import MarkovClass
 from tasp.exact.listing.stream import PagStream
 from tasp.exact.settings import EngineName, RepairScope, Settings
 from tasp.exact.solve import consensus_of
-from tasp.findings.collect import collect_findings
 from tasp.findings.finding import Findings
 from tasp.procedural.evidence import CAPPED, Evidence, unpooled
 from tasp.procedural.tfci import run_tfci, unusable
@@ -75,7 +75,7 @@ class Checker(Comparer):
         if len(unpooled(study)) > 1 and self._tiod_is_too_large(bare):
             self.too_large = True
             _log.warning(_TOO_LARGE)
-        self.findings = collect_findings(study, self.budget)
+        self.findings = findings_of(study, Settings(), self.budget)
         self.notes += self.findings.notes
         status = self._compare_consensus(study)
         self.findings = trusted(self.findings)

@@ -15,7 +15,7 @@ from tasp.analysis.whatif.records import Record, RecordReader
 from tasp.analysis.whatif.result import Assumption, Scenario, WhatIf
 from tasp.analysis.whatif.work import Counting, Job, clear_desk, desk_of, solve_scenario
 from tasp.budget import Allowance, Budget, OutOfTime, Ration, Status
-from tasp.evidence.sources import is_fallible, measuring
+from tasp.evidence.sources import is_fallible, sources_of
 from tasp.exact.consensus import Consensus
 from tasp.exact.engine import Feature, Ledger, Trait
 from tasp.exact.grades import findings_of
@@ -73,7 +73,7 @@ def whatif_of(
     checkpoint: str | Path | None = None,
 ) -> WhatIf:
     """Carry out an agenda within a budget."""
-    tested = bool(measuring(study))
+    tested = any(source.measures or source.randomised for source in sources_of(study))
     # Which firm findings are set aside depends on the tiers.
     tested = tested or (settings.firm and is_fallible(study))
     findings = None

@@ -1,6 +1,7 @@
 """Independences that are read off a graph: the study's oracle, or a published one."""
 
 from tasp.evidence.source import Source
+from tasp.graphs.named import ADMG
 from tasp.study.datasets import OracleSet
 
 
@@ -10,6 +11,17 @@ class Graph(Source, of=OracleSet):
     def __init__(self, dataset: OracleSet) -> None:
         super().__init__(dataset)
         self.graph, self.published = dataset.graph, dataset.published
+        self.randomised = dataset.randomised
+
+    def as_trial(self) -> OracleSet:
+        assert self.graph is not None
+        edges = (edge.forwards() for edge in self.graph.edges)
+        kept = [
+            (x, k, y)
+            for x, k, y in edges
+            if y not in self.randomised and (k == "-->" or x not in self.randomised)
+        ]
+        return OracleSet(self.name, self.variables, ADMG(kept, self.graph.nodes))
 
     @property
     def extent(self) -> str:
@@ -17,4 +29,5 @@ class Graph(Source, of=OracleSet):
 
     @property
     def description(self) -> str:
-        return "a published graph" if self.published else "answered by the oracle"
+        trial = f", {' and '.join(self.randomised)} randomised" * bool(self.randomised)
+        return "a published graph" if self.published else f"answered by the oracle{trial}"

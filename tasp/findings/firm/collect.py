@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from tasp.budget import Budget
 from tasp.evidence.rows.adapters import resolved
 from tasp.evidence.sources import measuring
-from tasp.findings.collect import given_findings, shared_tester
+from tasp.findings.collect import given_findings
 from tasp.findings.finding import Finding, Findings, Grounds, Relation, in_order
 from tasp.graphs.bits import mask_of, members
 from tasp.study.study import Study
@@ -50,7 +50,7 @@ def firm_candidates(
             shortfalls += search.shortfalls()
             tests = search.gauges.count
         else:
-            items += _plain_dependences(study, budget, tester or shared_tester(study))
+            items += _plain_dependences(study, budget, tester)
             shortfalls.append(
                 "The study's own test gives a p-value and no size, so it makes no separation firm. "
                 "Use a built-in test for that."
@@ -63,7 +63,9 @@ def firm_candidates(
 
 def _plain_dependences(study: Study, budget: Budget, tester: "Tester | None") -> Iterator[Finding]:
     """Yield the pairs that a test without sizes finds dependent, given only what a dataset holds fixed."""
-    assert tester is not None
+    from tasp.evidence.tester import Tester
+
+    tester = tester or Tester(study)
     names, sources = study.variables, defaultdict(list)
     for source in measuring(study):
         fixed = mask_of(map(names.index, source.fixed))

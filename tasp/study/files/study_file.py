@@ -28,7 +28,7 @@ _KINDS = {
     "file": tuple(field.name for field in fields(Data) if field.name != "source"),
     "statements": ("variables", *_LAYOUT),
     "graph": ("variables", "marks"),
-    "variables": (),
+    "variables": ("randomised", "randomized"),
 }
 _KNOWLEDGE = tuple(field.name for field in fields(Knowledge))
 
@@ -168,7 +168,7 @@ def _dataset(value: object, place: str, folder: Path) -> object:
     if kind == "variables":
         if not (variables := _names(source, own)):
             raise InputError(f"{own} is empty. List what the dataset measures.")
-        return variables
+        return {"variables": variables, **entry} if entry else variables
     variables = _names(entry.pop("variables", []), f"`variables` in {place}")
     if kind == "graph":
         if not isinstance(marks := entry.get("marks", True), bool):

@@ -19,7 +19,7 @@ from tasp.study.names import brief, common_spelling, folded, listed, look_alikes
 from tasp.study.notes import Kind, Note
 from tasp.study.prepare.oracle import answered
 from tasp.study.prepare.published import read_published
-from tasp.study.prepare.trials import randomised_in
+from tasp.study.prepare.trials import planned_trial, randomised_in
 from tasp.study.sources import Data, Published, Statements, is_frame, is_path, parts_of
 
 if TYPE_CHECKING:
@@ -54,8 +54,12 @@ def assemble(
     stated: list[StatementSet] = []
     planned: dict[str, tuple[str, ...]] = {}
     declared: list[str] = []
+    trials: dict[str, Sequence[str]] = {}
     for name in sorted(sources):
-        source = classify(name, sources[name])
+        source = sources[name]
+        if isinstance(source, Mapping):
+            source, trials[name] = planned_trial(name, source)
+        source = classify(name, source)
         evidence.files[name] = _files(source)
         if isinstance(source, Data):
             from tasp.study.prepare.measurements import read_measurements
@@ -74,7 +78,9 @@ def assemble(
             planned[name] = source
         else:
             evidence.datasets.append(source if source.name == name else replace(source, name=name))
-    evidence.datasets += answered(planned, oracle, notes)
+    for own in answered(planned, oracle, notes):
+        randomised = randomised_in(own.name, own.variables, trials.get(own.name, ()), {})
+        evidence.datasets.append(replace(own, randomised=randomised))
 
     declared += [variable for dataset in evidence.datasets for variable in dataset.variables]
     spelling = _spelling(tables, stated, declared, mentioned, notes)

@@ -1,9 +1,10 @@
 """The variables that one dataset set at random."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from tasp.errors import InputError, suggestion
-from tasp.study.names import known_as, tidy
+from tasp.study.names import brief, known_as, tidy
 from tasp.study.sources import as_list
 
 
@@ -22,3 +23,16 @@ def randomised_in(
             )
         found.add(name)
     return tuple(sorted(found))
+
+
+def planned_trial(dataset: str, entry: Mapping[Any, Any]) -> tuple[list[str], list[str]]:
+    """Return the variables of a trial that the oracle answers for, and those that it sets at random."""
+    keys = ("variables", "randomised", "randomized")
+    variables, *spellings = (as_list(entry.get(key, ())) for key in keys)
+    randomised = [name for names in spellings for name in names]
+    if not variables or set(entry) - {*keys} or not all(isinstance(v, str) for v in variables + randomised):
+        raise InputError(
+            f"Dataset {dataset!r} cannot be {brief(entry)}. Give a pandas DataFrame, or for a trial that is "
+            'read off the oracle, variables = ["A", "B"] and randomised = ["A"].'
+        )
+    return variables, randomised
