@@ -26,6 +26,12 @@ Measure = Annotated[
     list[str] | None,
     option("--measure", metavar="VARIABLE...", help="Judge a dataset of these. Without it, search for one."),
 ]
+Randomise = Annotated[
+    list[str] | None,
+    option(
+        "--randomise", "--randomize", metavar="VARIABLE...", help="Judge a trial that sets these at random."
+    ),
+]
 Unmeasurable = Annotated[
     list[str] | None, option("--unmeasurable", metavar="VARIABLE...", help="Leave these out of the search.")
 ]
@@ -36,7 +42,7 @@ Cost = Annotated[
 MaxVariables = Annotated[
     int | None, option("--max-variables", metavar="K", help="Search only sets of at most K variables.")
 ]
-_LISTS = ("--measure", "--unmeasurable", "--cost")
+_LISTS = ("--measure", "--randomise", "--randomize", "--unmeasurable", "--cost")
 
 
 class WithLists(TyperCommand):
@@ -60,6 +66,7 @@ def plan(
     answering: options.Answering,
     solving: options.Solving,
     measure: Measure = None,
+    randomise: Randomise = None,
     unmeasurable: Unmeasurable = None,
     cost: Cost = None,
     max_variables: MaxVariables = None,
@@ -73,6 +80,7 @@ def plan(
         study = run.load(files, reading)
         own: dict[str, Any] = {
             "unmeasurable": unmeasurable or (),
+            "randomise": randomise or (),
             "cost": costs,
             "max_variables": max_variables,
         }

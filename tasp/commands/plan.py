@@ -22,6 +22,7 @@ def plan(
     claim: ClaimLike,
     *,
     measure: Iterable[str] | None = None,
+    randomise: Iterable[str] = (),
     unmeasurable: Iterable[str] = (),
     cost: Mapping[str, float] | None = None,
     max_variables: int | None = None,
@@ -35,6 +36,7 @@ def plan(
     It settles the claim for a solution if all solutions with the same separations among those variables agree
     on it. Without `measure`, search for the sets worth measuring: those with at most `max_variables` members
     and none of `unmeasurable`, in the order of their `cost`, which is 1 for a variable not named in it.
+    With `randomise`, the dataset is a trial of those variables, which by default measures all that can be.
 
     >>> edges = ["A --> B", "B --> C"]
     >>> study = tasp.Study([["A", "B"], ["B", "C"]], oracle=edges, tiers="A < B < C")
@@ -46,6 +48,9 @@ def plan(
     asked = read_claim(claim, names)
     barred = _mask(unmeasurable, names, "An unmeasurable variable")
     proposed = None if measure is None else _mask(measure, names, "A variable to measure")
+    pool = (1 << len(names)) - 1 & ~barred
+    if treated := _mask(randomise, names, "A variable to set at random"):
+        proposed = treated | (pool if proposed is None else proposed)
     if proposed == 0:
         raise InputError(
             "The set to measure is empty. Name some variables, or give no set to search for one."
@@ -60,8 +65,8 @@ def plan(
         raise InputError(
             f"The most variables to measure is {max_variables!r}. Give a whole number, such as 6."
         )
-    pool = (1 << len(names)) - 1 & ~barred
-    request = Request(asked, proposed, pool, _costs(cost or {}, names), max_variables)
+    randomised = tuple(names[node] for node in members(treated))
+    request = Request(asked, proposed, pool, _costs(cost or {}, names), max_variables, randomised)
     with Budget(time_limit, progress, jobs).interruptible() as budget:
         return plan_of(study, request, settings, budget)
 

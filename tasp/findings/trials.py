@@ -12,14 +12,14 @@ The variables that x cannot cause are as in any cohort, and `measuring` pools th
 
 import copy
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 from tasp.budget import Budget
 from tasp.evidence.source import Source
-from tasp.evidence.sources import cannot_cause, cut_in, measuring, sources_of, untouched
+from tasp.evidence.sources import cannot_cause, cut_by, measuring, sources_of, untouched
 from tasp.findings import weights
 from tasp.findings.finding import Finding, Findings, Relation, in_order
 from tasp.graphs.bits import mask_of
@@ -40,7 +40,7 @@ class Trial(NamedTuple):
 def trials_of(study: Study) -> list[Trial]:
     groups: dict[tuple[str, ...], list[Source]] = defaultdict(list)
     for source in sources_of(study):
-        groups[cut_in(study, source)].append(source)
+        groups[cut_by(study, source.randomised)].append(source)
     trials = []
     for randomised, sources in sorted(groups.items()):
         if randomised:
@@ -80,6 +80,12 @@ def with_trials(
     return findings
 
 
+def reveals(study: Study, randomised: Sequence[str], x: str, y: str) -> bool:
+    """Tell whether a trial would show any effect of x on y. It cuts one through another that it sets."""
+    others = (other for other in randomised if other != x)
+    return y not in randomised and all(cannot_cause(study, x, v) or cannot_cause(study, v, y) for v in others)
+
+
 def _taken_over(study: Study, trial: Trial, items: list[Finding]) -> Iterator[Finding]:
     """Where several findings show one cause, that with the fewest variables given comes last."""
     before, randomised = untouched(study, trial.randomised), set(trial.randomised)
@@ -96,10 +102,7 @@ def _taken_over(study: Study, trial: Trial, items: list[Finding]) -> Iterator[Fi
         shown = replace(finding, x=x, y=y, given=(), scope=())
         if not separated:
             yield replace(shown, relation=Relation.CAUSES)
-        # The effect might pass through another variable that was set at random.
-        elif not cannot_cause(study, x, y) and all(
-            cannot_cause(study, x, other) or cannot_cause(study, other, y) for other in randomised - {x}
-        ):
+        elif not cannot_cause(study, x, y) and reveals(study, trial.randomised, x, y):
             yield replace(shown, relation=Relation.NOT_CAUSES)
 
 

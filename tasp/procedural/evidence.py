@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tasp.budget import Budget
 from tasp.errors import InputError
 from tasp.evidence.source import Source
-from tasp.evidence.sources import cut_in, sources_of
+from tasp.evidence.sources import cut_by, sources_of
 from tasp.findings.answers import StudyAnswers
 from tasp.findings.search import SkeletonSearch
 from tasp.graphs.bits import BitGraph, NodePair
@@ -36,7 +36,7 @@ class Evidence:
     def __init__(self, study: Study, budget: Budget, most_questions: int = MOST_QUESTIONS) -> None:
         """An oracle's separators are read off its graph if a search would exceed `most_questions`."""
         for source in sources_of(study):
-            if cut_in(study, source):
+            if cut_by(study, source.randomised):
                 raise InputError(
                     f"Dataset {source.name!r} is a trial: it has `randomised`. tFCI and tIOD take every "
                     "dataset to come from one graph, so they cannot use it. Use `tasp solve`."

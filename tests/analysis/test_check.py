@@ -130,12 +130,12 @@ def test_on_data_the_procedure_is_compared_even_if_findings_conflict():
 
 
 def test_a_separator_in_doubt_binds_the_engines_as_it_does_the_procedure(monkeypatch):
-    def doubting(study, budget):
+    def doubting(study, _, budget):
         found = collect_findings(study, budget)
         items = (replace(item, weight=0.0) if item.relation == "separated" else item for item in found.items)
         return replace(found, items=tuple(items))
 
-    monkeypatch.setattr("tasp.analysis.check.checker.collect_findings", doubting)
+    monkeypatch.setattr("tasp.analysis.check.checker.findings_of", doubting)
     study = Study({"rows": chain_rows()})
     assert tasp.check(study, jobs=1).agree
     monkeypatch.setattr("tasp.analysis.check.checker.trusted", lambda findings: findings)

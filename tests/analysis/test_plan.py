@@ -147,3 +147,31 @@ def test_the_command(tmp_path):
         assert outcome.status == 0 and "comes out right" in " ".join(outcome.out.split())
     assert "Write it like" in command_line.tasp(*start, "--cost", "c").err
     assert "then a claim" in command_line.tasp(*start[:2]).err
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_proposed_trial_is_judged_by_what_it_is_sure_to_show(seed):
+    study, rng = reference.random_study(seed, evidence="oracle"), random.Random(seed)
+    study.beliefs = ()
+    mags, names = reference.answer(study).solutions, study.variables
+    claims = [Claim(x, link, y, False) for x, y in permutations(names, 2) for link in ("causes", "adjacent")]
+    claims = [claim for claim in claims if len({definitions.meets(mag, claim) for mag in mags}) == 2]
+    for claim in rng.sample(claims, min(5, len(claims))):
+        x, measure = rng.choice([claim.x, *names]), sorted(rng.sample(names, 3))
+        before, said = [v for v in measure if study.tiers.later(x, v)], {}
+        for mag in mags:
+            outcome = definitions.shown(mag, before), *(mag.causes(x, y) for y in measure)
+            said.setdefault(outcome, set()).add(definitions.meets(mag, claim))
+        (design,) = tasp.plan(study, claim, measure=measure, randomise=x, jobs=1).designs
+        assert design.variables == tuple(sorted({x, *measure}))
+        assert (design.can_confirm, design.can_refute) == ({True} in said.values(), {False} in said.values())
+        assert (design.settles == "always") == ({True, False} not in said.values())
+
+
+def test_a_trial_settles_what_no_cohort_can():
+    study = tasp.Study([["X", "Y"]], oracle=["X --> Y"], tiers="X < Y")
+    assert tasp.plan(study, "X causes Y").everything.settles == "never"
+    result = tasp.plan(study, "X causes Y", randomise=["X"])
+    assert result.summary.startswith("A trial of X that measures X, Y settles the claim")
+    assert result.designs[0].confirming.sentences == ["X and Y are dependent, with X set at random"]
+    assert result.designs[0].refuting.sentences == ["X and Y are independent, with X set at random"]

@@ -14,10 +14,12 @@ from tasp.analysis.stages import fullest
 from tasp.analysis.witness import verdict_on
 from tasp.answer.grade import unless_certain
 from tasp.budget import Budget, Status
+from tasp.evidence.sources import cut_by, untouched
 from tasp.exact.grades import findings_of
 from tasp.exact.optimum import Optimum
 from tasp.exact.settings import Settings
-from tasp.graphs.bits import members
+from tasp.findings.trials import reveals
+from tasp.graphs.bits import NodePair, mask_of, members
 from tasp.study.study import Study
 
 _MOST_SHOWN = 20
@@ -35,6 +37,8 @@ class Request:
     """The variables that can be measured."""
     costs: tuple[float, ...]
     most: int | None
+    randomised: tuple[str, ...] = ()
+    """What the proposed dataset sets at random."""
 
 
 def plan_of(study: Study, request: Request, settings: Settings, budget: Budget) -> Plan:
@@ -44,7 +48,8 @@ def plan_of(study: Study, request: Request, settings: Settings, budget: Budget) 
     if request.proposed is not None:
         names = tuple(study.variables[node] for node in members(request.proposed))
         cost = sum(request.costs[node] for node in members(request.proposed))
-        result = replace(result, proposed=True, designs=(Design(names, "undecided", cost),))
+        design = Design(names, "undecided", cost)
+        result = replace(result, proposed=True, designs=(design,), randomised=request.randomised)
     return fullest(result, _stages(result, request, settings, budget))
 
 
@@ -66,12 +71,15 @@ def _stages(result: Plan, request: Request, settings: Settings, budget: Budget) 
             )
             yield replace(result, status=Status.COMPLETE, designs=(design,))
             return
-        question = Question(optimum, request.claim)
+        scope, revealed = _sure_part(result.study, request)
+        question = Question(optimum, request.claim, revealed)
         with Sides(question, joint=True) as joint, Sides(question, joint=False) as apart:
             twins = TwinSearch(joint)
             planner = Planner(question, twins, OutcomeSearch(apart), request.costs)
             if request.proposed is not None:
-                for design in planner.judge(request.proposed):
+                whole = result.designs[0]
+                for part in planner.judge(scope):
+                    design = replace(part, variables=whole.variables, cost=whole.cost)
                     yield (result := replace(result, designs=(design,)))
                 yield replace(result, status=Status.COMPLETE)
                 return
@@ -86,6 +94,20 @@ def _stages(result: Plan, request: Request, settings: Settings, budget: Budget) 
         yield replace(result, notes=(*result.notes, _TOO_MANY))
     else:
         yield replace(result, status=Status.COMPLETE)
+
+
+def _sure_part(study: Study, request: Request) -> tuple[int, list[NodePair]]:
+    """Return the variables whose separations a proposed dataset shows, and the causes that it reveals."""
+    names, scope = study.variables, request.proposed or 0
+    if not (randomised := cut_by(study, request.randomised)):
+        return scope, []
+    revealed = [
+        (names.index(x), y)
+        for x in randomised
+        for y in members(scope)
+        if reveals(study, randomised, x, names[y])
+    ]
+    return scope & mask_of(map(names.index, untouched(study, randomised))), revealed
 
 
 def _designs(planner: Planner, request: Request, *, persist: bool) -> Iterator[tuple[Design, ...]]:

@@ -16,7 +16,6 @@ from tasp.exact.problem import Fact
 from tasp.exact.sat.search import Undecided
 from tasp.findings.finding import Relation
 from tasp.graphs.bits import BitGraph, members
-from tasp.graphs.equivalence import markov_key
 
 _EFFORT = 5000
 _TIDYING_EFFORT = 1000
@@ -42,7 +41,8 @@ class OutcomeSearch:
         """What a set can do, so can every set that holds it."""
         if any(not able & ~scope for able in self._able[side]):
             return True
-        if scope.bit_count() < 2 or any(not scope & ~unable for unable in self._unable[side]):
+        blind = scope.bit_count() < 2 and not self._question.revealed
+        if blind or any(not scope & ~unable for unable in self._unable[side]):
             return False
         return None
 
@@ -61,12 +61,12 @@ class OutcomeSearch:
                 if (graph := searches[side].solve([own.unseen], effort)) is None:
                     self._unable[side].append(scope)
                     return False
-                key = markov_key(graph.projected(scope))
-                if searches[not side].solve(other.outcome(key), effort) is None:
+                outcome = other.outcome(graph, self._question.revealed)
+                if searches[not side].solve(outcome, effort) is None:
                     self._able[side][scope] = graph
                     return True
-                own.see(key)
-                other.see(key)
+                own.see(own.outcome(graph, self._question.revealed))
+                other.see(outcome)
         return None
 
     def clear(self) -> None:
@@ -78,7 +78,7 @@ class OutcomeSearch:
         part = min((able for able in self._able[side] if not able & ~scope), key=int.bit_count)
         graph = self._able[side][part]
         facts = self._shrunk(self._literals(graph, part, side), side)
-        named = reduce(or_, (1 << fact.x | 1 << fact.y | fact.given for fact in facts))
+        named = part & reduce(or_, (1 << fact.x | 1 << fact.y | fact.given for fact in facts))
         # What the same solution shows among just those variables is easier to read, and often enough.
         if named != part:
             fewer = self._literals(graph, named, side)
@@ -95,6 +95,9 @@ class OutcomeSearch:
             given = graph.separator(x, y, scope)
             relation = Relation.INSEPARABLE if given is None else Relation.SEPARATED
             facts.append(Fact(relation, x, y, given or 0, scope, None))
+        for x, y in self._question.revealed:
+            relation = Relation.CAUSES if graph.ancestors[y] >> x & 1 else Relation.NOT_CAUSES
+            facts.append(Fact(relation, x, y, 0, 0, None))
         ends = self._question.x, self._question.y
         facts.sort(key=lambda fact: (-(fact.x in ends) - (fact.y in ends), fact.given.bit_count()))
         return {margin.showing(fact): fact for fact in facts}

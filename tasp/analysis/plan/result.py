@@ -15,6 +15,10 @@ ASSUMPTION = (
     "This assumes that the true graph is among today's solutions, and that every test in the new dataset "
     "comes out right. It says nothing of how many rows that takes."
 )
+_OF_A_TRIAL = (
+    " A trial is judged by what it is sure to show: what the treatment causes, and the independences among "
+    "the variables that come before it. Its other dependences may settle more."
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,9 @@ def _given(finding: Finding) -> tuple[str, ...]:
 
 def _sentence(finding: Finding) -> str:
     pair, given = f"{finding.x} and {finding.y}", _given(finding)
+    if finding.relation.belief:
+        verdict = "dependent" if finding.relation is Relation.CAUSES else "independent"
+        return f"{pair} are {verdict}, with {finding.x} set at random"
     if finding.relation is Relation.SEPARATED:
         return f"{pair} are independent" + (f" given {', '.join(given)}" if given else "")
     if len(given) > 1:
@@ -118,6 +125,12 @@ class Plan(Result):
     reach: float | None = None
     """If the search for sets that may settle the claim skipped some, the least cost of one it skipped."""
     remedies: tuple[Remedy, ...] = ()
+    randomised: tuple[str, ...] = ()
+    """What the proposed dataset sets at random."""
+
+    @property
+    def assumption(self) -> str:
+        return ASSUMPTION + _OF_A_TRIAL * bool(self.randomised)
 
     @property
     def summary(self) -> str:
@@ -140,6 +153,10 @@ class Plan(Result):
             "sometimes": "may settle the claim, depending on the truth",
             "never": "cannot settle the claim, whatever the truth is",
         }[best.settles]
+        if self.randomised:
+            verdict = "cannot be relied on to settle the claim" if best.settles == "never" else verdict
+            trial = f"A trial of {' and '.join(self.randomised)} that measures {', '.join(best.variables)}"
+            return f"{trial} {verdict}: {self.claim}."
         return f"Measuring {', '.join(best.variables)} together {verdict}: {self.claim}."
 
     def to_dict(self) -> dict[str, Any]:
@@ -148,7 +165,8 @@ class Plan(Result):
             "grade": self.grade,
             "holds": self.holds,
             "summary": self.summary,
-            "assumption": ASSUMPTION,
+            "assumption": self.assumption,
+            "randomised": list(self.randomised),
             "designs": [design.to_dict() for design in self.designs],
             "everything": self.everything and self.everything.to_dict(),
             "reach": self.reach,

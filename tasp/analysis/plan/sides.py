@@ -1,5 +1,6 @@
 """The two sides of an open claim, each a copy of the encoding: the solutions that meet it, and the others."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from tasp.exact.sat.margin import Margin
 from tasp.exact.sat.margin_lemmas import state_margin_lemmas
 from tasp.exact.sat.repair import CostMinimiser
 from tasp.exact.sat.search import Search
+from tasp.graphs.bits import NodePair
 
 _GROWTH = 2
 """Each margin slows every later call, so the copies are built anew once they have grown this many times."""
@@ -21,7 +23,9 @@ _SHRINK_EFFORT = 30
 class Question:
     """An open claim about the solutions that an engine has reached."""
 
-    def __init__(self, optimum: Optimum, claim: Claim) -> None:
+    def __init__(self, optimum: Optimum, claim: Claim, revealed: Sequence[NodePair] = ()) -> None:
+        self.revealed = revealed
+        """The pairs of which the new dataset, a trial, shows whether the first causes the second."""
         self.claim, self.budget = claim, optimum.budget
         self._cost, self._slack = optimum.bounds.upper, optimum.slack
         problem, ledger = optimum.problem, Ledger()

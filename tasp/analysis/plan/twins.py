@@ -107,7 +107,9 @@ class TwinSearch:
 
     def _alike(self, scope: int) -> int:
         margins = self._sides.margins(scope)
-        return margins[True].equivalent(margins[False])
+        one, other = margins.values()
+        revealed = (self._equal(one.tail(*pair), other.tail(*pair)) for pair in self._sides.question.revealed)
+        return one.formula.both(one.equivalent(other), *revealed)
 
     def _equal(self, first: int, second: int) -> int:
         formula = self._sides.searches[True].formula

@@ -25,7 +25,7 @@ def observed(study: Study) -> list[Source]:
     """Return the sources as far as they show the whole graph. Of a trial, that is its `untouched` part."""
     sources = sources_of(study)
     for source in sources:
-        if randomised := cut_in(study, source):
+        if randomised := cut_by(study, source.randomised):
             kept = untouched(study, randomised)
             source.variables = tuple(v for v in source.variables if v in kept and kept >= {*source.fixed})
     return sources
@@ -36,9 +36,9 @@ def measuring(study: Study) -> list[Source]:
     return [source for source in observed(study) if source.measures]
 
 
-def cut_in(study: Study, source: Source) -> tuple[str, ...]:
-    """Return the variables that were set at random in a source, and that may have causes elsewhere."""
-    return tuple(v for v in source.randomised if Belief(BeliefKind.EXOGENOUS, v, v) not in study.beliefs)
+def cut_by(study: Study, randomised: Sequence[str]) -> tuple[str, ...]:
+    """Return those of a dataset's randomised variables that may have causes elsewhere."""
+    return tuple(v for v in randomised if Belief(BeliefKind.EXOGENOUS, v, v) not in study.beliefs)
 
 
 def cannot_cause(study: Study, x: str, y: str) -> bool:

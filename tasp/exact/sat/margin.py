@@ -4,7 +4,7 @@ That MAG joins the pairs that none of the variables separate, and has the soluti
 (Richardson and Spirtes 2002). Its Markov class is the outcome of measuring them together.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations, permutations
 
@@ -14,8 +14,8 @@ from tasp.exact.sat.projection import Projection
 from tasp.exact.sat.search import Search
 from tasp.exact.sat.walks import END, START, Step, forbid_walk, require_walk
 from tasp.findings.finding import Relation
-from tasp.graphs.bits import members
-from tasp.graphs.equivalence import MarkovKey
+from tasp.graphs.bits import BitGraph, NodePair, members
+from tasp.graphs.equivalence import markov_key
 
 
 class Margin:
@@ -60,20 +60,27 @@ class Margin:
     def collider(self, x: int, y: int, z: int) -> int:
         return self.formula.both(-self.tail(y, x), -self.tail(y, z))
 
-    def outcome(self, key: MarkovKey) -> list[int]:
-        """Return literals that all hold in exactly the graphs whose margin is of this class."""
+    def outcome(self, graph: BitGraph, revealed: Sequence[NodePair] = ()) -> list[int]:
+        """Return literals that all hold in exactly the graphs whose margin is of the class of this graph's.
+
+        They also agree with it on whether the first of each `revealed` pair causes the second.
+        """
+        key = markov_key(graph.projected(self.scope))
         return [
             *(joined if key.neighbours[x] >> y & 1 else -joined for (x, y), joined in self._adjacent.items()),
             *(self.collider(*triple) for triple in sorted(key.colliders)),
             *(-self.collider(*triple) for triple in sorted(key.noncolliders)),
+            *(self.tail(x, y) * (TRUE if graph.ancestors[y] >> x & 1 else FALSE) for x, y in revealed),
         ]
 
-    def see(self, key: MarkovKey) -> None:
-        """Rule out a class, under the assumption `unseen`."""
-        self.formula.clause(-self.unseen, *(-literal for literal in self.outcome(key)))
+    def see(self, outcome: Sequence[int]) -> None:
+        """Rule out an outcome, under the assumption `unseen`."""
+        self.formula.clause(-self.unseen, *(-literal for literal in outcome))
 
     def showing(self, fact: Fact) -> int:
-        """Return a literal that forces a separation, or that a pair is inseparable within the scope."""
+        """Return a literal that forces a cause, a separation, or that a pair is inseparable in the scope."""
+        if fact.relation.belief:
+            return self._graph.belief(fact.relation.belief, fact.x, fact.y)
         if fact.relation is Relation.INSEPARABLE:
             return self.adjacent(fact.x, fact.y)
         forbid_walk(self.formula, holds := self.formula.fresh(), self.connecting(fact.x, fact.y, fact.given))

@@ -1,6 +1,6 @@
 """The answer of `plan`: the sets worth measuring, what they may show, and what they cannot tell apart."""
 
-from tasp.analysis.plan.result import ASSUMPTION, Design, Plan
+from tasp.analysis.plan.result import Design, Plan
 from tasp.answer.grade import if_truly_zero
 from tasp.budget import Status
 from tasp.graphs.named import MAG
@@ -32,7 +32,7 @@ def show(page: Page, result: Plan) -> None:
         elif result.everything is not None:
             _show_search(page, result, result.everything)
         page.gap()
-        page.text(ASSUMPTION, indent=0)
+        page.text(result.assumption, indent=0)
     if result.status is Status.PARTIAL:
         page.status(result.status, "what is shown is true, but the search did not finish.")
     if result.holds == "sometimes" and result.proposed and result.designs[0].settles != "always":
@@ -46,6 +46,7 @@ def show(page: Page, result: Plan) -> None:
             "These are the suggested solutions, which take every effect that was missed for absent.", indent=0
         )
         measure = ["--measure", *result.designs[0].variables] if result.proposed else []
+        measure += ["--randomise", *result.randomised] * bool(result.randomised)
         steps.append(("Plan from the firm findings alone", page.command("plan", claim, *measure, "--firm")))
     if steps:
         page.next_steps(steps)
