@@ -1,0 +1,1 @@
+"""The test of a time to an event, which allows for censoring."""
