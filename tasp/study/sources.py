@@ -53,6 +53,8 @@ class Data:
     """The variables that were set at random in this dataset."""
     randomized: Sequence[str] = ()
     """The same."""
+    follow_up: Mapping[str, str] = field(default_factory=dict)
+    """For each event, the column of the time at which it came or had not yet come: `{"death": "days"}`."""
     sheet: str | int | None = None
     header: int | None = None
     """The line that holds the column names, counted from 1."""
@@ -148,6 +150,7 @@ _SHAPES: dict[str, tuple[Any, str]] = {
     "where": (_table_of(_codes), '{ cohort = "north" }'),
     "randomised": (_names, '["drug"]'),
     "randomized": (_names, '["drug"]'),
+    "follow_up": (_table_of(_text), '{ death = "days" }'),
     "sheet": (lambda v: v is None or _text(v) or (type(v) is int and v > 0), '"Sheet1"'),
     "header": (lambda v: v is None or (type(v) is int and v > 0), "3"),
     "encoding": (lambda v: v is None or _text(v), '"cp1252"'),

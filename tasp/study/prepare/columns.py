@@ -28,6 +28,8 @@ class Column:
     hint: ColumnType | None = None
     declared: ColumnType | None = None
     order: tuple[str, ...] = ()
+    times: NDArray[np.float64] | None = None
+    """For an event, the time at which it came (1) or had not yet come (0)."""
 
     @cached_property
     def _tally(self) -> tuple[NDArray[np.float64], NDArray[np.intp], NDArray[np.float64]]:
@@ -55,7 +57,7 @@ class Column:
         return self._tally[2]
 
     def taking(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Column":
-        return replace(self, values=self.values[rows])
+        return replace(self, values=self.values[rows], times=None if self.times is None else self.times[rows])
 
     @cached_property
     def categories(self) -> list[str] | None:

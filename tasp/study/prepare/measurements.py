@@ -16,9 +16,13 @@ from tasp.study.names import brief, folded, known_as, listed, tidy
 from tasp.study.notes import Kind, Note
 from tasp.study.prepare.column_reader import ColumnReader
 from tasp.study.prepare.columns import Column
+from tasp.study.prepare.follow_up import event_of
 from tasp.study.prepare.other_rows import unlabelled_summaries, without_headings_and_totals
 from tasp.study.prepare.selection import BOOKKEEPING, NAMELESS, PERSON, Selection
 from tasp.study.sources import Data, as_list, parts_of
+
+_ROW = "\0row"
+"""A column of positions, by which a message finds a row after the rows were sorted and selected."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,8 @@ def read_measurements(name: str, data: Data, notes: list[str], *, ranked: bool =
     columns = {raw.name: selection.read(raw, reader) for raw in table.columns}
     columns |= selection.derived(columns, reader)
     count = len(tables)
+    if selection.follow_up:
+        columns[_ROW] = Column(_ROW, np.arange(float(len(table.columns[0].cells))))
     if selection.imputation:
         if count > 1:
             raise InputError(
@@ -91,7 +97,23 @@ def read_measurements(name: str, data: Data, notes: list[str], *, ranked: bool =
     kept[summaries] = False
     for key, values in selection.where.items():
         kept &= _matches(columns[key].taking(slice(read.rows)), as_list(values), table.place)
-    return read if kept.all() else read.taking(kept)
+    read = read if kept.all() else read.taking(kept)
+    if not selection.follow_up:
+        return read
+    rows = np.tile(kept, count)
+    numbers, size = columns[_ROW].values[rows].astype(int), len(tables[0].columns[0].cells)
+
+    def where(row: int) -> str:
+        return table.place if row < 0 else tables[numbers[row] // size].where(numbers[row] % size)
+
+    times = {event: named[time].taking(rows) for event, time in selection.follow_up.items()}
+    return replace(
+        read,
+        columns=[
+            event_of(column, times[key], where, notes) if key in times else column
+            for key, column in zip(variables, read.columns, strict=True)
+        ],
+    )
 
 
 def _read(

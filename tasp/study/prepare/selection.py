@@ -93,7 +93,11 @@ class Selection:
     """For `types`, `missing` and `labels`, the entries that apply to each column, the closest last."""
     formulas: dict[str, tuple[Formula, dict[str, str]]] = field(default_factory=dict)
     """For each derived column, its formula, and the column that each name in it stands for."""
+    follow_up: dict[str, str] = field(default_factory=dict)
+    """For each event, the column of its time."""
     _own: Collection[str] = ()
+    _recoded: dict[str, str] = field(default_factory=dict)
+    """The columns that are left out because an event or its time is derived from them alone."""
 
     def choose(self, header: list[str], place: str) -> list[int]:
         """Return the positions of the columns to read, and note which options apply to each."""
@@ -106,10 +110,12 @@ class Selection:
         self._plan_formulas(names)
 
         wanted = {*self.formulas, *(header if data.columns is None else names.all("columns", data.columns))}
+        self._plan_follow_up(names)
+        wanted |= self.follow_up.keys()
         steps = {
             column for new, (_, used) in self.formulas.items() for column in used.values() if column != new
         }
-        steps |= {names.one("where", entry) for entry in data.where}
+        steps |= {*self.follow_up.values(), *(names.one("where", entry) for entry in data.where)}
         # To exclude a derived column that nothing else uses can only be an accident of a pattern.
         wanted -= names.all("exclude", data.exclude) - (self.formulas.keys() - steps)
         usual = (name for name in names.names if folded(name) in _IMPUTATION and len(parts_of(data)) == 1)
@@ -121,8 +127,15 @@ class Selection:
         self.weights = names.one("weights", data.weights) if data.weights else None
         self.cluster = [names.one("cluster", entry) for entry in as_list(data.cluster or ())]
         self.where = {names.one("where", entry): value for entry, value in data.where.items()}
-        design = {*self.cluster, *filter(None, [self.weights])}
-        self.variables |= wanted - design
+        design = {*self.cluster, *filter(None, [self.weights]), *self.follow_up.values()}
+        self._recoded = {
+            source: new
+            for new, (_, used) in self.formulas.items()
+            for source in used.values()
+            if new in (*self.follow_up, *self.follow_up.values()) and len(set(used.values())) == 1
+            if source in wanted - design - self.follow_up.keys() and data.columns is None
+        }
+        self.variables |= wanted - design - self._recoded.keys()
         wanted |= design | self.where.keys()
         wanted.update(column for _, used in self.formulas.values() for column in used.values())
         if self.curious:
@@ -153,6 +166,15 @@ class Selection:
             self.formulas[new] = formula, used
             names.names = dict.fromkeys([*names.names, new])
 
+    def _plan_follow_up(self, names: _Header) -> None:
+        entries = self.data.follow_up.items()
+        self.follow_up = {names.one("follow_up", str(e)): names.one("follow_up", time) for e, time in entries}
+        if len(self.follow_up) < len(entries) or self.follow_up.keys() & self.follow_up.values():
+            raise InputError(
+                f"`follow_up` of dataset {self.dataset!r} names a column twice. Give each event once, with "
+                'another column for its time, like follow_up = { death = "days" }.'
+            )
+
     def derived(self, columns: Mapping[str, Column], reader: ColumnReader) -> dict[str, Column]:
         """A formula sees the file's columns as they were read, and the new ones that come before it."""
         made: dict[str, Column] = {}
@@ -164,8 +186,18 @@ class Selection:
 
     def beside_their_sources(self, dataset: str) -> Iterator[Note]:
         """Warn of a derived variable that other variables fix, since tests take that for a cause."""
+        for source, name in self._recoded.items():
+            fact = f"Left out of {dataset!r}: {source!r}, from which {name!r} is derived for `follow_up`."
+            yield Note(Kind.LEFT_OUT, fact, about=repr(source), dataset=dataset)
         for name, (_, used) in self.formulas.items():
-            if name not in used.values() and self.variables >= {name, *used.values()}:
+            if not self.variables.issuperset(used.values()) or name in used.values():
+                continue
+            if name in self.follow_up.values():
+                sources = sorted({self.renamed.get(column, column) for column in used.values()})
+                fact = f"In {dataset!r}, the variables {listed(sources)} give away the time {name!r}."
+                advice = "`exclude` the one that is known only at the end of follow-up."
+                yield Note(Kind.DERIVED, fact, advice, about=repr(name), dataset=dataset)
+            elif name in self.variables:
                 sources = sorted({self.renamed.get(column, column) for column in used.values()})
                 fact = (
                     f"In {dataset!r}, {name!r} is derived from {listed(sources)}, so it adds no measurement."
@@ -190,7 +222,10 @@ class Selection:
             declared = ColumnType(folded(types[-1]))
         elif types:
             declared, order = ColumnType.ORDINAL, tuple(tidy(cell_text(level)) for level in types[-1])
-        declared = ColumnType.CONTINUOUS if raw.name == self.weights else declared
+        if raw.name == self.weights:
+            declared = ColumnType.CONTINUOUS
+        elif raw.name in self.follow_up.values():
+            declared = None
         codes = [code for entry in missing for code in as_list(entry)]
         return reader.column(replace(raw, order=order), codes, labels[-1] if labels else {}, declared)
 
