@@ -16,7 +16,7 @@ from tasp.study.files.cells import number
 from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES, refuse_above
 from tasp.study.names import brief, folded, listed, usual
 from tasp.study.notes import Kind, Note
-from tasp.study.prepare import screening
+from tasp.study.prepare import follow_up, screening
 from tasp.study.prepare.columns import Column
 from tasp.study.prepare.measurements import Measurements
 from tasp.study.prepare.sampling import clusters_of, weighted_rows
@@ -42,7 +42,11 @@ def build_datasets(
     `elsewhere` has the variables of the study's other datasets, and `ranked` says that the test uses ranks.
     """
     whole = [_filled(weighted_rows(table, notes), notes) for table in tables]
-    reasons = [{c.name: screening.unusable(c, table.imputations) for c in table.columns} for table in whole]
+    # An event that came to everyone still has times that vary.
+    reasons = [
+        {c.name: screening.unusable(c, table.imputations) if c.times is None else None for c in table.columns}
+        for table in whole
+    ]
     variables = {*elsewhere, *(name for own in reasons for name, reason in own.items() if not reason)}
     parts = [_usable(table, own, variables, notes) for table, own in zip(whole, reasons, strict=True)]
     measured: dict[str, dict[str, Column]] = defaultdict(dict)
@@ -99,6 +103,8 @@ def _usable(
 
 def coding_of(name: str, columns: Mapping[str, Column], notes: list[str]) -> Coding:
     """Decide a variable's type from its columns, which are keyed by dataset."""
+    if follow_up.is_event(name, columns):
+        return Coding(ColumnType.BINARY, follow_up.LEVELS, {d: c.values for d, c in columns.items()})
     kind = _declared(name, columns)
     texts = any(column.texts is not None for column in columns.values())
     labelled = [column.categories is not None for column in columns.values()]
@@ -257,12 +263,14 @@ def _dataset(
     weights = None if table.weights is None else table.weights.values[: table.rows]
     clusters = clusters_of(table, notes)
     design = [values for values in (weights, clusters) if values is not None]
+    times = follow_up.times_of(table.columns, table.imputations)
+    design += [values for own in times.values() for values in own]
     order = _sorting([*(column for values in imputations for column in values.T), *design])
     if clusters is not None:
         # Numbered by their first row, the clusters are the same under any names.
         _, first, own = np.unique(clusters[order], return_index=True, return_inverse=True)
         clusters = np.argsort(np.argsort(first))[own].astype(np.int64)
-    return RowSet(
+    rows = RowSet(
         table.name,
         variables,
         {name: codings[name].type for name in variables},
@@ -272,6 +280,7 @@ def _dataset(
         clusters,
         fixed,
     )
+    return follow_up.with_times(rows, times, order)
 
 
 def _sorting(columns: Sequence[NDArray[Any]]) -> NDArray[np.intp]:
