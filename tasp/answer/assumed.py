@@ -5,7 +5,7 @@ from typing import Literal
 
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import OPTIONS, Holds, Option, Pair
-from tasp.study.knowledge import BeliefKind
+from tasp.study.knowledge import NO_HIDDEN_CAUSE, BeliefKind
 from tasp.study.study import Study
 
 _EDGES_RULED_OUT: dict[BeliefKind, tuple[Option, ...]] = {
@@ -32,6 +32,7 @@ class Assumed:
         """All that `given` settles counts as assumed too."""
         self._later = study.tiers.later
         self._exogenous = {belief.x for belief in study.beliefs if belief.kind is BeliefKind.EXOGENOUS}
+        self._unconfounded = {belief.x for belief in study.beliefs if belief.kind in NO_HIDDEN_CAUSE}
         self._always: set[tuple[str, str]] = set()
         self._never: set[tuple[str, str]] = set()
         self._no_edge: set[tuple[str, Option, str]] = set()
@@ -80,7 +81,7 @@ class Assumed:
         ruled_out = {
             "-->": causes[0] == "never",
             "<--": causes[1] == "never",
-            "<->": "always" in causes or x in self._exogenous or y in self._exogenous,
+            "<->": "always" in causes or x in self._unconfounded or y in self._unconfounded,
         }
         return tuple(o for o in OPTIONS if not ruled_out.get(o) and (x, o, y) not in self._no_edge)
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cache, cached_property
+from math import inf
 from typing import Literal, NamedTuple, TypeAlias
 
 from tasp.answer.assumed import Assumed
@@ -93,9 +94,17 @@ class Grades:
     def apart(self) -> frozenset[tuple[str, str]]:
         return frozenset(self.study.never_together())
 
+    def direction_assumed(self, x: str, y: str) -> bool:
+        """Tell whether the knowledge leaves an association no other reading than that x causes y."""
+        return self.assumed.restated(Pair(x, y, ("none", "-->"))) is not None
+
+    def claimed(self, wanted: Presence) -> list[Pair]:
+        """Return such pairs of the leading answer, unless that was assumed."""
+        return [p for p in self.lead.pairs if presence(p) == wanted and self.assumed.restated(p) != "edge"]
+
     def marked(self, x: str, y: str) -> Edge:
         """Return a link with the marks of the causes that are settled, read from its earlier end."""
-        x, y = sorted((x, y), key=self.order.index)
+        x, y = sorted((x, y), key=lambda name: (self.study.tiers.rank.get(name, inf), name))
         marks = {"always": "-", "assumed": "-", "never": ">", "barred": ">", "later": ">"}
         left, right = (marks.get(self.causes[pair], "o") for pair in ((x, y), (y, x)))
         # Of a cause, the effect is no cause, though a search that was cut short may not have said so.

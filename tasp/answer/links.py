@@ -52,8 +52,12 @@ class Linked:
         middle = atanh(max(-1 + 1e-12, min(1 - 1e-12, self.size.estimate)))
         return " to ".join(f"{tanh(middle + by * self.size.error):+.2f}" for by in (-1.96, 1.96))
 
+    @property
+    def with_interval(self) -> str:
+        return f"{self.text} ({self.interval})" if self.interval else self.text
+
     def __str__(self) -> str:
-        size = f"partial correlation {self.text} ({self.interval})" if self.interval else self.text
+        size = "partial correlation " * (not self.size.df) + self.with_interval
         tried = "whatever else is adjusted for" if self.every_set else "under every adjustment tried"
         within = f", with {', '.join(self.fixed)} held at one value" * bool(self.fixed)
         turns = " The sign depends on what is adjusted for." * self.turns
@@ -65,24 +69,34 @@ class Links:
     pairs: Mapping[tuple[str, str], Linked] = field(default_factory=dict)
     """By x < y, the strongest first."""
     notes: tuple[str, ...] = ()
+    searched: bool = False
+    """False if no dataset has measurements, or time ran out."""
     finished: bool = True
-    """If time ran out, no link is known."""
     higher: Mapping[str, str] = field(default_factory=dict)
     """The level that counts as higher, of each linked variable with two levels other than no and yes."""
+    most_given: int | None = None
+    """The most variables that a pair was adjusted for, if that is fewer than some dataset offered."""
 
     def between(self, x: str, y: str) -> Linked | None:
         return self.pairs.get((min(x, y), max(x, y)))
+
+    @property
+    def whatever(self) -> str:
+        """How far the links were put to the test."""
+        every = all(link.every_set for link in self.pairs.values())
+        return "whatever else their datasets hold" if every else "under every adjustment that was tried"
 
     @property
     def reading(self) -> str:
         """What was tried, and what the sizes are."""
         links = self.pairs.values()
         short = sum(not link.every_set for link in links)
-        tried = f" For {short:,} of them, not every set of variables was tried." * bool(short)
+        tried = f" For {short:,} of them, only some sets of the other variables could be tried." * bool(short)
+        given = "all" if self.most_given is None else f"up to {self.most_given} of all"
         unsigned = " For categories, w has no sign." * any(link.size.df for link in links)
         levels = ", ".join(f"{name} = {level}" for name, level in self.higher.items())
         return (
-            "Sizes are partial correlations of ranks, adjusted for all that is not later than both."
+            f"Sizes are partial rank correlations, given {given} that is not later than both."
             f"{f' Higher means {levels}.' * bool(levels)}{unsigned}{tried}"
         )
 
@@ -95,7 +109,7 @@ def links_of(study: Study, budget: Budget | None = None) -> Links:
     if not (sources := measuring(study)):
         return Links()
     if study not in _KNOWN:
-        from tasp.findings.links import measure_links
+        from tasp.findings.links import LARGEST_POOL, measure_links
 
         try:
             found, notes = measure_links(study, budget or Budget())
@@ -114,5 +128,9 @@ def links_of(study: Study, budget: Budget | None = None) -> Links:
             if name in signed and len(column.levels) == 2
             if tuple(level.lower() for level in column.levels) not in _PLAIN_LEVELS
         }
-        _KNOWN[study] = Links(pairs, notes, higher=dict(sorted(higher.items())))
+        most = min(LARGEST_POOL, len(names) if study.max_given is None else study.max_given)
+        cut = any(len(source.variables) - 2 > most for source in sources)
+        _KNOWN[study] = Links(
+            pairs, notes, searched=True, higher=dict(sorted(higher.items())), most_given=most if cut else None
+        )
     return _KNOWN[study]

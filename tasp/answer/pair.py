@@ -10,7 +10,7 @@ from tasp.answer.grades import Grades, as_drawn, presence
 from tasp.answer.links import Linked
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import Holds, Pair
-from tasp.graphs.edges import Edge
+from tasp.graphs.edges import Edge, Kind
 from tasp.posterior.result import Effect, Estimate
 
 VERBS: dict[Holds, str] = {
@@ -20,6 +20,26 @@ VERBS: dict[Holds, str] = {
     "undecided": "may cause",
 }
 SUGGESTED_VERBS = VERBS | {"always": "seems to cause", "never": "seems not to cause"}
+EDGE_MEANINGS: dict[Kind, str] = {
+    "-->": "A causes B, perhaps through unmeasured variables, and perhaps confounded too",
+    "<->": "neither causes the other; they are linked through unmeasured causes",
+    "o->": "B does not cause A; either A --> B or A <-> B",
+    "o-o": "A and B are linked, in a way that is open at both ends",
+}
+LINK_MEANINGS: dict[Kind, str] = {
+    "-->": "A causes B",
+    "<->": "neither causes the other",
+    "o->": "A may cause B, not the reverse",
+    "o-o": "either may cause the other",
+}
+DROPPED_LINK = (
+    "A link that the suggestion drops was measured all the same: one test missed it, or a variable of "
+    "another dataset might account for it."
+)
+MISSED_CAUSE = (
+    "Where the suggestion puts a link down to confounding, one weak effect that a test missed is enough for "
+    "that. It is no evidence against a cause."
+)
 _OPEN = {"open": "Some graphs that fit have it, and some do not.", "undecided": "Time ran out first."}
 _LIKELY = 0.8
 """From here, or from as far below 1, a probability takes a side."""
@@ -82,20 +102,14 @@ class Known:
                 else f"{self.x} and {self.y} are linked, though no edge was assumed. Check that assumption."
             )
         elif self.link and self.suggested_edge and self.suggested_edge.holds is False:
-            yield (
-                "The suggestion drops this link because one test missed it, or because a variable of "
-                "another dataset might account for it. The link itself was measured."
-            )
+            yield DROPPED_LINK
+        elif self.link and all((one.suggested or one.verdict).holds is False for one in self.causes):
+            yield from [MISSED_CAUSE] * any(one.suggested for one in self.causes)
         for x, y, verdict, suggested, effect in self.causes:
             if suggested and verdict.holds is not None:
                 yield (
                     f"On whether {x} causes {y}, trust the firm answer: the suggestion says the opposite "
                     "only because it also counts tests that found nothing."
-                )
-            elif suggested and suggested.holds is False and self.link and not self._other_way(x):
-                yield (
-                    f"The suggestion puts this link down to something else than {x} causing {y}. One weak "
-                    "effect that a test missed is enough for that, so it is no evidence against an effect."
                 )
             if effect is None or effect.assumed or 1 - _LIKELY < effect.probability < _LIKELY:
                 continue
@@ -113,10 +127,6 @@ class Known:
                     f"{start}, yet it is not firm: a hidden common cause would fit too, and only the "
                     "estimate's model and prior count against one."
                 )
-
-    def _other_way(self, x: str) -> bool:
-        back = self.causes[x == self.x]
-        return bool((back.suggested or back.verdict).holds)
 
 
 def known(grades: Grades, x: str, y: str, estimate: Estimate | None = None) -> Known:
@@ -153,7 +163,7 @@ def cause_verdict(grades: Grades, x: str, y: str) -> Verdict:
         return Verdict(standing, None, f"{x} {VERBS[holds]} {y}", _OPEN[standing])
     claim = f"{x} {(SUGGESTED_VERBS if grades.grade == 'suggested' else VERBS)[holds]} {y}"
     grounds = _grounds(grades.grade, grades.lead, denial=kind == "never")
-    if kind == "always" and grades.assumed.restated(Pair(x, y, ("none", "-->"))):
+    if kind == "always" and grades.direction_assumed(x, y):
         grounds += " The data give the association, and the knowledge its direction."
     return Verdict(grades.grade, kind == "always", claim, grounds, grades.cause_stability(x, y))
 

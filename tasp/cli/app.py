@@ -6,9 +6,10 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from tasp.cli.adjust import adjust
 from tasp.cli.check import check
@@ -31,7 +32,21 @@ from tasp.errors import InputError
 from tasp.graphs.edges import GraphError
 from tasp.version import __version__
 
+_GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
+    "For a study of data": (example, init, solve, explain, whatif, estimate, adjust, plan, report),
+    "For work on the methods": (pags, mags, tfci, tiod, check, compile),
+}
+
+
+class _Grouped(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for title, commands in _GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(command.__name__.ljust(8), command.__doc__) for command in commands])
+
+
 app = typer.Typer(
+    cls=_Grouped,
     help="Exact causal discovery from overlapping datasets with tiered background knowledge.",
     epilog="Exit status: 0 complete, 1 check found a difference, 2 bad input, 3 partial, 4 inconsistent.",
     no_args_is_help=True,
@@ -99,9 +114,5 @@ def _discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-_COMMANDS: tuple[Callable[..., None], ...] = (
-    *(example, init, solve, explain, whatif, estimate, adjust, plan, report),
-    *(pags, mags, tfci, tiod, check, compile),
-)
-for _command in _COMMANDS:
+for _command in (command for group in _GROUPS.values() for command in group):
     app.command(_command.__name__, cls=WithLists, short_help=_command.__doc__)(_guarded(spread(_command)))

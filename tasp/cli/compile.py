@@ -47,7 +47,7 @@ def compile(
     with Run(json=json, time_limit=time_limit) as run:
         if output is not None:
             check_writable(output)
-        study = run.load(files, reading)
+        study = run.load(files, reading, aside=True)
         if output is not None:
             run.check_apart(output)
         result = tasp.compile(study, format="dimacs" if as_clauses else "asp", **run.keywords(solving))

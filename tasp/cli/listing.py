@@ -59,6 +59,7 @@ def _stream(run: Run, name: str, study: Study, settings: dict[str, Any]) -> NoRe
                 for piece in _document(name, stream):
                     file.write(piece.encode())
         else:
+            run.begin()
             _print(run, _document(name, stream) if run.json else entry_lines(stream))
     if run.output is not None:
         run.progress.close()

@@ -27,6 +27,9 @@ TimeLimit = Annotated[
 ]
 Jobs = Annotated[int | None, option("--jobs", "-j", metavar="N", help="The cores to use; all by default.")]
 Json = Annotated[bool, option("--json", help="Print one JSON document.")]
+Suggested = Annotated[
+    bool, option("--suggested", help="Also show what the tests suggest, which is far less sure.")
+]
 Count = Annotated[bool, option("--count", help="Only count.")]
 Limit = Annotated[int | None, option("--limit", metavar="N", help="Stop after the first N.")]
 
@@ -41,7 +44,7 @@ Checkpoint = Annotated[
 
 @dataclass(frozen=True)
 class Reading:
-    """What overrides the study's files. All but `no_tiers` are keywords of `Study`."""
+    """What overrides the study's files. All but `no_tiers` and `describe` are keywords of `Study`."""
 
     tiers: Annotated[
         str | None,
@@ -62,6 +65,7 @@ class Reading:
     max_given: Annotated[
         int | None, option("--max-given", metavar="K", help="Condition on at most K variables in any test.")
     ] = None
+    describe: Annotated[bool, option("--describe", help="Describe the data in full first.")] = False
 
 
 @dataclass(frozen=True)

@@ -18,14 +18,16 @@ from typing import Any, NoReturn, Self, TypeVar
 import typer
 
 import tasp
+from tasp.answer.contradictions import contradictions_of
 from tasp.budget import Budget, Status
 from tasp.cli.exits import ExitStatus
 from tasp.cli.messages import LogRelay, ProgressLine, inform, warn
 from tasp.cli.options import Reading, Resampling, Solving
-from tasp.commands.save import check_target
+from tasp.commands.save import check_target, is_export
 from tasp.errors import InputError
 from tasp.exact.settings import Settings
 from tasp.output.text.page import Page, Terminal
+from tasp.output.text.study import describe_study, show_contradictions
 from tasp.result import FORMAT_VERSION, Result
 from tasp.study.study import Study
 
@@ -58,6 +60,8 @@ class Run:
         self._started, self._time_limit = STARTED.get(time.monotonic()), time_limit
         self._warned: set[str] = set()
         self._inputs: list[Path] = []
+        self._pipe_closed = False
+        self._preface: Callable[[Page], None] | None = None
         self.progress = ProgressLine()
         self.page = Page(Terminal())
         self._relay = LogRelay(self.progress)
@@ -89,8 +93,11 @@ class Run:
             return None
         return max(0.0, self._started + self._time_limit - time.monotonic())
 
-    def load(self, files: Sequence[Path], reading: Reading) -> Study:
-        """Read one study file or some data files, and apply the options that override them."""
+    def load(self, files: Sequence[Path], reading: Reading, *, aside: bool = False) -> Study:
+        """Read one study file or some data files, and say first if the data contradict the knowledge.
+
+        With `aside`, as with JSON, standard output is for a program, and such words go to standard error.
+        """
         if reading.tiers is not None and reading.no_tiers:
             raise InputError("--tiers and --no-tiers contradict each other. Give one of them.")
         if len(files) > 1 and any(_is_study_file(file) for file in files):
@@ -103,16 +110,51 @@ class Run:
         try:
             with _interrupted_after(None if left is None else max(left, _LEAST_READING_TIME)):
                 study = _read(files, reading)
+                contradictions = contradictions_of(study, Budget(None if left is None else max(left, 1)))
         except KeyboardInterrupt:
             self._finish_unread()
         self._inputs = [*files, *getattr(study, "files", ())]
         if self.output is not None:
             self.check_apart(self.output)
             self._check_output(study.variables)
+
+        def preface(page: Page) -> None:
+            self.progress.clear()
+            show_contradictions(page, contradictions)
+            if reading.describe:
+                describe_study(page, study)
+
+        if aside or self.json:
+            preface(Page(Terminal(stderr=True)))
+        else:
+            self._preface = preface
         self.warn(study.notes)
         self.page.files = [str(file) for file in files]
-        self.page.flags = {_flag(name): value for name, value in vars(reading).items()}
+        self.page.flags = {_flag(name): value for name, value in vars(reading).items() if name != "describe"}
         return study
+
+    def begin(self) -> None:
+        """Open the answer with what `load` has to say. Until then, bad input leaves standard output empty."""
+        preface, self._preface = self._preface, None
+        if preface is not None:
+            preface(self.page)
+
+    def show_early(self, show: Callable[[Page], None]) -> None:
+        """Print a part of the answer. A reader that closes the pipe does not cost the user the file."""
+        self.progress.clear()
+        try:
+            self.begin()
+            show(self.page)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            if self.output is None:
+                raise
+            self._pipe_closed = True
+
+    def wants_suggestion(self, solving: Solving) -> bool:
+        """Tell whether the suggested answer is needed though it was not asked for by name."""
+        exported = self.format is not None and is_export(self.format, self._table)
+        return self.json or exported or solving.shapes_suggestion
 
     def check_apart(self, output: Path) -> None:
         """Refuse an output that would replace a file that `load` read."""
@@ -167,11 +209,13 @@ class Run:
                 with _uncollected():
                     print_json(result.to_dict())
             else:
+                self.begin()
                 show(self.page, result)
             sys.stdout.flush()
         finally:
-            # A reader that closes the pipe early does not cost the user the file.
             self._save(result)
+        if self._pipe_closed:
+            raise BrokenPipeError
         raise typer.Exit(ExitStatus.DIFFERENCE if differs else ExitStatus[result.status.name])
 
     def conclude(self, result: R, show: Callable[[Page, R], None]) -> NoReturn:
@@ -179,6 +223,7 @@ class Run:
         self.progress.close()
         self.warn(result.notes)
         if not self.json:
+            self.begin()
             show(self.page, result)
         raise typer.Exit(ExitStatus[result.status.name])
 
@@ -236,6 +281,7 @@ def _is_study_file(path: Path) -> bool:
 
 def _read(files: Sequence[Path], reading: Reading) -> Study:
     overrides = {key: value for key, value in vars(reading).items() if value is not None}
+    del overrides["describe"]
     if overrides.pop("no_tiers"):
         overrides["tiers"] = ""
     if _is_study_file(files[0]):

@@ -7,9 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from tasp.analysis.adjust.result import Adjustment
+from tasp.analysis.plan.result import Plan
 from tasp.atomic import check_writable, write_all
 from tasp.budget import Budget, Status
 from tasp.errors import InputError, suggestion
+from tasp.exact.consensus import Consensus
 from tasp.graphs.named import Graph
 from tasp.output import formats
 from tasp.output.estimate_files import check_holds_estimate, estimate_file
@@ -77,6 +80,11 @@ def check_target(
     return format
 
 
+def is_export(format: str, table: str | None) -> bool:
+    """Tell whether a file is for a program. From data, such a file holds the suggested answer."""
+    return format not in (*_PICTURES, *_SUPPLEMENTS) and table is None
+
+
 def check_holds_scenarios(path: str | Path, format: str) -> None:
     if format in _ONE_GRAPH:
         raise InputError(
@@ -93,6 +101,7 @@ def save(
     tiers: TiersLike = None,
     table: str | None = None,
     size: str | None = None,
+    suggested: bool = False,
     time_limit: float | None = None,
 ) -> tuple[Path, ...]:
     """Write a result or a graph to a file, and return the paths written.
@@ -100,6 +109,8 @@ def save(
     The format is that of the suffix, unless `format` names one: svg, png, pdf, json, csv (an edge
     list), dot, tetrad, pcalg, dagitty or gml; or md, tex or docx for the tables of a supplement. `table`
     chooses one of those, also for csv: edges, causes or findings, and for a what-if scenarios or changes.
+    Those of `adjust` and `plan` are sets and designs. From data, pictures and tables show the firm answer and
+    the links, and with `suggested` the suggestion too. The other formats hold the suggested graph.
 
     `tiers` set the columns of a picture, in place of the study's. `size` is its width, such as "170mm", or
     its width and greatest height, such as "170x120mm". After `time_limit` seconds it is finished in haste.
@@ -113,6 +124,11 @@ def save(
     path, budget = Path(path), Budget(time_limit)
     format = check_target(path, format, table=table, size=size)
     subject = None if format == "json" and isinstance(result, Result) else subject_of(result, tiers)
+    if suggested and subject and isinstance(subject.result, Consensus) and subject.result.beside:
+        subject = replace(subject, suggested=True)
+    tabular = format in ("csv", *_SUPPLEMENTS)
+    if subject is None and tabular and isinstance(result, Adjustment | Plan):
+        subject = None if result.status is Status.INCONSISTENT else Subject("MAG", (), result=result)
     warnings: list[str] = []
     if format == "json":
         files = {path: _json(result)}
@@ -120,12 +136,17 @@ def save(
         check_holds_estimate(path, format, table)
         shown = result if tiers is None else replace(result, study=result.study.with_tiers(tiers))
         files = {path: estimate_file(shown, format, None if size is None else read_size(size))}
-    elif subject is None or not (subject.graphs or format in ("csv", *_SUPPLEMENTS)):
-        raise InputError(f"Cannot write {path}: {_why_empty(result)} Save it as JSON.")
+    elif subject is None or not (subject.graphs or tabular):
+        table_too = " or CSV" * isinstance(result, Adjustment | Plan) * (not tabular)
+        raise InputError(f"Cannot write {path}: {_why_empty(result)} Save it as JSON{table_too}.")
     elif format in _PICTURES:
         files = {path: _picture(subject, format, None if size is None else read_size(size), budget)}
         warnings += _losses(subject, format, path)
-    elif format in _SUPPLEMENTS or table is not None or (format, subject.kind) == ("csv", "scenarios"):
+    elif (
+        format in _SUPPLEMENTS
+        or table is not None
+        or (tabular and (subject.kind == "scenarios" or not subject.graphs))
+    ):
         files = {path: _tables(subject, format, table)}
     else:
         files = _exchanged(subject, format, path)

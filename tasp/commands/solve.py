@@ -1,6 +1,7 @@
 """`solve`: the main job."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
@@ -18,6 +19,8 @@ from tasp.study.study import Study
 def solve(
     study: Study,
     *,
+    suggested: bool = False,
+    describe: bool = False,
     bootstrap: int | None = None,
     seed: int = 0,
     executor: ExecutorLike = None,
@@ -37,7 +40,8 @@ def solve(
     From data, that answer is only suggested. Its `firm` holds in every graph that fits the findings with
     positive evidence, where a partial correlation shown to be below `smallest_effect` may count as zero.
     `on_firm` gets that answer if it is ready before the suggestion is begun.
-    With `firm=True`, it is the result.
+    With `firm=True`, it is the result. `print`, pictures and tables show what is firm and which pairs are
+    linked; `suggested` adds the suggestion to them, and `describe` a full description of the data.
 
     With `bootstrap`, that many replicates on random halves of the rows give the result a `stability`.
     They run on `jobs` local cores, or on `executor`, which may be the address of a Dask scheduler,
@@ -49,6 +53,8 @@ def solve(
     """
     settings = Settings(**options)
     budget = Budget(time_limit, progress, jobs)
+    if suggested and settings.firm:
+        raise InputError("The firm answer alone has no suggestion. Ask for firm or suggested, not both.")
     if bootstrap is not None:
         check_bootstrap(study, bootstrap, seed)
         check_checkpoint(checkpoint)
@@ -58,6 +64,7 @@ def solve(
         )
     with connected(executor) as executor, budget.interruptible():
         consensus = graded_consensus(study, settings, budget, on_firm)
+        consensus = replace(consensus, suggested=suggested, described=describe)
         if bootstrap is None:
             return consensus
         return with_stability(

@@ -50,7 +50,15 @@ class Consensus(Result):
     """The firm answer, where this is the suggested one."""
     wider: WiderRepair | None = field(default=None, repr=False, compare=False)
     suggested: bool = field(default=False, repr=False, compare=False)
-    """Whether `print`, pictures and tables show the suggested answer after the firm one."""
+    """Whether the user asked to see the suggested answer."""
+    described: bool = field(default=False, repr=False, compare=False)
+    """Whether `print` describes the data in full."""
+
+    @property
+    def shows_suggestion(self) -> bool:
+        """Whether `print`, pictures and tables add the suggested answer to the firm one."""
+        asked = self.suggested or self.stability is not None or self.settings.shapes_suggestion
+        return asked and self.beside is not None
 
     @property
     def firm(self) -> "Consensus | None":

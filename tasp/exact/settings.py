@@ -54,6 +54,11 @@ class Settings:
             )
 
     @property
+    def shapes_suggestion(self) -> bool:
+        """Whether an option is set that only the suggested answer heeds, so that the user must want that."""
+        return bool(self.slack) or self.repair != "default"
+
+    @property
     def engine_name(self) -> EngineName:
         return self.engine or "sat"
 

@@ -31,7 +31,7 @@ _NULL = 2.0
 _EVERY_SET = 8
 """With more other variables, the sets tried are none, all, and `_STEPS` steps downhill from the weaker."""
 _STEPS = 3
-_LARGEST_POOL = 50
+LARGEST_POOL = 50
 """Of more other variables, only those are used that are most associated with both ends."""
 _BATCH = 2048
 
@@ -105,9 +105,9 @@ class _Search:
             return min(0.0 if at is None else float(np.nan_to_num(abs(self._z[d, at]))) for at in places)
 
         pool = self._own[d] & (self._past[x] | self._past[y]) & ~(1 << x | 1 << y)
-        if pool.bit_count() <= _LARGEST_POOL:
+        if pool.bit_count() <= LARGEST_POOL:
             return pool
-        return mask_of(sorted(members(pool), key=closeness)[-_LARGEST_POOL:])
+        return mask_of(sorted(members(pool), key=closeness)[-LARGEST_POOL:])
 
     def _sets(self, x: int, y: int, d: int, step: int) -> Iterator[int]:
         """The whole pool comes first, since it ends the search for most pairs."""

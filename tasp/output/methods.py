@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from tasp.answer.contradictions import HEADLINE, contradictions_of
 from tasp.evidence.sources import is_fallible, measuring, sources_of
 from tasp.numerals import counted
 from tasp.study.knowledge import BeliefKind
@@ -30,12 +31,19 @@ def listed(words: Iterable[str], joint: str = ", ", most: int = _MOST_NAMED) -> 
     return joint.join(shown)
 
 
-def methods(study: Study, *, tiers: bool = True) -> Iterator[str]:
-    """Yield the sentences. Leave out the `tiers` where they vary.
+def contradicted(study: Study) -> Iterator[str]:
+    """Yield a warning if the data plainly contradict the knowledge."""
+    if found := contradictions_of(study):
+        yield f"{HEADLINE}. {listed(map(str, found), ' ', 2).rstrip('.')}."
+
+
+def methods(study: Study, *, tiers: bool = True, warn: bool = True) -> Iterator[str]:
+    """Yield the sentences. Leave out the `tiers` where they vary, and do not `warn` twice.
 
     >>> print(*methods(tasp.Study([["A", "B"]], oracle=["A --> B"], tiers={"early": "A", "late": "B"})))
     Evidence: data1 (oracle). Tiers, assumed: early < late. No other knowledge.
     """
+    yield from contradicted(study) if warn else ()
     yield f"Evidence: {listed(f'{s.name} ({s.extent})' for s in sources_of(study))}."
     if measuring(study):
         name = name_of(study.test)

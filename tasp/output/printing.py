@@ -1,7 +1,7 @@
 """The terminal's text of any result, for `print`."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rich.console import Console
@@ -12,6 +12,8 @@ from tasp.analysis.explain.result import Explanation
 from tasp.analysis.plan.result import Plan
 from tasp.analysis.report.result import Report
 from tasp.analysis.whatif.result import WhatIf
+from tasp.answer.contradictions import contradictions_of
+from tasp.answer.links import links_of
 from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import MagList, PagList
 from tasp.exact.program import Program
@@ -30,6 +32,7 @@ from tasp.output.text import (
 )
 from tasp.output.text.listing import ORACLES_OWN
 from tasp.output.text.page import Page
+from tasp.output.text.study import show_contradictions
 from tasp.posterior.result import Estimate
 from tasp.procedural.result import Discovery
 from tasp.result import Result
@@ -43,10 +46,18 @@ def text_of(result: Result) -> str:
         return result.text or ""
     text = io.StringIO()
     page = Page(Console(file=text, width=_WIDTH, color_system=None, force_jupyter=False, soft_wrap=True))
-    for note in result.notes:
+    show_contradictions(page, contradictions_of(result.study))
+    for note in notes_shown(result):
         page.message("Warning", "", note)
     _SHOW.get(type(result), _show_repr)(page, result)
     return text.getvalue().rstrip("\n")
+
+
+def notes_shown(result: Result) -> Sequence[str]:
+    """Return the warnings about what is printed. Those of a suggestion go with it."""
+    if not isinstance(result, Consensus) or result.firm is None or result.shows_suggestion:
+        return result.notes
+    return (*result.firm.notes, *links_of(result.study).notes)
 
 
 def _show_repr(page: Page, result: Result) -> None:

@@ -79,7 +79,7 @@ class Subject:
     known_grades: Grades | None = None
     """Those of a consensus, if they were read already."""
     suggested: bool = False
-    """Whether a picture or table of a consensus shows the suggested answer in place of the links."""
+    """Whether a picture or table of a consensus adds the suggested answer to the firm one."""
 
     @property
     def study(self) -> Study | None:
@@ -101,7 +101,9 @@ class Subject:
     @cached_property
     def grades(self) -> Grades:
         assert isinstance(self.result, Consensus)
-        return self.known_grades or Grades(self.result)
+        return self.known_grades or Grades(
+            self.result if self.suggested else self.result.beside or self.result
+        )
 
     @cached_property
     def _assumed(self) -> Assumed | None:
@@ -154,8 +156,7 @@ def subject_of(thing: Result | Graph, tiers: TiersLike = None) -> Subject | None
 def _of_result(result: Result) -> Subject | None:
     match result:
         case Consensus() if result.status is not Status.INCONSISTENT:
-            suggested = result.beside is not None and (result.suggested or result.stability is not None)
-            return Subject("consensus", [result.graph], result=result, suggested=suggested)
+            return Subject("consensus", [result.graph], result=result, suggested=result.shows_suggestion)
         case WhatIf():
             every = (result.baseline, *result.scenarios)
             solved = [s for s in every if s.started and s.consensus.pairs]

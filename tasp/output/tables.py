@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 
+from tasp.analysis.adjust.result import Adjustment
+from tasp.analysis.plan.result import ASSUMPTION, Plan
 from tasp.analysis.whatif.result import WhatIf
-from tasp.answer.grade import if_truly_zero
+from tasp.answer.grade import BASIS, PARTIAL, if_truly_zero
 from tasp.answer.grades import Cause, Grades, as_drawn, given_up, presence
 from tasp.budget import Status
 from tasp.evidence.sources import is_fallible
@@ -31,8 +33,8 @@ _EDGES = (
     "A → B: A causes B, perhaps through unmeasured variables and perhaps confounded too. "
     "A ↔ B: neither causes the other. A circle stands where solutions differ."
 )
-_PARTIAL = "This answer is partial: the search stopped early."
 _STABILITY = "Stability is the share of {:,} solves of a random half of the rows that make the {}."
+YES_NO = {True: "yes", False: "no", None: "undecided"}
 _PRESENCE = {"certain": "every solution", "possible": "some solutions", "undecided": "undecided"}
 _CAUSES: dict[Cause, str] = {
     "always": "causes",
@@ -64,7 +66,12 @@ def tables_of(subject: Subject) -> Mapping[str, Callable[[], Table]]:
     if isinstance(result := subject.result, WhatIf):
         return {"scenarios": partial(_scenarios, result), "changes": partial(_changes, result)}
     if subject.kind != "consensus":
-        return {"edges": partial(_graphs, subject)}
+        own: dict[str, Callable[[], Table]] = {}
+        if isinstance(result, Adjustment):
+            own["sets"] = partial(_sets, result)
+        elif isinstance(result, Plan):
+            own["designs"] = partial(_designs, result)
+        return own | ({"edges": partial(_graphs, subject)} if subject.graphs else {})
     makers = {"edges": _edges, "causes": _causes, "findings": _findings}
     return {name: partial(make, subject.grades) for name, make in makers.items()}
 
@@ -96,14 +103,19 @@ def _share(share: float | None) -> str:
 def _notes(grades: Grades) -> Iterator[str]:
     answer = grades.answer
     if grades.grade == "firm":
-        yield "Firm: true of every graph that fits the findings with positive evidence."
+        yield f"Firm: {BASIS['firm']}."
     if grades.suggestion or grades.grade == "suggested":
-        yield "Suggested: true of every best-fitting graph if each undetected dependence is taken as absent."
+        yield f"Suggested: {BASIS['suggested']}."
     if answer.stability:
         yield _STABILITY.format(answer.stability.complete, "suggestion" if grades.suggestion else "claim")
     if Status.PARTIAL in (answer.status, grades.lead.status):
-        yield _PARTIAL
+        yield PARTIAL
     yield from methods(grades.study)
+
+
+def _link_note(grades: Grades) -> str:
+    links = grades.links
+    return f" A linked pair stays associated, {links.whatever}. {links.reading}" * bool(links.pairs)
 
 
 def _edges(grades: Grades) -> Table:
@@ -112,18 +124,26 @@ def _edges(grades: Grades) -> Table:
 
     def row(pair: Pair, standing: str) -> list[str]:
         pair = pair if place[pair.x] < place[pair.y] else pair.mirrored()
-        x, kind, y = pair.edge.forwards() if pair.edge else (pair.x, "none", pair.y)
+        edge = grades.marked(pair.x, pair.y) if standing == "linked" else pair.edge
+        x, kind, y = edge.forwards() if edge else (pair.x, "none", pair.y)
+        link = grades.links.between(x, y) if grades.grade == "firm" else None
         shares: list[float | None] = [None, None]
-        if answer.stability and pair.edge and grades.rates(suggested=standing == "suggested"):
+        if (
+            standing != "linked"
+            and answer.stability
+            and pair.edge
+            and grades.rates(suggested=standing == "suggested")
+        ):
             shares = [answer.stability.adjacent(x, y), as_drawn(answer, pair)]
         together = "no" if (min(x, y), max(x, y)) in apart else "yes"
-        assumed = grades.assumed.restated(pair) or ""
+        assumed = (standing != "linked" and grades.assumed.restated(pair)) or ""
         standing = "assumed" if assumed == "edge" else standing
         return [
             label(study, x),
             ARROWS[kind],
             label(study, y),
             standing,
+            link.with_interval if link else "",
             assumed,
             together,
             *map(_share, shares),
@@ -135,6 +155,9 @@ def _edges(grades: Grades) -> Table:
         for wanted in ("certain", "absent") if firm else _PRESENCE:
             standing = "firm" if firm else _PRESENCE[wanted]
             yield from (row(lead, standing) for lead, _ in pairings if presence(lead) == wanted)
+        for lead, _ in pairings if firm else ():
+            if presence(lead) not in ("certain", "absent") and grades.links.between(lead.x, lead.y):
+                yield row(lead, "linked")
         yield from (row(other, "suggested") for _, other in pairings if other and other.edge)
 
     standing = "Grade" if grades.grade == "firm" else "Holds in"
@@ -142,11 +165,13 @@ def _edges(grades: Grades) -> Table:
     if grades.grade == "firm":
         zero = if_truly_zero(answer.settings.smallest_effect)
         others = f"A pair that is not listed may have an edge. An edge is ruled out only {zero}."
+        others += _link_note(grades)
     header = (
         "A",
         "Edge",
         "B",
         standing,
+        "Link (95% interval)",
         "Assumed",
         "Measured together",
         "Stability: joined",
@@ -158,7 +183,7 @@ def _edges(grades: Grades) -> Table:
 def _causes(grades: Grades) -> Table:
     name = partial(label, grades.study)
     rows = (
-        (name(x), name(y), _CAUSES[kind], _SUGGESTED.get(kind, ""), _share(grades.cause_stability(x, y)))
+        (name(x), name(y), _CAUSES[kind], link.text if link else "", _SUGGESTED.get(kind, ""), _share(share))
         for wanted in (
             ["assumed"],
             ["always"],
@@ -169,15 +194,17 @@ def _causes(grades: Grades) -> Table:
             ["undecided"],
         )
         for x, y in grades.having(*wanted)  # type: ignore[arg-type]
-        for kind in [grades.causes[x, y]]
+        for kind, share in [(grades.causes[x, y], grades.cause_stability(x, y))]
+        for link in [grades.links.between(x, y) if grades.grade == "firm" else None]
     )
     notes = [
         "A cause may be direct or indirect. Those that the tiers or the knowledge rule out are not listed."
     ]
     if grades.grade == "firm":
         notes.append(f"A cause is ruled out only {if_truly_zero(grades.answer.settings.smallest_effect)}.")
+        notes.append(_link_note(grades).strip())
     verdict = "Verdict" if grades.grade == "certain" else grades.grade.capitalize()
-    header = ("Cause", "Effect", verdict, "Suggested", "Stability")
+    header = ("Cause", "Effect", verdict, "Link", "Suggested", "Stability")
     return _table("Causes", header, rows, [*notes, *_notes(grades)])
 
 
@@ -221,14 +248,54 @@ def _graphs(subject: Subject) -> Table:
     notes = [
         _EDGES * (subject.kind != "ADMG"),
         f"{subject.title}." * bool(subject.title),
-        _PARTIAL * subject.partial,
+        PARTIAL * subject.partial,
     ]
     notes += methods(subject.study) if subject.study else ()
     return _table("Edges", (subject.kind, "A", "Edge", "B"), rows, notes)
 
 
+def _sets(result: Adjustment) -> Table:
+    name = partial(label, result.study)
+    rows = [
+        (
+            name(result.x),
+            name(result.y),
+            ", ".join(map(name, given)) or "nothing",
+            ", ".join(held),
+            YES_NO[firm],
+        )
+        for given, held, firm in zip(result.sets, result.datasets, result.firm, strict=True)
+    ]
+    zero = f"A firm set is valid {if_truly_zero()}." * bool(result.grade and True in result.firm)
+    header = ("Exposure", "Outcome", "Adjust for", "Measured in", "Firm")
+    return Table("Adjustment sets", header, rows, _own_notes(result, zero, *result.selection))
+
+
+def _designs(result: Plan) -> Table:
+    name = partial(label, result.study)
+    rows = [
+        (
+            ", ".join(map(name, d.variables)),
+            amount(d.cost),
+            d.settles,
+            YES_NO[d.can_confirm],
+            YES_NO[d.can_refute],
+        )
+        for d in result.designs
+    ]
+    header = ("Measure", "Cost", "Settles the claim", "Can confirm", "Can refute")
+    remedies = (f"{r} would settle it{', with the new data' * r.needs_data}." for r in result.remedies)
+    grade = f"It rests on the {result.grade} solutions." * bool(result.grade)
+    return Table("Datasets to collect", header, rows, _own_notes(result, grade, *remedies, ASSUMPTION))
+
+
+def _own_notes(result: Adjustment | Plan, *notes: str) -> list[str]:
+    partial = PARTIAL * (result.status is Status.PARTIAL)
+    return list(filter(None, (result.summary, *notes, partial, *methods(result.study))))
+
+
 def _scenario_notes(result: WhatIf) -> list[str]:
-    partial = _PARTIAL * (result.status is Status.PARTIAL)
+    partial = PARTIAL * (result.status is Status.PARTIAL)
     return [scenario_grade(result), partial, *methods(result.study, tiers=False)]
 
 

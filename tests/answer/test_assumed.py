@@ -1,5 +1,7 @@
 """What is shown as assumed must follow from the tiers and the knowledge with no evidence."""
 
+import doctest
+from importlib import import_module
 from itertools import permutations
 
 import pytest
@@ -35,3 +37,8 @@ def test_knowledge_is_chained_with_itself_and_the_tiers():
         (a.x, a.y): a.holds for a in bare(study).ancestors
     }
     assert (assumed.cause("A", "C"), assumed.cause("D", "E")) == ("always", "never")
+
+
+def test_the_example_in_the_docstring_runs():
+    outcome = doctest.testmod(import_module("tasp.answer.assumed"), extraglobs={"tasp": tasp})
+    assert outcome.attempted and not outcome.failed

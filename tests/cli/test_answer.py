@@ -50,7 +50,9 @@ def test_the_answer_for_data(tmp_path):
     frames["second"]["smokes"] = ["yes", "no"] * 200
     for name, frame in frames.items():
         frame.to_csv(f"{name}.csv", index=False)
-    found = sections(tasp("solve", "first.csv", "second.csv", "--tiers", "a,b < c").out)
+    found = sections(
+        tasp("solve", "first.csv", "second.csv", "--tiers", "a,b < c", "--suggested", "--describe").out
+    )
     read = found["Read 6 variables in 2 datasets"]
     assert "first 4 variables 400 rows, 300 complete second 5 variables 400 rows, all complete" in read
     assert "Continuous: a, b, c, d, e Binary: smokes Missing values: a 25%" in read
@@ -62,7 +64,7 @@ def test_the_answer_for_data(tmp_path):
 
 def test_what_was_given_up_is_listed():
     cost = tasp("solve", "conflict.toml", "--json").json["cost"]
-    found = sections(tasp("solve", "conflict.toml").out)
+    found = sections(tasp("solve", "conflict.toml", "--suggested").out)
     assert "A and B are independent given C" in found[f"Given up: 1 of 4 findings, at cost {cost}"]
 
 

@@ -36,7 +36,7 @@ def test_nhefs_denies_none_of_its_known_effects():
 
 
 def test_the_terminal_leads_with_what_is_firm_and_restates_no_knowledge():
-    text = " ".join(command_line.tasp("solve", NHEFS).out.split())
+    text = " ".join(command_line.tasp("solve", NHEFS, "--suggested").out.split())
     assert text.index("Firm: 13 causes") < text.index("Suggested:")
     assert "certain" not in text.lower()
     assert "does not cause sex" not in text
@@ -84,7 +84,7 @@ def test_a_much_cheaper_wide_repair_is_pointed_out():
     wider = tasp.solve(study).to_dict()["wider_repair"]
     assert wider == {"cost": 1, "claims": wider["claims"], "complete": True}
     assert "no edge A & B" in wider["claims"]
-    assert "A wider repair costs 1, against 10" in str(tasp.solve(study))
+    assert "A wider repair costs 1, against 10" in str(tasp.solve(study, suggested=True))
     assert "A wider repair costs only 1" in tasp.report(study).html
     assert "wider_repair" not in tasp.solve(study, repair="all").to_dict()
 

@@ -58,12 +58,14 @@ def parts(svg, kind="edge"):
 
 def test_a_picture_from_data_sets_firm_suggested_and_assumed_apart(drawn, graded):
     svg = drawn(graded)
-    lines = {title: group.find("{*}path") for title, group in parts(svg).items()}
+    lines = {re.sub(r", [+-]0\.\d+", "", title): group.find("{*}path") for title, group in parts(svg).items()}
     assert not lines["middle --> The end point"].get("stroke-dasharray")
     assert lines["dose --> faint, suggested, direction assumed"].get("stroke-dasharray")
     assert lines["lot --> middle, direction assumed"].get("stroke") == GREEN
     assert lines["middle --> The end point"].get("stroke") != GREEN
-    assert len(svg.findall(".//*[@data-x]/{*}text")) == 1, "the bootstrap rates only the suggestion"
+    assert sum(label.text.isdigit() for label in svg.findall(".//*[@data-x]/{*}text")) == 1, (
+        "the bootstrap rates only the suggestion"
+    )
     assert "certain" not in ElementTree.tostring(svg, encoding="unicode")
     assert "suggested" not in words(drawn(graded.firm))
 
@@ -304,7 +306,7 @@ def test_every_kind_of_result_has_a_text():
     assert results - {tasp.Program} <= set(_SHOW)
 
 
-@pytest.mark.parametrize("name", ["assumed", "methods", "picture.size", "report.notes", "report.sheets"])
+@pytest.mark.parametrize("name", ["methods", "picture.size", "report.notes", "report.sheets"])
 def test_the_examples_in_docstrings_run(name):
     outcome = doctest.testmod(import_module(f"tasp.output.{name}"), extraglobs={"tasp": tasp})
     assert outcome.attempted and not outcome.failed

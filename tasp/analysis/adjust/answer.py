@@ -1,6 +1,6 @@
 """From a study to its adjustment sets, their grade, and the reasons where there are none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -45,6 +45,8 @@ def _stages(result: Adjustment, settings: Settings, budget: Budget) -> Iterator[
         for given in search.sets():
             sets = (*result.sets, tuple(names[v] for v in members(given)))
             yield (result := replace(result, sets=sets, firm=(None if suggested else True,) * len(sets)))
+            valid_too = {wider for wider in _in_cohorts(result, sets[-1]) if _valid(search, wider, names)}
+            yield (result := replace(result, _strata=result._strata | valid_too))
         if not result.sets:
             yield _with_witness(result, search)
             # Once more, with counterexamples that are easy to read and owe nothing to the engine's luck.
@@ -58,9 +60,24 @@ def _stages(result: Adjustment, settings: Settings, budget: Budget) -> Iterator[
             yield (result := replace(result, firmly_causes=verdict_on(optimum.engine, claim, names)))
             search = SetSearch(optimum.engine, optimum.problem, x, y, budget)
             for at, chosen in enumerate(result.sets):
-                valid = search.counterexample(mask_of(map(names.index, chosen))) is None
-                yield (result := replace(result, firm=(*result.firm[:at], valid, *result.firm[at + 1 :])))
+                valid = _valid(search, chosen, names)
+                lost = {
+                    wider
+                    for wider in _in_cohorts(result, chosen)
+                    if valid and not _valid(search, wider, names)
+                }
+                firm = (*result.firm[:at], valid, *result.firm[at + 1 :])
+                yield (result := replace(result, firm=firm, _strata=result._strata - lost))
     yield replace(result, status=Status.COMPLETE)
+
+
+def _valid(search: SetSearch, given: Iterable[str], names: Sequence[str]) -> bool:
+    return search.counterexample(mask_of(map(names.index, given))) is None
+
+
+def _in_cohorts(result: Adjustment, given: tuple[str, ...]) -> set[frozenset[str]]:
+    """Return what adjusting for a set comes to in the cohorts that hold some other variable fixed."""
+    return {frozenset((*given, *source.fixed)) for source in result._holding(given)} - {frozenset(given)}
 
 
 def _with_witness(result: Adjustment, search: SetSearch) -> Adjustment:

@@ -1,10 +1,12 @@
 """What `adjust` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from tasp.answer.grade import Grade
 from tasp.budget import Status
+from tasp.evidence.source import Source
+from tasp.evidence.sources import sources_of
 from tasp.exact.verdicts import Holds
 from tasp.graphs.named import MAG
 from tasp.result import Result, edge_lists
@@ -29,14 +31,38 @@ class Adjustment(Result):
     """If no set serves: solutions such that none is valid in them all. Each of them is needed for that."""
     flaws: tuple[str, ...] = ()
     """What goes wrong in a witness."""
+    _strata: frozenset[frozenset[str]] = field(default=frozenset(), repr=False, compare=False)
+    """Sets, each with what some cohort holds fixed, that were shown to be as valid as the set alone."""
+
+    def _holding(self, given: tuple[str, ...]) -> list[Source]:
+        sources = sources_of(self.study)
+        return [s for s in sources if {self.x, self.y, *({*given} - {*s.fixed})} <= {*s.variables}]
 
     @property
     def datasets(self) -> tuple[tuple[str, ...], ...]:
-        """The datasets that measure a set along with x and y."""
+        """The datasets that measure a set along with x and y. What one holds fixed is part of the set."""
         return tuple(
-            tuple(sorted(d.name for d in self.study.datasets if {self.x, self.y, *given} <= {*d.variables}))
+            tuple(
+                source.name
+                for source in self._holding(given)
+                if {*source.fixed} <= {*given} or frozenset((*given, *source.fixed)) in self._strata
+            )
             for given in self.sets
         )
+
+    @property
+    def selection(self) -> list[str]:
+        """A sentence on each cohort that measures a set, and has one value of some variable."""
+        cohorts = {s.name: s.fixed for given in self.sets for s in self._holding(given) if s.fixed}
+        return [
+            f"Everyone in {name} has the same {', '.join(fixed)}, which counts as adjusting for it. "
+            + (
+                "The effect there is that in such people."
+                if any(name in names for names in self.datasets)
+                else "That was not shown to be valid, so do not estimate the effect there."
+            )
+            for name, fixed in cohorts.items()
+        ]
 
     @property
     def summary(self) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from tasp.answer.contradictions import HEADLINE
 from tasp.answer.grade import BASIS, PARTIAL, if_truly_zero
 from tasp.answer.grades import Grades, presence
 from tasp.answer.links import links_of as measured_links
@@ -13,7 +12,7 @@ from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.verdicts import Pair
 from tasp.graphs.edges import Edge
 from tasp.numerals import counted
-from tasp.output.methods import label, listed, methods
+from tasp.output.methods import contradicted, label, listed, methods
 from tasp.output.picture.legend import entries
 from tasp.output.picture.network import Network, describe
 from tasp.output.picture.panel import panel
@@ -32,14 +31,16 @@ def consensus_plate(
     subject: Subject, budget: Budget, page: float | None = None
 ) -> tuple[Plate, Network | None]:
     """Return the figure, and its layout if there was time for one. It aims to be no wider than `page`."""
-    if subject.grades.grade == "firm" and not subject.suggested:
-        subject.grades.links = measured_links(subject.grades.study, budget)
-    grades, links = subject.grades, links_of(subject)
+    grades, links = subject.grades, links_of(subject, budget)
     drawn, tabled = divided(links, level_of(links, len(subject.nodes)))
     try:
         network = Network(subject, [drawn], budget, tabled, page)
     except OutOfTime:
-        caption = [undrawn(subject, drawn), " ".join(_verdicts(subject)), " ".join(methods(grades.study))]
+        caption = [
+            undrawn(subject, drawn),
+            " ".join(_verdicts(subject)),
+            " ".join(methods(grades.study, warn=False)),
+        ]
         return Plate(_title(subject), Scene(), (), caption), None
     table, reading = _table(subject, links, tabled, budget) if grades.grade == "certain" else (Scene(), [])
     cells = {shape.data["cell"] for shape in table.shapes if isinstance(shape, Group)}
@@ -48,7 +49,7 @@ def consensus_plate(
             heading("Edges, pair by pair" if tabled else "Pairs never measured together"), table, gap=8
         )
     key = list(entries(subject, drawn, tabled, cells=cells))
-    caption = [" ".join([*reading, *_verdicts(subject)]), " ".join(methods(grades.study))]
+    caption = [" ".join([*reading, *_verdicts(subject)]), " ".join(methods(grades.study, warn=False))]
     return Plate(_title(subject), network.scene(drawn, tabled=tabled), key, caption, table, tabled), network
 
 
@@ -64,7 +65,7 @@ def undrawn(subject: Subject, links: Sequence[Link]) -> str:
     return f"Time ran out before the graph was drawn. It would show: {edges or 'no line'}."
 
 
-def links_of(subject: Subject) -> list[Link]:
+def links_of(subject: Subject, budget: Budget | None = None) -> list[Link]:
     """Return every edge that is not ruled out; but from data, which rule out few, only what is claimed."""
     grades = subject.grades
     if grades.grade == "certain":
@@ -73,7 +74,8 @@ def links_of(subject: Subject) -> list[Link]:
         pairs = (pair for pair in grades.lead.pairs if presence(pair) == "certain")
         return [replace(subject.link(pair), presence="suggested") for pair in pairs]
     causes, links = _nearest_causes(grades), []
-    linked = {} if subject.suggested else grades.links.pairs
+    grades.links = measured_links(grades.study, budget)
+    linked = grades.links.pairs
     for lead, suggested in grades.pairings:
         x, y = lead.x, lead.y
         size = linked[x, y].text if (x, y) in linked else ""
@@ -83,10 +85,10 @@ def links_of(subject: Subject) -> list[Link]:
         elif (x, y) in causes or (y, x) in causes or (size and grades.marked(x, y).kind == "-->"):
             ends = (x, y) if grades.causes[x, y] in ("always", "assumed") else (y, x)
             links.append(replace(_cause_link(subject, *ends), size=size))
+        elif subject.suggested and suggested is not None and presence(suggested) == "certain":
+            links.append(replace(subject.link(suggested), presence="suggested", size=size))
         elif size:
             links.append(Link(grades.marked(x, y).sorted(), "link", size=size))
-        elif subject.suggested and suggested is not None and presence(suggested) == "certain":
-            links.append(replace(subject.link(suggested), presence="suggested"))
     return links
 
 
@@ -149,14 +151,13 @@ def _table(
 def _verdicts(subject: Subject) -> Iterator[str]:
     grades = subject.grades
     answer = grades.answer
-    if grades.contradictions:
-        yield f"{HEADLINE}. {listed(map(str, grades.contradictions), ' ', 2)}"
+    yield from contradicted(grades.study)
     if grades.lead.status is Status.PARTIAL:
         yield PARTIAL
     elif subject.suggested and any(pair.undecided for pair in answer.pairs):
         yield "The suggestions are partial: their search stopped early."
     if grades.grade == "firm":
-        yield from _firm_verdicts(grades, subject.suggested)
+        yield from _firm_verdicts(grades)
     if subject.suggested or grades.grade == "suggested":
         yield f"Suggested, and not firm: {BASIS['suggested']}."
         if answer.dropped:
@@ -165,12 +166,12 @@ def _verdicts(subject: Subject) -> Iterator[str]:
             yield f"Graphs within {slack:g} of the least cost count as its solutions."
 
 
-def _firm_verdicts(grades: Grades, suggested: bool) -> Iterator[str]:
+def _firm_verdicts(grades: Grades) -> Iterator[str]:
     name = partial(label, grades.study)
     yield f"Firm: {BASIS['firm']}."
-    if not suggested and grades.links.pairs:
-        yield f"A link stays whatever else the pair's datasets hold. {grades.links.reading}"
-    elif not suggested and not grades.links.finished:
+    if grades.links.pairs:
+        yield f"A linked pair stays associated, {grades.links.whatever}. {grades.links.reading}"
+    elif not grades.links.finished:
         yield "Time ran out before the links were measured."
     never = grades.having("never")
     left_open, undecided = grades.count("sometimes", "suggested", "doubted"), grades.count("undecided")

@@ -90,7 +90,7 @@ def _scenarios(
     result, parts = subject.result, subject.parts[:most]
     assert isinstance(result, WhatIf)
     by_answer = {id(scenario.consensus): scenario for scenario in (result.baseline, *result.scenarios)}
-    every = [links_of(part) for part in parts]
+    every = [links_of(part, budget) for part in parts]
     level = min(level_of(links, len(subject.nodes)) for links in every)
     own = {link.edge[::2]: link for link in every[0]}
     kept = {link.edge[::2] for link in divided(every[0], level)[0]}

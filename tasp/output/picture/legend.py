@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from tasp.answer.pair import LINK_MEANINGS
 from tasp.graphs.edges import Edge, Kind
 from tasp.output.picture import lettering, marks
 from tasp.output.picture.network import count, pipped, pips
@@ -34,11 +35,6 @@ _FIRM_MEANINGS: dict[Kind, str] = {
 _SUGGESTED_MEANINGS: dict[Kind, str] = _FIRM_MEANINGS | {
     "-->": "A causes B",
     "<->": "linked, and no cause was found; a test that misses a weak effect can hide one",
-}
-_LINK_MEANINGS: dict[Kind, str] = {
-    "o->": "linked: A may cause B, and B does not cause A",
-    "o-o": "linked: either may cause the other, or neither",
-    "<->": "linked, but neither causes the other",
 }
 _ADMG_MEANINGS: dict[Kind, str] = {"-->": "A causes B directly", "<->": "A and B share an unmeasured cause"}
 
@@ -157,9 +153,9 @@ def _claims(drawn: Sequence[Link]) -> Iterator[Entry]:
                 standing = "assumed" if assumed == "edge" else "firm"
                 yield _edge(f"{standing}: {meaning}", replace(link, assumed="direction" if assumed else None))
                 break
-    for kind, meaning in _LINK_MEANINGS.items():
+    for kind, meaning in LINK_MEANINGS.items():
         if any(("link", kind) == found[:2] for found in used):
-            yield _edge(meaning, Link(Edge("A", kind, "B"), "link"))
+            yield _edge(f"linked: {meaning}", Link(Edge("A", kind, "B"), "link"))
     for link in [link for link in drawn if link.size and marks.label_text(link) == link.size][:1]:
         yield _entry("the size and sign of a link", *marks.label(_MIDDLE, link.size, INK))
     for kind, meaning in _SUGGESTED_MEANINGS.items():

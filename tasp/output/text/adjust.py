@@ -2,15 +2,17 @@
 
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.claims import Claim
+from tasp.answer.assumed import Assumed
 from tasp.answer.grade import if_truly_zero
+from tasp.answer.pair import VERBS
 from tasp.budget import Status
+from tasp.output.tables import YES_NO
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_inconsistent
 
 _MOST_SETS = 20
 _MOST_DRAWN = 3
-_FIRM = {True: "yes", False: "no", None: "undecided"}
 
 
 def show(page: Page, result: Adjustment) -> None:
@@ -39,6 +41,8 @@ def _whether_it_causes(result: Adjustment) -> str:
     cause, grade = f"{result.x} causes {result.y}", result.grade
     if result.study.tiers.later(result.x, result.y):
         return f"By the tiers, {result.y} comes before {result.x}, so the effect is zero."
+    if grade is not None and (assumed := Assumed(result.study).cause(result.x, result.y)):
+        return f"It is assumed that {result.x} {VERBS[assumed]} {result.y}."
     if grade is not None and result.firmly_causes == "never":
         return f"That {cause} is ruled out, {if_truly_zero()}."
     if grade is not None and result.firmly_causes == "always":
@@ -56,7 +60,7 @@ def _whether_it_causes(result: Adjustment) -> str:
 
 def _show_sets(page: Page, result: Adjustment) -> None:
     rows = [
-        (_FIRM[firm], ", ".join(datasets) or "no dataset", ", ".join(given) or "nothing")
+        (YES_NO[firm], ", ".join(datasets) or "no dataset", ", ".join(given) or "nothing")
         for given, datasets, firm in zip(result.sets, result.datasets, result.firm, strict=True)
     ]
     page.gap()
@@ -65,7 +69,9 @@ def _show_sets(page: Page, result: Adjustment) -> None:
         page.text(f"and {len(rows) - _MOST_SETS:,} more in --json", style="dim")
     page.gap()
     page.text("Use a set as it stands: adding a variable to it can bring bias in.")
-    if not any(result.datasets):
+    for sentence in result.selection:
+        page.text(sentence)
+    if not any(result.datasets) and not result.selection:
         page.text(f"No dataset measures a whole set along with {result.x} and {result.y}.")
     if False in result.firm:
         page.text("A set that is not firm rests on tests that may have missed a weak effect.")

@@ -89,16 +89,20 @@ def show_pairs(page: Page, result: Consensus, pairs: Sequence[Pair], most: int |
 
 
 def show_effects(
-    page: Page, result: Consensus, pairs: Sequence[tuple[str, str]], verb: str, most: int | None = MOST_CAUSES
+    page: Page,
+    result: Consensus | None,
+    pairs: Sequence[tuple[str, str]],
+    verb: str,
+    most: int | None = MOST_CAUSES,
 ) -> None:
-    """Write a line for each cause, with its effects."""
+    """Write a line for each cause, with its effects, and their stability if the `result` has one."""
     if most is not None and len(pairs) > most:
         page.text("Too many to list here. The report and --json have them all.", style="dim")
         return
-    effects, stability = defaultdict(list), _rated(result)
+    effects, stability = defaultdict(list), result and _rated(result)
     for x, y in pairs:
         # A percentage after "may cause" would read as the chance that it does.
-        holds = result.causes(x, y)
+        holds = result.causes(x, y) if result else "sometimes"
         share = f" ({as_percent(stability.holds(x, y, holds))})" if stability and holds != "sometimes" else ""
         effects[x].append(y + share)
     for x, names in effects.items():

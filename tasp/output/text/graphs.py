@@ -2,20 +2,14 @@
 
 from collections.abc import Iterable
 
-from tasp.graphs.edges import Edge, Kind
+from tasp.answer.pair import EDGE_MEANINGS
+from tasp.graphs.edges import Edge
 from tasp.output.text.page import Page
-
-MEANINGS: dict[Kind, str] = {
-    "-->": "A causes B, perhaps through unmeasured variables, and perhaps confounded too",
-    "<->": "neither causes the other; they are linked through unmeasured causes",
-    "o->": "B does not cause A; either A --> B or A <-> B",
-    "o-o": "A and B are linked, in a way that is open at both ends",
-}
 
 
 def in_reading_order(edges: Iterable[Edge]) -> list[Edge]:
     """Return the edges with lone arrowheads on the right, the most definite kinds first."""
-    kinds = list(MEANINGS)
+    kinds = list(EDGE_MEANINGS)
     return sorted(map(Edge.forwards, edges), key=lambda edge: (kinds.index(edge.kind), edge.x, edge.y))
 
 
@@ -32,5 +26,5 @@ def show_legend(page: Page, edges: Iterable[Edge]) -> None:
     """Say in plain words what the kinds among `edges` mean."""
     kinds = {edge.forwards().kind for edge in edges}
     page.heading("How to read this")
-    rows = [(f"A {kind} B", meaning) for kind, meaning in MEANINGS.items() if kind in kinds]
+    rows = [(f"A {kind} B", meaning) for kind, meaning in EDGE_MEANINGS.items() if kind in kinds]
     page.table([*rows, ("no edge", "A and B are independent, alone or given some other variables")])

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from functools import cache
 
+from tasp.answer.pair import EDGE_MEANINGS
 from tasp.budget import Status
 from tasp.exact.listing.results import Listing, MarkovClass, PagList
 from tasp.exact.listing.stream import Stream
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG, PAG
 from tasp.numerals import counted
-from tasp.output.text.graphs import MEANINGS, show_legend
+from tasp.output.text.graphs import show_legend
 from tasp.output.text.page import Page, printable
 from tasp.output.text.study import show_inconsistent
 
@@ -63,7 +64,7 @@ def show_ending(page: Page, result: Listing) -> None:
     if not result.count:
         return
     classes = isinstance(result, PagList)
-    show_legend(page, (Edge("A", kind, "B") for kind in MEANINGS if classes or "o" not in kind))
+    show_legend(page, (Edge("A", kind, "B") for kind in EDGE_MEANINGS if classes or "o" not in kind))
     if classes:
         page.text(
             "A PAG has the marks shared by all graphs with the same independences. "

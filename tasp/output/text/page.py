@@ -1,6 +1,7 @@
 """The layout of a terminal answer. Every string given to a `Page` is shown as text, never as markup."""
 
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -45,6 +46,8 @@ class Page:
         self.files: list[str] = ["STUDY"]
         self.flags: dict[str, object] = {}
         """The files and options that define the study and its solutions, for `command`."""
+        self.described = False
+        """Whether the study was described in full already."""
         self._fresh = True
 
     def line(self, text: str = "", *, style: str = "", indent: int = 0) -> None:
@@ -77,6 +80,12 @@ class Page:
             shown[most:] = [f"and {len(shown) - most:,} more"]
         pieces = [f"{item}," for item in shown[:-1]] + shown[-1:]
         self._wrapped([*_words(label), *pieces], "", indent, 2 if label else 0)
+
+    def sentences(self, sentences: Iterable[str]) -> None:
+        """Write small print, and break lines between sentences unless one is too long."""
+        fits = self.width - 2
+        pieces = (_words(s) if cell_len(printable(s)) > fits else [printable(s)] for s in sentences)
+        self._wrapped([piece for some in pieces for piece in some], "dim", 2, 0)
 
     def items(self, items: Iterable[str], *, indent: int = 2, most: int | None = None) -> None:
         """Write a bulleted list, cut after `most` entries."""
@@ -128,6 +137,14 @@ class Page:
             align=align.ljust(len(widths) + 1, "<") * blocks,
             indent=indent,
         )
+
+    def folded(self, lines: Sequence[str]) -> None:
+        """Write lines in two columns if they are many. Those too long for that come first."""
+        room = (self.width - 4) // 2 if len(lines) >= 2 * _SHORTEST_BLOCK else 0
+        short = [line for line in lines if cell_len(printable(line)) <= room]
+        self.table([line] for line in lines if line not in short)
+        half = -(-len(short) // 2)
+        self.table(zip_longest(short[:half], short[half:], fillvalue=""))
 
     def command(self, name: str, *arguments: str) -> str:
         """Return the shell line that runs another command on the same study."""

@@ -1,52 +1,54 @@
 """The answer of `solve`: what was read, what holds, what is open, and what to do next."""
 
-from tasp.answer.grade import grade_of
 from tasp.answer.grades import Grades
-from tasp.budget import Status
+from tasp.budget import Budget, Status
 from tasp.evidence.sources import measuring
 from tasp.exact.consensus import Consensus
 from tasp.output.text.consensus import show_certain, unsettled
-from tasp.output.text.grades import show_firm, show_suggested, shown_firm_edges
+from tasp.output.text.firm import show_firm
 from tasp.output.text.graphs import in_reading_order, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.stability import show_stability
-from tasp.output.text.study import show_inconsistent, show_study
+from tasp.output.text.study import describe_study, show_inconsistent, show_study
+from tasp.output.text.suggested import show_suggested
 
 
-def show(page: Page, result: Consensus) -> None:
-    if result.beside is not None:
-        show_beginning(page, result.beside)
-    else:
-        show_study(page, result.study)
-    show_ending(page, result)
+def show(page: Page, result: Consensus, budget: Budget | None = None) -> None:
+    """The `budget` is for the links, unless they were measured already."""
+    if result.settings.firm:
+        page.flags |= {"--firm": True}
+    if result.described:
+        describe_study(page, result.study)
+    show_beginning(page, result.beside or result, budget, in_full=result.settings.firm)
+    show_ending(page, result, budget)
 
 
-def show_beginning(page: Page, firm: Consensus) -> None:
+def show_beginning(page: Page, answer: Consensus, budget: Budget | None, *, in_full: bool = False) -> None:
     """Write the part that need not wait for the suggested answer."""
-    show_study(page, firm.study)
-    if firm.status is not Status.INCONSISTENT:
-        show_firm(page, firm)
+    show_study(page, answer.study)
+    if answer.status is not Status.INCONSISTENT and (grades := Grades(answer, budget)).grade == "firm":
+        show_firm(page, grades, in_full=in_full)
 
 
-def show_ending(page: Page, result: Consensus) -> None:
+def show_ending(page: Page, result: Consensus, budget: Budget | None) -> None:
     if result.status is Status.INCONSISTENT:
         show_inconsistent(page)
         return
-    grade = grade_of(result.study, result.settings)
-    if grade == "certain":
+    grades, shown = Grades(result, budget), None
+    if grades.grade == "certain":
         page.status(result.status, _outcome(result))
         shown = show_certain(page, result)
-    else:
-        if grade == "firm":
-            show_firm(page, result, alone=True)
-        shown = shown_firm_edges(Grades(result.firm)) if result.firm else []
-        if grade == "suggested":
-            shown += show_suggested(page, result)
+    elif result.shows_suggestion or grades.grade == "suggested":
+        shown = show_suggested(page, grades) or None
+    elif (
+        result.status is Status.PARTIAL and grades.lead.status is not Status.PARTIAL and grades.links.finished
+    ):
+        page.status(result.status, "the suggested answer, which is not shown here, stopped early.")
     if result.stability is not None:
         show_stability(page, result, result.stability)
-    if shown or grade == "certain":
+    if shown is not None:
         show_legend(page, (pair.edge for pair in shown if pair.edge))
-    page.next_steps(_next_steps(page, result))
+    page.next_steps(_next_steps(page, grades))
 
 
 def _outcome(result: Consensus) -> str:
@@ -58,22 +60,30 @@ def _outcome(result: Consensus) -> str:
     return f"stopped early. What is called certain is proved, and the rest is undecided. {solution}"
 
 
-def _next_steps(page: Page, result: Consensus) -> list[tuple[str, str]]:
+def _next_steps(page: Page, grades: Grades) -> list[tuple[str, str]]:
+    result, suggested = grades.answer, ["--suggested"] * grades.answer.suggested
+    brief = grades.grade == "firm" and not result.shows_suggestion
     if result.status is Status.PARTIAL:
         if result.stability is not None:
             options = ("--bootstrap", str(result.stability.replicates), "--seed", str(result.stability.seed))
             return [("Resume it", page.command("solve", *options))]
-        alone = [("Get the firm answer alone", page.command("solve", "--firm"))] * (result.beside is not None)
-        return [("Let it run to its end", page.command("solve")), *alone]
-    steps, rows = [], measuring(result.study)
-    if result.beside is not None and result.beside.status is Status.PARTIAL:
+        alone = [("Let the firm answer finish", page.command("solve", "--firm"))] * (grades.grade == "firm")
+        return alone if brief else [("Let it run to its end", page.command("solve", *suggested)), *alone]
+    steps = []
+    if grades.lead.status is Status.PARTIAL:
         steps.append(("Let the firm answer finish", page.command("solve", "--firm")))
-    if grade_of(result.study, result.settings) != "certain" and (causes := Grades(result).having("always")):
+    if grades.grade != "certain" and (causes := grades.having("always")):
         claim = "{} causes {}".format(*causes[0])
         steps.append(("See why a firm claim holds", page.command("explain", claim, "--firm")))
-    elif directed := [edge for edge in in_reading_order(result.graph) if edge.kind in ("-->", "<->")]:
+    elif brief and "--firm" not in page.flags and grades.links.pairs and not grades.count("never"):
+        steps.append(("See why more is not firm", page.command("solve", "--firm")))
+    elif not brief and (directed := [e for e in in_reading_order(result.graph) if e.kind in ("-->", "<->")]):
         steps.append(("See why a claim holds", page.command("explain", str(directed[0]))))
-    if result.stability is None and rows:
+    if brief and "--firm" not in page.flags:
+        steps.append(
+            ("See what the tests suggest, which is far less sure", page.command("solve", "--suggested"))
+        )
+    elif result.stability is None and measuring(result.study):
         steps.append(("See which claims survive resampling", page.command("solve", "--bootstrap", "100")))
     elif not result.settings.slack and (weights := [f.weight for f in result.findings if f.weight]):
         slack = f"{sorted(weights)[len(weights) // 4]:g}"

@@ -1,19 +1,59 @@
 """What was read: the part of an answer that lets the user catch a wrong input."""
 
 from collections import Counter
+from collections.abc import Sequence
 
+from tasp.answer.contradictions import CONSEQUENCE, HEADLINE, Contradiction
 from tasp.budget import Status
 from tasp.evidence.source import Source
 from tasp.evidence.sources import measuring, sources_of
 from tasp.numerals import counted
+from tasp.output.methods import listed
 from tasp.output.text.page import Page
 from tasp.study.study import Study, name_of
 
 _MOST_NAMES = 12
 _MOST_PAIRS = 8
+_MOST_CONTRADICTIONS = 4
+_NO_TIERS = "No tiers: any variable may cause any other."
+
+
+def show_contradictions(page: Page, contradictions: Sequence[Contradiction]) -> None:
+    if contradictions:
+        page.text(HEADLINE, style="bold red", indent=0)
+        page.items(map(str, contradictions), most=_MOST_CONTRADICTIONS)
+        page.text(CONSEQUENCE)
 
 
 def show_study(page: Page, study: Study) -> None:
+    """Describe data in a few lines, and other evidence in full."""
+    if page.described:
+        return
+    if not (tables := measuring(study)):
+        describe_study(page, study)
+        return
+    page.heading(
+        f"Read {counted(len(study.variables), 'variable')} in {counted(len(study.datasets), 'dataset')}"
+    )
+    page.flow((f"{source.name} ({source.extent})" for source in sources_of(study)), most=_MOST_PAIRS)
+    types = Counter({name: c.type for source in tables for name, c in source.columns.items()}.values())
+    facts = [f"{count:,} {kind}" for kind, count in sorted(types.items(), key=lambda one: (-one[1], one[0]))]
+    facts += [f"up to {share} missing" for _, share in _missing(tables)[:1] if share != "<1%"]
+    if apart := study.never_together():
+        facts.append(f"{counted(len(apart), 'pair')} never measured together")
+    page.flow(facts)
+    if study.test != "auto" or study.max_given is not None:
+        page.text(method_of(study), hang=2)
+    tiers = [listed(group, most=_MOST_PAIRS) for group in study.tiers.groups if group]
+    page.text(f"Assumed order: {' < '.join(tiers)}" if tiers else _NO_TIERS, hang=2)
+    if tiers and (free := [name for name in study.variables if name not in study.tiers.rank]):
+        page.flow(free, label="In no tier:", most=_MOST_PAIRS)
+    if study.beliefs:
+        page.flow(map(str, study.beliefs), label="Assumed:", most=4)
+
+
+def describe_study(page: Page, study: Study) -> None:
+    page.described = True
     page.heading(
         f"Read {counted(len(study.variables), 'variable')} in {counted(len(study.datasets), 'dataset')}"
     )
@@ -58,7 +98,12 @@ def _show_columns(page: Page, sources: list[Source]) -> None:
         by_type.setdefault(column.type, []).append(name + levels)
     for kind, names in sorted(by_type.items(), key=lambda item: -len(item[1])):
         page.flow(names, label=f"{kind.capitalize()}:")
+    shares = [f"{name} {share}" for name, share in _missing(sources)]
+    page.flow(shares or ["none"], label="Missing values:", most=_MOST_NAMES)
 
+
+def _missing(sources: list[Source]) -> list[tuple[str, str]]:
+    """Return the variables with missing values and their shares, the largest first."""
     rows: Counter[str] = Counter()
     missing: Counter[str] = Counter()
     for source in sources:
@@ -66,8 +111,7 @@ def _show_columns(page: Page, sources: list[Source]) -> None:
             rows[name] += source.rows
             missing[name] += round(column.missing * source.rows)
     shares = sorted((-missing[name] / rows[name], name) for name in rows if missing[name])
-    listed = [f"{name} {'<1%' if -share < 0.01 else f'{-share:.0%}'}" for share, name in shares]
-    page.flow(listed or ["none"], label="Missing values:", most=_MOST_NAMES)
+    return [(name, "<1%" if -share < 0.01 else f"{-share:.0%}") for share, name in shares]
 
 
 def _show_tiers(page: Page, study: Study) -> None:
@@ -75,7 +119,7 @@ def _show_tiers(page: Page, study: Study) -> None:
         (name, group) for name, group in zip(study.tiers.names, study.tiers.groups, strict=True) if group
     ]
     if not groups:
-        page.text("No tiers: any variable may cause any other.")
+        page.text(_NO_TIERS)
         return
     page.text("Tiers, earliest first:")
     for name, group in groups:

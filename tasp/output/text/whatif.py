@@ -1,18 +1,22 @@
 """The answer of `whatif`: the scenarios side by side, what changes, and what holds throughout."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from copy import copy
 from itertools import permutations
+from typing import cast
 
 from tasp.analysis.claims import Claim
 from tasp.analysis.whatif.changes import Change
 from tasp.analysis.whatif.result import Scenario, WhatIf
+from tasp.answer.contradictions import contradictions_of
+from tasp.answer.pair import VERBS
 from tasp.budget import Status
 from tasp.evidence.sources import is_fallible
-from tasp.exact.verdicts import Pair
+from tasp.exact.verdicts import Holds, Pair
 from tasp.numerals import counted
 from tasp.output.scenarios import reversal, scenario_grade, surviving_news
+from tasp.output.text.consensus import show_effects
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_study
@@ -26,29 +30,35 @@ _SECTIONS = {"appears": "Appear", "vanishes": "Vanish", "flips": "Flip", "shifts
 _ELSEWHERE = "in the report and --json"
 
 
-def show(page: Page, result: WhatIf) -> None:
+def show(page: Page, result: WhatIf, *, last: bool = True) -> None:
+    """Unless it is the `last`, the suggested answer to the same question follows."""
     show_study(page, result.study)
+    page.described = True
+    if brief := result.baseline.consensus.settings.firm and last and "--firm" not in page.flags:
+        page.flags |= {"--firm": True}
     page.status(result.status, _outcome(result))
     if is_fallible(result.study):
-        page.text(scenario_grade(result))
+        page.text(scenario_grade(result) + " --suggested adds what the tests suggest." * brief)
     if _weighted(result):
         page.text(result.basis)
     detailed = len(result.scenarios) <= _MOST_SCENARIOS
     if detailed:
         _show_table(page, result, (result.baseline, *result.scenarios))
+        _show_contradicted(page, result)
         _show_scenarios(page, result)
     elif cheaper := _better(result):
         _show_table(page, result, (result.baseline, *cheaper[:_MOST_CHANGES]), "The tiers that fit best")
     else:
         _show_table(page, result, [result.baseline], "The study's own tiers")
     if result.status is Status.INCONSISTENT:
-        page.next_steps([("See what conflicts", page.command("explain"))])
+        if last:
+            page.next_steps([("See what conflicts", page.command("explain"))])
         return
     if result.baseline.consensus.pairs and (len(result.assumptions) > 1 or not detailed):
         _show_assumptions(page, result)
     _show_forced(page, result)
     _show_surviving(page, result)
-    if steps := _next_steps(page, result, detailed):
+    if last and (steps := _next_steps(page, result, detailed)):
         page.next_steps(steps)
 
 
@@ -133,6 +143,15 @@ def _pags(scenario: Scenario) -> str:
     return "-" if scenario.pags is None else f"{scenario.pags:,}"
 
 
+def _show_contradicted(page: Page, result: WhatIf) -> None:
+    """A graph may fit such tiers only because a clear finding is set aside."""
+    own = {(one.x, one.y) for one in contradictions_of(result.study)}
+    for scenario in result.scenarios:
+        found = contradictions_of(scenario.consensus.study) if scenario.started else ()
+        for one in [one for one in found if (one.x, one.y) not in own][:1]:
+            page.text(f"The data contradict {scenario.label!r}. {one}", hang=2)
+
+
 def _show_scenarios(page: Page, result: WhatIf) -> None:
     """Give each scenario that was written out a section, and moves with the same changes one between them."""
     moves = defaultdict(list)
@@ -182,8 +201,7 @@ def _described(change: Change) -> tuple[str, str]:
     """Return the conclusion, and what is on the other side of the change."""
     x, y = change.x, change.y
     if isinstance(change.before, str) or isinstance(change.after, str):
-        verbs = {"always": "causes", "never": "does not cause", "sometimes": "may cause"}
-        before, after = (f"{x} {verbs[str(holds)]} {y}" for holds in (change.before, change.after))
+        before, after = (f"{x} {VERBS[cast(Holds, holds)]} {y}" for holds in (change.before, change.after))
         if change.kind != "flips":
             return (after, "was open") if change.kind == "appears" else (before, "now open")
     else:
@@ -225,14 +243,6 @@ def _show_assumptions(page: Page, result: WhatIf) -> None:
         page.flow(idle, label="Nothing rests on these:", most=_MOST_NAMES)
 
 
-def _show_effects(page: Page, pairs: Iterable[tuple[str, str]], verb: str) -> None:
-    effects = defaultdict(list)
-    for x, y in pairs:
-        effects[x].append(y)
-    for x, ys in effects.items():
-        page.flow(ys, label=f"{x} {verb}", most=_MOST_NAMES)
-
-
 def _show_forced(page: Page, result: WhatIf) -> None:
     own = result.study
     evidence = "the evidence and knowledge force" if own.beliefs else "the evidence forces"
@@ -241,7 +251,7 @@ def _show_forced(page: Page, result: WhatIf) -> None:
         page.heading(f"Stopped before it was known what {evidence} with no tiers")
         return
     page.heading(f"With no tiers, {evidence} {least}{counted(len(result.forced), 'ordering')}")
-    _show_effects(page, result.forced, "causes")
+    show_effects(page, None, result.forced, VERBS["always"], None)
     if result.forced:
         _show_reversals(page, result)
     if against := [f"{x} causes {y}" for x, y in result.forced if own.tiers.later(x, y)]:
@@ -280,10 +290,11 @@ def _show_surviving(page: Page, result: WhatIf) -> None:
     page.heading(f"What {'was proved to hold' if _cut(result) else 'holds'} under all the tiers that fit")
     if edges or not _cut(result):
         show_edges(page, edges)
-    _show_effects(page, ((claim.x, claim.y) for claim in claims[True, False]), "causes")
+    show_effects(page, None, [(claim.x, claim.y) for claim in claims[True, False]], VERBS["always"], None)
     absent, ruled_out = counted(len(claims[False, True]), "pair"), counted(len(claims[True, True]), "cause")
     page.text(f"Also {absent} with no edge, and {ruled_out} ruled out, beyond what is assumed.")
-    show_legend(page, edges)
+    if edges or not result.baseline.consensus.settings.firm:
+        show_legend(page, edges)
 
 
 def _next_steps(page: Page, result: WhatIf, detailed: bool) -> list[tuple[str, str]]:
