@@ -6,6 +6,7 @@ The names in `__all__` are the public interface; see docs/python.md. Submodules 
 from tasp import startup as _startup  # noqa: F401
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.check.result import Check, Difference
+from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.explain.result import Explanation, Reason
 from tasp.analysis.plan.result import Design, Plan
 from tasp.analysis.report.result import Report
@@ -14,6 +15,7 @@ from tasp.budget import Status
 from tasp.commands.adjust import adjust
 from tasp.commands.check import check
 from tasp.commands.compile import compile
+from tasp.commands.effect import effect
 from tasp.commands.estimate import estimate
 from tasp.commands.explain import explain
 from tasp.commands.init import init
@@ -81,11 +83,13 @@ __all__ = [
     "Status",
     "Study",
     "Tiers",
+    "TotalEffect",
     "WhatIf",
     "adjust",
     "causal_learn_test",
     "check",
     "compile",
+    "effect",
     "estimate",
     "explain",
     "init",

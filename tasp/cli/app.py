@@ -14,6 +14,7 @@ from typer.core import TyperGroup
 from tasp.cli.adjust import adjust
 from tasp.cli.check import check
 from tasp.cli.compile import compile
+from tasp.cli.effect import effect
 from tasp.cli.estimate import estimate
 from tasp.cli.example import example
 from tasp.cli.exits import ExitStatus
@@ -33,7 +34,7 @@ from tasp.graphs.edges import GraphError
 from tasp.version import __version__
 
 _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
-    "For a study of data": (example, init, solve, explain, whatif, estimate, adjust, plan, report),
+    "For a study of data": (example, init, effect, solve, explain, whatif, estimate, adjust, plan, report),
     "For work on the methods": (pags, mags, tfci, tiod, check, compile),
 }
 

@@ -42,7 +42,7 @@ Cost = Annotated[
 MaxVariables = Annotated[
     int | None, option("--max-variables", metavar="K", help="Search only sets of at most K variables.")
 ]
-_LISTS = ("--measure", "--randomise", "--randomize", "--unmeasurable", "--cost")
+_LISTS = ("--measure", "--randomise", "--randomize", "--unmeasurable", "--cost", "--adjust")
 
 
 class WithLists(TyperCommand):

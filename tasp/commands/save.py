@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tasp.analysis.adjust.result import Adjustment
+from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.plan.result import Plan
 from tasp.atomic import check_writable, write_all
 from tasp.budget import Budget, Status
@@ -15,6 +16,7 @@ from tasp.errors import InputError, suggestion
 from tasp.exact.consensus import Consensus
 from tasp.graphs.named import Graph
 from tasp.output import formats
+from tasp.output.effect_files import effect_file
 from tasp.output.estimate_files import check_holds_estimate, estimate_file
 from tasp.output.methods import listed
 from tasp.output.picture.size import Size, read_size
@@ -132,6 +134,8 @@ def save(
     warnings: list[str] = []
     if format == "json":
         files = {path: _json(result)}
+    elif isinstance(result, TotalEffect):
+        files = {path: effect_file(result, path, format, None if size is None else read_size(size), table)}
     elif isinstance(result, Estimate) and result.ancestors:
         check_holds_estimate(path, format, table)
         shown = result if tiers is None else replace(result, study=result.study.with_tiers(tiers))

@@ -1,8 +1,11 @@
 """Results and graphs in Jupyter and in `print`. Neither knows how it is shown."""
 
 import sys
+from pathlib import Path
 
+from tasp.analysis.effect.result import TotalEffect
 from tasp.graphs.named import Graph
+from tasp.output.effect_files import effect_file
 from tasp.output.estimate_files import estimate_file
 from tasp.output.subject import subject_of
 from tasp.posterior.result import Estimate
@@ -26,6 +29,8 @@ def notebook_svg(thing: Result | Graph) -> str | None:
 
     if isinstance(thing, Estimate):
         return estimate_file(thing, "svg", None).decode() if thing.ancestors else None
+    if isinstance(thing, TotalEffect):
+        return effect_file(thing, Path(), "svg", None, None).decode() if thing.figures else None
     subject = subject_of(thing)
     return None if subject is None or not subject.graphs else to_svg(figure(subject, _IN_NOTEBOOK))
 

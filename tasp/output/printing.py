@@ -8,6 +8,7 @@ from rich.console import Console
 
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.check.result import Check
+from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.explain.result import Explanation
 from tasp.analysis.plan.result import Plan
 from tasp.analysis.report.result import Report
@@ -20,6 +21,7 @@ from tasp.exact.program import Program
 from tasp.output.text import (
     adjust,
     check,
+    effect,
     estimate,
     explain,
     listing,
@@ -90,5 +92,6 @@ _SHOW: dict[type[Result], Callable[[Page, Any], None]] = {
     PagList: _show_list,
     Plan: plan.show,
     Report: report.show,
+    TotalEffect: effect.show,
     WhatIf: whatif.show,
 }
