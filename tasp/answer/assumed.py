@@ -3,8 +3,14 @@
 from itertools import product
 from typing import Literal
 
+from tasp.budget import Budget, Status
+from tasp.evidence.sources import is_fallible
 from tasp.exact.consensus import Consensus
+from tasp.exact.settings import Settings
+from tasp.exact.solve import consensus_of
 from tasp.exact.verdicts import OPTIONS, Holds, Option, Pair
+from tasp.findings.collect import given_findings
+from tasp.findings.finding import Findings, in_order
 from tasp.study.knowledge import NO_HIDDEN_CAUSE, BeliefKind
 from tasp.study.study import Study
 
@@ -16,6 +22,7 @@ _EDGES_RULED_OUT: dict[BeliefKind, tuple[Option, ...]] = {
     BeliefKind.FORBIDDEN_DIRECTED: ("-->",),
     BeliefKind.FORBIDDEN_BIDIRECTED: ("<->",),
 }
+_SECONDS_IF_PARTIAL = 1.0
 _MIRRORED: dict[Option, Option] = {"-->": "<--", "<--": "-->"}
 
 
@@ -91,3 +98,15 @@ class Assumed:
         if options == said and ("none" not in said or len(said) == 1):
             return "edge"
         return "direction" if {*options} - {"none"} in ({"-->"}, {"<--"}) and said != ("none",) else None
+
+
+def assumed_in(study: Study, status: Status) -> Assumed:
+    """Beside data, a graph or a plain statement is an assumption too, since it is never given up.
+
+    What follows from those takes a solver, which gets little time if the answer's `status` says it ran out.
+    """
+    hard = [f for f in given_findings(study, Budget()) if f.weight is None] if is_fallible(study) else []
+    if not hard:
+        return Assumed(study)
+    budget = Budget(_SECONDS_IF_PARTIAL if status is Status.PARTIAL else None)
+    return Assumed(study, consensus_of(study, Settings(), budget, Findings(in_order(hard))))

@@ -4,7 +4,7 @@ This takes a few tests and no solver, so that every command can say it first. A 
 argument shows only in the findings that the firm answer sets aside.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import combinations
 from typing import NamedTuple
@@ -14,7 +14,8 @@ from tasp.answer.assumed import Assumed
 from tasp.answer.links import size_text
 from tasp.budget import Budget, OutOfTime
 from tasp.evidence.source import Source, View
-from tasp.evidence.sources import measuring, sources_of
+from tasp.evidence.sources import measuring, observed
+from tasp.findings.trials import trials_of
 from tasp.graphs.bits import mask_of
 from tasp.study.knowledge import BeliefKind
 from tasp.study.study import Study
@@ -63,17 +64,21 @@ def contradictions_of(study: Study, budget: Budget | None = None) -> tuple[Contr
     """Return one for each pair, the plainest first, or none if time runs out. A study is tested once."""
     if study not in _KNOWN:
         with suppress(OutOfTime):
-            found = sorted(_tested(study, budget or Budget()), key=lambda one: -one.p)
+            budget = budget or Budget()
+            found = list(_tested(study, budget))
+            for trial in trials_of(study):
+                found += _tested(trial.study, budget, trial.randomised)
+            found.sort(key=lambda one: -one.p)
             plainest = {(one.x, one.y): one for one in found}.values()
             _KNOWN[study] = tuple(sorted(plainest, key=lambda one: (one.p, one.x, one.y)))
     return _KNOWN.get(study, ())
 
 
-def _tested(study: Study, budget: Budget) -> Iterator[Contradiction]:
+def _tested(study: Study, budget: Budget, randomised: Collection[str] = ()) -> Iterator[Contradiction]:
     if not (rows := measuring(study)):
         return
     most = len(study.variables) if study.max_given is None else study.max_given
-    every = dict.fromkeys((*_of_knowledge(study, rows), *_of_datasets(study, rows, budget)))
+    every = dict.fromkeys((*_of_knowledge(study, rows, randomised), *_of_datasets(study, rows, budget)))
     if not (demands := [demand for demand in every if max(map(len, demand.sets)) <= most]):
         return
     from tasp.evidence.tester import Tester
@@ -95,7 +100,7 @@ def _tested(study: Study, budget: Budget) -> Iterator[Contradiction]:
                 yield Contradiction(*demand[:3], demand.sets[at_set], size_text(size), size.p, datasets)
 
 
-def _of_knowledge(study: Study, rows: list[Source]) -> Iterator[_Demand]:
+def _of_knowledge(study: Study, rows: list[Source], randomised: Collection[str]) -> Iterator[_Demand]:
     if not study.beliefs:
         return
     assumed, later = Assumed(study), study.tiers.later
@@ -105,7 +110,11 @@ def _of_knowledge(study: Study, rows: list[Source]) -> Iterator[_Demand]:
         if root in roots and assumed.cause(root, other) == "never":
             verb = "comes after" if later(root, other) else "does not cause"
             why = f"{root} is exogenous, and {verb} {other}"
-            yield _Demand(x, y, f"{x} and {y} are exogenous" if other in roots else why, ((),))
+            if other in roots:
+                why = f"{x} and {y} are exogenous"
+            if chosen := [name for name in (x, y) if name in randomised]:
+                why = f"{chosen[0]} was set at random"
+            yield _Demand(x, y, why, ((),))
         elif assumed.options(x, y) == ("none",):
             # Some set of their causes separates them, so it takes a test of every such set to refute that.
             others = (v for v in study.variables if v not in (x, y))
@@ -117,8 +126,8 @@ def _of_knowledge(study: Study, rows: list[Source]) -> Iterator[_Demand]:
 
 def _of_datasets(study: Study, rows: list[Source], budget: Budget) -> Iterator[_Demand]:
     """A graph, or a statement with no p-value or weight, is never given up, and so is an assumption."""
-    for source in sources_of(study):
-        for s in source.statements:
+    for source in observed(study):
+        for s in () if source.randomised else source.statements:
             if s.independent and s.p is None and s.weight is None:
                 x, y = sorted((s.x, s.y))
                 yield _Demand(x, y, f"{source.name} states an independence", (tuple(sorted(s.given)),))

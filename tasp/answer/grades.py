@@ -5,16 +5,14 @@ from functools import cache, cached_property
 from math import inf
 from typing import Literal, NamedTuple, TypeAlias
 
-from tasp.answer.assumed import Assumed
+from tasp.answer.assumed import Assumed, assumed_in
 from tasp.answer.contradictions import Contradiction, contradictions_of
 from tasp.answer.grade import Grade, grade_of
 from tasp.answer.links import Links, links_of
-from tasp.budget import Budget, Status
+from tasp.budget import Budget
 from tasp.exact.consensus import Consensus
-from tasp.exact.solve import consensus_of
 from tasp.exact.verdicts import Holds, Option, Pair
-from tasp.findings.collect import given_findings
-from tasp.findings.finding import Finding, Findings, in_order
+from tasp.findings.finding import Finding
 from tasp.graphs.edges import Edge
 
 Cause: TypeAlias = Literal[
@@ -29,7 +27,6 @@ is open, the suggested one may have the cause in every solution (`suggested`), o
 Presence: TypeAlias = Literal["certain", "absent", "possible", "undecided"]
 """Whether every solution has an edge, none has, some have, or time ran out before one was seen."""
 
-_SECONDS_IF_PARTIAL = 1.0
 _SUGGESTIONS: dict[Holds, Cause] = {"always": "suggested", "never": "doubted"}
 _CLAIMED: dict[Cause, Holds] = {
     "always": "always",
@@ -73,14 +70,7 @@ class Grades:
 
     @cached_property
     def assumed(self) -> Assumed:
-        """Beside data, a graph or a plain statement is an assumption too, since it is never given up."""
-        study, lead = self.study, self.lead
-        if self.grade == "certain" or not (
-            hard := [finding for finding in given_findings(study, Budget()) if finding.weight is None]
-        ):
-            return Assumed(study)
-        budget = Budget(None if lead.status is Status.COMPLETE else _SECONDS_IF_PARTIAL, jobs=1)
-        return Assumed(study, consensus_of(study, lead.settings, budget, Findings(in_order(hard))))
+        return assumed_in(self.study, self.lead.status)
 
     @cached_property
     def links(self) -> Links:

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from math import atanh, tanh
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from tasp.budget import Budget, OutOfTime
-from tasp.evidence.sources import measuring
+from tasp.evidence.sources import measuring, sources_of
+from tasp.findings.trials import trials_of
 from tasp.graphs.bits import members
 from tasp.study.study import Study
 
@@ -31,7 +31,6 @@ class Linked:
     y: str
     size: "Size"
     """Each dataset adjusted for all its variables that do not come after both, and then pooled."""
-    weakest: "Size"
     datasets: tuple[str, ...]
     turns: bool
     """Whether the sign depends on what is adjusted for."""
@@ -47,10 +46,7 @@ class Linked:
     @property
     def interval(self) -> str:
         """The 95% interval of a partial correlation."""
-        if self.size.df:
-            return ""
-        middle = atanh(max(-1 + 1e-12, min(1 - 1e-12, self.size.estimate)))
-        return " to ".join(f"{tanh(middle + by * self.size.error):+.2f}" for by in (-1.96, 1.96))
+        return "" if self.size.df else " to ".join(f"{end:+.2f}" for end in self.size.interval)
 
     @property
     def with_interval(self) -> str:
@@ -104,22 +100,44 @@ class Links:
 _KNOWN: "WeakKeyDictionary[Study, Links]" = WeakKeyDictionary()
 
 
+def _searched(study: Study, budget: Budget) -> tuple[dict[tuple[str, str], Linked], tuple[str, ...]]:
+    from tasp.findings.links import measure_links
+
+    names, sources, pairs = study.variables, measuring(study), {}
+    found, notes = measure_links(study, budget) if sources else ([], ())
+    for m in found:
+        x, y, fixed = names[m.x], names[m.y], tuple(names[v] for v in members(m.fixed))
+        datasets = tuple(sources[at].name for at in m.size.datasets)
+        pairs[x, y] = Linked(x, y, m.size, datasets, m.turns, m.every_set, fixed)
+    return pairs, notes
+
+
+def _with_trials(study: Study, budget: Budget) -> tuple[dict[tuple[str, str], Linked], tuple[str, ...]]:
+    """A trial is never pooled with cohorts. It gives the links of what it set, and those that they lack."""
+    pairs, notes = _searched(study, budget)
+    scopes = [{*source.variables} for source in measuring(study)]
+    for trial in trials_of(study):
+        own, more = _searched(trial.study, budget)
+        notes += more
+        for pair, link in own.items():
+            if {*pair} & {*trial.randomised} or not any({*pair} <= scope for scope in scopes):
+                pairs[pair] = link
+    return pairs, notes
+
+
 def links_of(study: Study, budget: Budget | None = None) -> Links:
     """Return the links. A study is searched once, however often its answer is shown."""
-    if not (sources := measuring(study)):
+    if not (sources := [source for source in sources_of(study) if source.measures]):
         return Links()
     if study not in _KNOWN:
-        from tasp.findings.links import LARGEST_POOL, measure_links
+        from tasp.findings.links import LARGEST_POOL
 
         try:
-            found, notes = measure_links(study, budget or Budget())
+            found, notes = _with_trials(study, budget or Budget())
         except OutOfTime:
             return Links(finished=False)
-        names, pairs = study.variables, {}
-        for m in sorted(found, key=lambda m: -round(abs(m.size.estimate), 9)):
-            x, y, fixed = names[m.x], names[m.y], tuple(names[v] for v in members(m.fixed))
-            datasets = tuple(sources[at].name for at in m.size.datasets)
-            pairs[x, y] = Linked(x, y, m.size, m.weakest, datasets, m.turns, m.every_set, fixed)
+        names = study.variables
+        pairs = dict(sorted(found.items(), key=lambda item: (-round(abs(item[1].size.estimate), 9), item[0])))
         signed = {name for pair, link in pairs.items() if not link.size.df for name in pair}
         higher = {
             name: column.levels[1]

@@ -44,7 +44,6 @@ class Measured:
     y: int
     size: Size
     """Pooled over the datasets, each adjusted for the largest set that it could be."""
-    weakest: Size
     turns: bool
     """Whether the sign depends on what is adjusted for."""
     every_set: bool
@@ -104,6 +103,7 @@ class _Search:
             places = (self._place.get((min(end, v), max(end, v), self._fixed[d])) for end in (x, y))
             return min(0.0 if at is None else float(np.nan_to_num(abs(self._z[d, at]))) for at in places)
 
+        self._budget.check()
         pool = self._own[d] & (self._past[x] | self._past[y]) & ~(1 << x | 1 << y)
         if pool.bit_count() <= LARGEST_POOL:
             return pool
@@ -139,6 +139,7 @@ class _Search:
 
     def _table(self, x: int, y: int) -> tuple[list[int], np.ndarray]:
         """Return the places of a pair's questions, and their deviates by dataset."""
+        self._budget.check()
         places = [self._place[x, y, given] for given in self._tried[x, y]]
         return places, self._z[:, places]
 
@@ -158,7 +159,6 @@ class _Search:
         return {d: self._place[x, y, self._tried[x, y][self._weakest(x, y, d)]] for d in self._holders[x, y]}
 
     def _surviving(self, pairs: Sequence[NodePair]) -> list[NodePair]:
-        self._budget.check()
         sizes = self._pooled([self._weakest_places(*pair) for pair in pairs])
         plain = (pair for pair, size in zip(pairs, sizes, strict=True) if size and size.p <= PLAIN_P)
         return [pair for pair in plain if not self._accounted_for(*pair)]
@@ -177,13 +177,12 @@ class _Search:
         counts = np.array([given.bit_count() for given in self._tried[x, y]])
         # Among sets of one size the weakest is taken, so that no name decides.
         fullest = {d: places[np.lexsort((np.abs(z[d]), -counts, np.isnan(z[d])))[0]] for d in held}
-        size, weakest = self._pooled([fullest, self._weakest_places(x, y)])
-        if size is None or weakest is None:
+        if (size := self._pooled([fullest])[0]) is None:
             return None
         turns = any((z[d] >= _NULL).any() and (z[d] <= -_NULL).any() for d in held)
         tried = (np.count_nonzero(~np.isnan(z[d])) == 2 ** self._pools[x, y, d].bit_count() for d in held)
         fixed = mask_of(v for d in size.datasets for v in members(self._fixed[d]))
-        return Measured(x, y, size, weakest, turns, all(tried), fixed)
+        return Measured(x, y, size, turns, all(tried), fixed)
 
 
 def _deviates(part: Associations) -> np.ndarray:

@@ -2,8 +2,8 @@
 
 from tasp.analysis.claims import Claim
 from tasp.analysis.whatif.result import WhatIf
-from tasp.answer.assumed import Assumed
-from tasp.answer.grade import if_truly_zero
+from tasp.answer.assumed import assumed_in
+from tasp.answer.grade import BASIS, if_truly_zero
 from tasp.evidence.sources import is_fallible
 
 
@@ -13,7 +13,7 @@ def scenario_grade(result: WhatIf) -> str:
         return ""
     if (settings := result.baseline.consensus.settings).firm:
         return f"These are firm answers. What they rule out is so {if_truly_zero(settings.smallest_effect)}."
-    return "These are suggested answers, and not firm ones: each undetected dependence is taken as absent."
+    return f"These are suggested answers, and not firm ones: {BASIS['suggested']}."
 
 
 def reversal(result: WhatIf) -> str:
@@ -28,7 +28,7 @@ def reversal(result: WhatIf) -> str:
 
 def surviving_news(result: WhatIf) -> list[Claim]:
     """Return what survives, apart from what the knowledge says, or the tiers of every scenario."""
-    assumed = Assumed(result.study.with_tiers(None))
+    assumed = assumed_in(result.study.with_tiers(None), result.status)
     solved = [scenario for scenario in (result.baseline, *result.scenarios) if scenario.consensus.pairs]
 
     def is_news(claim: Claim) -> bool:

@@ -115,7 +115,7 @@ def _notes(grades: Grades) -> Iterator[str]:
 
 def _link_note(grades: Grades) -> str:
     links = grades.links
-    return f" A linked pair stays associated, {links.whatever}. {links.reading}" * bool(links.pairs)
+    return f" Linked pairs stay associated, {links.whatever}. {links.reading}" * bool(links.pairs)
 
 
 def _edges(grades: Grades) -> Table:

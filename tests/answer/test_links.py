@@ -104,3 +104,14 @@ def test_no_link_is_known_if_time_runs_out_and_a_later_search_starts_anew():
 def test_a_link_is_marked_only_as_far_as_is_settled(options, marked):
     answer = tasp.solve(tasp.Study([confounded(500, 0)[["x", "y"]]], **options), jobs=1)
     assert str(Grades(answer).marked("x", "y")) == marked
+
+
+def test_a_trial_gives_the_link_of_what_it_set_and_is_not_pooled_with_cohorts():
+    c, x, y = noise(3)
+    trial = tasp.Data(pd.DataFrame({"c": c, "x": x, "y": c + y - 0.3 * x}), randomised=["x"])
+    links = linked({"trial": trial, "cohort": confounded(4000, 1)[["x", "y"]]}, tiers="c < x < y")
+    assert {pair: link.datasets for pair, link in links.pairs.items()} == {
+        ("c", "y"): ("trial",),
+        ("x", "y"): ("trial",),
+    }
+    assert links.between("x", "y").size.estimate == pytest.approx(-0.29, abs=0.04)

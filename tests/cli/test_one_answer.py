@@ -106,6 +106,13 @@ def test_an_assumed_independence_is_refuted_only_if_it_is_false(assumed):
         assert [(one.x, one.y, one.given) for one in contradictions_of(study)] == expected
 
 
+def test_a_randomised_variable_that_follows_the_baseline_is_a_contradiction():
+    study = library.Study({"trial": library.Data(chain(), randomised=["drug"])}, tiers="age < drug < y")
+    assert [(one.x, one.assumption) for one in contradictions_of(study)] == [
+        ("age", "drug was set at random")
+    ]
+
+
 def test_a_graph_beside_rows_is_called_assumed():
     graph = library.MAG(["age --> drug", "drug --> y"])
     answer = library.solve(library.Study({"rows": chain(0.5), "dag": graph}), jobs=1)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from tasp.answer.pair import LINK_MEANINGS
+from tasp.answer.pair import EDGE_MEANINGS, LINK_MEANINGS
 from tasp.graphs.edges import Edge, Kind
 from tasp.output.picture import lettering, marks
 from tasp.output.picture.network import count, pipped, pips
@@ -20,12 +20,6 @@ _LINE = straight(8j, _SAMPLE + 8j)
 _PLAIN = Link(Edge("A", "<->", "B"))
 _ARROW = Link(Edge("A", "-->", "B"))
 
-_MEANINGS: dict[Kind, str] = {
-    "-->": "A causes B, perhaps confounded too",
-    "<->": "confounded: neither causes the other",
-    "o->": "A may cause B; B does not cause A",
-    "o-o": "either may cause the other, or neither",
-}
 _FIRM_MEANINGS: dict[Kind, str] = {
     "-->": "A causes B, and no measured variable accounts for it",
     "<->": "linked, but neither causes the other",
@@ -124,7 +118,7 @@ def entries(
 def _edges(subject: Subject, drawn: Sequence[Link], tabled: Sequence[Link]) -> Iterator[Entry]:
     used = {link.edge.forwards().kind for link in (*(link for link in drawn if not link.assumed), *tabled)}
     used |= {link.edge.forwards().kind for link in drawn if link.assumed == "edge"}
-    for kind, meaning in (_ADMG_MEANINGS if subject.kind == "ADMG" else _MEANINGS).items():
+    for kind, meaning in (_ADMG_MEANINGS if subject.kind == "ADMG" else EDGE_MEANINGS).items():
         if kind in used:
             yield _edge(meaning, Link(Edge("A", kind, "B")))
     if any(link.assumed == "direction" for link in drawn):

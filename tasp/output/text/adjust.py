@@ -2,10 +2,11 @@
 
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.claims import Claim
-from tasp.answer.assumed import Assumed
+from tasp.answer.assumed import assumed_in
 from tasp.answer.grade import if_truly_zero
 from tasp.answer.pair import VERBS
 from tasp.budget import Status
+from tasp.evidence.sources import sources_of
 from tasp.output.tables import YES_NO
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
@@ -41,7 +42,7 @@ def _whether_it_causes(result: Adjustment) -> str:
     cause, grade = f"{result.x} causes {result.y}", result.grade
     if result.study.tiers.later(result.x, result.y):
         return f"By the tiers, {result.y} comes before {result.x}, so the effect is zero."
-    if grade is not None and (assumed := Assumed(result.study).cause(result.x, result.y)):
+    if grade is not None and (assumed := assumed_in(result.study, result.status).cause(result.x, result.y)):
         return f"It is assumed that {result.x} {VERBS[assumed]} {result.y}."
     if grade is not None and result.firmly_causes == "never":
         return f"That {cause} is ruled out, {if_truly_zero()}."
@@ -73,6 +74,10 @@ def _show_sets(page: Page, result: Adjustment) -> None:
         page.text(sentence)
     if not any(result.datasets) and not result.selection:
         page.text(f"No dataset measures a whole set along with {result.x} and {result.y}.")
+    if result.grade and (
+        graphs := [source.name for source in sources_of(result.study) if source.graph is not None]
+    ):
+        page.text(f"The sets rest on the graph of {', '.join(graphs)}, which is assumed and not shown.")
     if False in result.firm:
         page.text("A set that is not firm rests on tests that may have missed a weak effect.")
     if True in result.firm and result.grade is not None:

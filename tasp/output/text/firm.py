@@ -4,11 +4,13 @@ from tasp.answer.grade import BASIS, if_truly_zero
 from tasp.answer.grades import Grades
 from tasp.answer.pair import EDGE_MEANINGS, LINK_MEANINGS, VERBS, known
 from tasp.budget import Status
+from tasp.evidence.sources import sources_of
 from tasp.graphs.edges import Edge
 from tasp.numerals import counted
 from tasp.output.text.consensus import MOST_NAMES, show_effects, show_pairs, show_undecided
 from tasp.output.text.page import Page
 
+_FIRM = " firm"
 _MOST_LINKS = 30
 _MOST_SHOWN = 3
 _MOST_PAIRS = 6
@@ -66,9 +68,13 @@ def _show_claims(page: Page, grades: Grades, most: int | None) -> None:
     if any(grades.direction_assumed(*pair) for pair in always):
         page.text("The data show the association. Its direction comes from the knowledge.", style="dim")
     # An edge that is a link too stands among the links, with its size.
-    edges = [p for p in grades.claimed("certain") if firm.stability or not grades.links.between(p.x, p.y)]
+    every = grades.claimed("certain")
+    edges = [p for p in every if firm.stability or not grades.links.between(p.x, p.y)]
     if edges:
-        page.heading(f"Firm: {counted(len(edges), 'edge')}")
+        page.heading(
+            f"Firm: {counted(len(every), 'edge')}"
+            + f", of which {len(every) - len(edges):,} under Linked" * (edges != every)
+        )
         show_pairs(page, firm, edges)
         kinds = {pair.edge.forwards().kind for pair in edges if pair.edge}
         page.table((f"A {kind} B", words) for kind, words in EDGE_MEANINGS.items() if kind in kinds)
@@ -94,7 +100,7 @@ def _show_links(page: Page, grades: Grades) -> None:
     for link in list(links.pairs.values())[:_MOST_LINKS]:
         about, flags = known(grades, link.x, link.y), {}
         if about.edge.holds and about.edge.standing == "firm":
-            flags["*"] = "No variable of the study accounts for it: a firm edge"
+            flags[_FIRM] = "an edge that no variable of the study accounts for"
         if about.edge.holds is False:
             flags["!"] = "Linked, though " + (
                 "it was assumed to have no edge"
@@ -103,10 +109,14 @@ def _show_links(page: Page, grades: Grades) -> None:
             )
         if link.turns:
             flags["~"] = "The sign depends on what is adjusted for"
+        if any(
+            s.name in link.datasets and {link.x, link.y} & {*s.randomised} for s in sources_of(grades.study)
+        ):
+            flags["^"] = "Measured where it was set at random"
         if link.fixed:
             flags["#"] = "Measured in a cohort that was selected on another variable"
         notes |= flags
-        rows[grades.marked(link.x, link.y)] = link.text + "".join(flags)
+        rows[grades.marked(link.x, link.y)] = link.text + "".join(sorted(flags, key=len))
 
     def outcomes_first(edge: Edge) -> tuple[bool, int]:
         return (True, 0) if edge.kind == "o-o" else (False, -place[edge.y])
@@ -117,5 +127,5 @@ def _show_links(page: Page, grades: Grades) -> None:
     if rows:
         kinds = {edge.kind for edge in rows}
         key = [f"A {kind} B: {words}." for kind, words in LINK_MEANINGS.items() if kind in kinds]
-        key += [f"{flag} {note}." for flag, note in notes.items()]
+        key += [f"{'Firm:' if flag == _FIRM else flag} {note}." for flag, note in notes.items()]
         page.sentences([links.reading, *key])

@@ -75,7 +75,13 @@ def _next_steps(page: Page, grades: Grades) -> list[tuple[str, str]]:
     if grades.grade != "certain" and (causes := grades.having("always")):
         claim = "{} causes {}".format(*causes[0])
         steps.append(("See why a firm claim holds", page.command("explain", claim, "--firm")))
-    elif brief and "--firm" not in page.flags and grades.links.pairs and not grades.count("never"):
+    elif (
+        brief
+        and "--firm" not in page.flags
+        and grades.links.pairs
+        and grades.count("sometimes")
+        and not grades.count("never")
+    ):
         steps.append(("See why more is not firm", page.command("solve", "--firm")))
     elif not brief and (directed := [e for e in in_reading_order(result.graph) if e.kind in ("-->", "<->")]):
         steps.append(("See why a claim holds", page.command("explain", str(directed[0]))))
