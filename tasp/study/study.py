@@ -13,6 +13,7 @@ from tasp.errors import InputError, suggestion
 from tasp.graphs.edges import EdgeLike, GraphError, as_edge
 from tasp.graphs.named import ADMG, Graph
 from tasp.shell import shell_line
+from tasp.study.aggregates import Aggregate, Remarks
 from tasp.study.datasets import Dataset, RowSet
 from tasp.study.errors import NeedsOption
 from tasp.study.files.raw_graph import RawGraph
@@ -34,10 +35,12 @@ class Study:
 
     >>> Study({"early": frame, "late": "late.dta"}, tiers="sex,age < bmi_7 < bmi_40")  # doctest: +SKIP
 
-    A dataset is a DataFrame, a path, a `Data`, a list of `Statement`, a MAG or PAG, or a list of
-    variables that `oracle` answers for. `oracle` may be the path of a graph, and `knowledge` that of a
-    Tetrad knowledge file. Bad input raises `InputError`.
+    A dataset is a DataFrame, a path, a `Data`, a `Summary`, `Correlations`, a list of `Statement`, a MAG or
+    PAG, or a list of variables that `oracle` answers for. `oracle` may be the path of a graph, and
+    `knowledge` that of a Tetrad knowledge file. Bad input raises `InputError`.
     """
+
+    __slots__ = ("__dict__", "__weakref__", "_remarks")
 
     datasets: tuple[Dataset, ...]
     """Sorted by name."""
@@ -58,6 +61,8 @@ class Study:
     files: tuple[Path, ...]
     """Every file that was read."""
     _left_out: frozenset[str]
+    _remarks: Mapping[str, Remarks]
+    """For the summary of each dataset with rows. In a slot, it stays out of a checkpoint's key."""
 
     def __init__(
         self,
@@ -88,7 +93,7 @@ class Study:
         self.datasets = tuple(evidence.datasets)
         _refuse_unused_design(self.datasets, self.test)
         self.variables = tuple(sorted({name for dataset in self.datasets for name in dataset.variables}))
-        self._left_out = frozenset(evidence.left_out)
+        self._left_out, self._remarks = frozenset(evidence.left_out), evidence.remarks
         self.tiers = resolve_tiers(
             chosen if isinstance(chosen, str) else groups, self.variables, self._left_out
         )
@@ -243,7 +248,7 @@ def _oracle(oracle: Any) -> ADMG | Path | None:
 
 
 def _by_name(datasets: Any) -> dict[str, Any]:
-    if is_frame(datasets) or is_path(datasets) or isinstance(datasets, Data | Graph):
+    if is_frame(datasets) or is_path(datasets) or isinstance(datasets, Data | Aggregate | Graph):
         datasets = [datasets]
     if not isinstance(datasets, Iterable):
         raise InputError(f"The datasets cannot be {brief(datasets)}. Give a dict, like {{'cohort': frame}}.")

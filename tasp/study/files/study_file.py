@@ -12,6 +12,7 @@ from typing import Any
 from tasp.errors import InputError, suggestion
 from tasp.graphs.edges import GraphError
 from tasp.graphs.named import Graph
+from tasp.study.aggregates import Correlations, Summary
 from tasp.study.datasets import Statement
 from tasp.study.files.statements import KEYS, split_given
 from tasp.study.files.tetrad_knowledge import read_tetrad_knowledge
@@ -26,6 +27,8 @@ _SECTIONS = ("format", "tiers", "datasets", "oracle", "knowledge", "test", "labe
 _LAYOUT = ("sheet", "header", "encoding", "delimiter")
 _KINDS = {
     "file": tuple(field.name for field in fields(Data) if field.name != "source"),
+    "summary": tuple(field.name for field in fields(Summary) if field.name != "source"),
+    "correlations": tuple(field.name for field in fields(Correlations) if field.name != "source"),
     "statements": ("variables", *_LAYOUT),
     "graph": ("variables", "marks"),
     "variables": ("randomised", "randomized"),
@@ -169,6 +172,14 @@ def _dataset(value: object, place: str, folder: Path) -> object:
         if not (variables := _names(source, own)):
             raise InputError(f"{own} is empty. List what the dataset measures.")
         return {"variables": variables, **entry} if entry else variables
+    if kind in ("summary", "correlations"):
+        if kind == "correlations" and "rows" not in entry:
+            raise InputError(f"{place} needs the number of people behind its correlations, like rows = 1200.")
+        path = _path(source, folder, own)
+        try:
+            return Summary(path, **entry) if kind == "summary" else Correlations(path, **entry)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
     variables = _names(entry.pop("variables", []), f"`variables` in {place}")
     if kind == "graph":
         if not isinstance(marks := entry.get("marks", True), bool):

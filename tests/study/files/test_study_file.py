@@ -161,7 +161,10 @@ def test_a_path_with_backslashes(load):
         (SMALL + '[test]\nname = "t"', "There is no test 't'. Choose from auto"),
         (SMALL + 'file = "a.txt"', "cannot have both `edges` and `file`"),
         ("datasets = 3", "[datasets] cannot be 3"),
-        ("[datasets.d]", "[datasets.d] needs one of 'file', 'statements', 'graph' or 'variables'"),
+        (
+            "[datasets.d]",
+            "one of 'file', 'summary', 'correlations', 'statements', 'graph' or 'variables'",
+        ),
         ('[datasets.d]\nfiel = "a.csv"', "unknown key 'fiel'. Did you mean 'file'?"),
         ('[datasets.d]\nfile = "a.csv"', "There is no file"),
         ("[datasets.d]\nfile = 3", "`file` in [datasets.d] cannot be 3"),
