@@ -10,6 +10,7 @@ from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.explain.result import Explanation, Reason
 from tasp.analysis.plan.result import Design, Plan
 from tasp.analysis.report.result import Report
+from tasp.analysis.summaries import Summaries
 from tasp.analysis.whatif.result import Scenario, WhatIf
 from tasp.budget import Status
 from tasp.commands.adjust import adjust
@@ -25,6 +26,7 @@ from tasp.commands.plan import plan
 from tasp.commands.report import report
 from tasp.commands.save import save
 from tasp.commands.solve import solve
+from tasp.commands.summarise import summarise
 from tasp.commands.tfci import tfci
 from tasp.commands.tiod import tiod
 from tasp.commands.whatif import whatif
@@ -41,6 +43,7 @@ from tasp.graphs.named import ADMG, MAG, PAG
 from tasp.output.notebook import register as _register
 from tasp.posterior.result import Effect, Estimate
 from tasp.procedural.result import Discovery
+from tasp.study.aggregates import Correlations, Summary
 from tasp.study.datasets import Statement
 from tasp.study.files.graphs import read_graph
 from tasp.study.knowledge import Knowledge
@@ -57,6 +60,7 @@ __all__ = [
     "Ancestry",
     "Check",
     "Consensus",
+    "Correlations",
     "Data",
     "Design",
     "Difference",
@@ -82,6 +86,8 @@ __all__ = [
     "Statement",
     "Status",
     "Study",
+    "Summaries",
+    "Summary",
     "Tiers",
     "TotalEffect",
     "WhatIf",
@@ -102,6 +108,7 @@ __all__ = [
     "report",
     "save",
     "solve",
+    "summarise",
     "tfci",
     "tiod",
     "whatif",

@@ -26,6 +26,7 @@ from tasp.cli.options import spread
 from tasp.cli.plan import WithLists, plan
 from tasp.cli.report import report
 from tasp.cli.solve import solve
+from tasp.cli.summarise import summarise
 from tasp.cli.tfci import tfci
 from tasp.cli.tiod import tiod
 from tasp.cli.whatif import whatif
@@ -34,7 +35,19 @@ from tasp.graphs.edges import GraphError
 from tasp.version import __version__
 
 _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
-    "For a study of data": (example, init, effect, solve, explain, whatif, estimate, adjust, plan, report),
+    "For a study of data": (
+        example,
+        init,
+        summarise,
+        effect,
+        solve,
+        explain,
+        whatif,
+        estimate,
+        adjust,
+        plan,
+        report,
+    ),
     "For work on the methods": (pags, mags, tfci, tiod, check, compile),
 }
 
@@ -43,7 +56,7 @@ class _Grouped(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for title, commands in _GROUPS.items():
             with formatter.section(title):
-                formatter.write_dl([(command.__name__.ljust(8), command.__doc__) for command in commands])
+                formatter.write_dl([(command.__name__.ljust(9), command.__doc__) for command in commands])
 
 
 app = typer.Typer(

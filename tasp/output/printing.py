@@ -12,6 +12,7 @@ from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.explain.result import Explanation
 from tasp.analysis.plan.result import Plan
 from tasp.analysis.report.result import Report
+from tasp.analysis.summaries import Summaries
 from tasp.analysis.whatif.result import WhatIf
 from tasp.answer.contradictions import contradictions_of
 from tasp.answer.links import links_of
@@ -28,6 +29,7 @@ from tasp.output.text import (
     plan,
     report,
     solve,
+    summarise,
     tfci,
     tiod,
     whatif,
@@ -92,6 +94,7 @@ _SHOW: dict[type[Result], Callable[[Page, Any], None]] = {
     PagList: _show_list,
     Plan: plan.show,
     Report: report.show,
+    Summaries: summarise.show,
     TotalEffect: effect.show,
     WhatIf: whatif.show,
 }
