@@ -78,7 +78,10 @@ class _Search:
         for start in range(0, len(crude), _BATCH):
             self._tester.p_values(crude[start : start + _BATCH], self._budget)
         self.notes = self._tester.notes(set(crude))
-        pairs = self._surviving(pairs)
+        self._crude = np.zeros((len(self._own), len(self._past), len(self._past)))
+        for (x, y, _), z in zip(crude, np.abs(self._z.T), strict=True):
+            self._crude[:, x, y] = self._crude[:, y, x] = np.fmax(self._crude[:, x, y], z)
+        pairs = self._plain(pairs)
         self._pools = {(x, y, d): self._pool(x, y, d) for x, y in pairs for d in self._holders[x, y]}
         for step in range(_STEPS + 1):
             self._ask(
@@ -90,7 +93,7 @@ class _Search:
                     if given.bit_count() <= self._most
                 ]
             )
-            pairs = self._surviving(pairs)
+            pairs = [pair for pair in self._plain(pairs) if not self._accounted_for(*pair)]
         return [link for pair in pairs if (link := self._measured(*pair))]
 
     def _holding(self, x: int, y: int) -> list[int]:
@@ -99,15 +102,13 @@ class _Search:
         return [d for d in both if not self._fixed[d] & ~(self._past[x] | self._past[y])] or both
 
     def _pool(self, x: int, y: int, d: int) -> int:
-        def closeness(v: int) -> float:
-            places = (self._place.get((min(end, v), max(end, v), self._fixed[d])) for end in (x, y))
-            return min(0.0 if at is None else float(np.nan_to_num(abs(self._z[d, at]))) for at in places)
-
         self._budget.check()
         pool = self._own[d] & (self._past[x] | self._past[y]) & ~(1 << x | 1 << y)
         if pool.bit_count() <= LARGEST_POOL:
             return pool
-        return mask_of(sorted(members(pool), key=closeness)[-LARGEST_POOL:])
+        nodes = np.array(list(members(pool)))
+        closeness = np.minimum(self._crude[d, x, nodes], self._crude[d, y, nodes])
+        return mask_of(nodes[np.argsort(closeness)[-LARGEST_POOL:]].tolist())
 
     def _sets(self, x: int, y: int, d: int, step: int) -> Iterator[int]:
         """The whole pool comes first, since it ends the search for most pairs."""
@@ -144,7 +145,7 @@ class _Search:
         return places, self._z[:, places]
 
     def _weakest(self, x: int, y: int, d: int) -> int:
-        return int(np.nan_to_num(np.abs(self._table(x, y)[1][d]), nan=np.inf).argmin())
+        return int(np.fmin(np.abs(self._table(x, y)[1][d]), np.inf).argmin())
 
     def _pooled(self, chosen: Sequence[dict[int, int]]) -> list[Size | None]:
         """Pool one question of each dataset, for each choice of their places."""
@@ -158,10 +159,9 @@ class _Search:
     def _weakest_places(self, x: int, y: int) -> dict[int, int]:
         return {d: self._place[x, y, self._tried[x, y][self._weakest(x, y, d)]] for d in self._holders[x, y]}
 
-    def _surviving(self, pairs: Sequence[NodePair]) -> list[NodePair]:
+    def _plain(self, pairs: Sequence[NodePair]) -> list[NodePair]:
         sizes = self._pooled([self._weakest_places(*pair) for pair in pairs])
-        plain = (pair for pair, size in zip(pairs, sizes, strict=True) if size and size.p <= PLAIN_P)
-        return [pair for pair in plain if not self._accounted_for(*pair)]
+        return [pair for pair, size in zip(pairs, sizes, strict=True) if size and size.p <= PLAIN_P]
 
     def _accounted_for(self, x: int, y: int) -> bool:
         """Each set is judged by the datasets that hold it, so that a small one does not end a link."""
