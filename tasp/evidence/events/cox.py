@@ -5,6 +5,7 @@ change with time. So follow-up is cut into spans, in each of which a person has 
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,12 +28,12 @@ class Span:
         """For each person with an event, which of the `moments` it is."""
         self.moments: Floats = -moments
         self.events: Floats = np.bincount(self.own, weights[came], len(moments)).astype(float)
-        self._ends = np.searchsorted(exits, moments, side="right") - 1
+        self._cuts = np.append(0, np.searchsorted(exits, moments, side="right"))
         self._latest = np.searchsorted(moments, exits)
 
     def at_risk(self, values: Floats) -> Floats:
         """Add up a value of each person over those at risk at each moment."""
-        return np.cumsum(values, axis=-1)[..., self._ends]
+        return np.cumsum(np.add.reduceat(values[..., : self._cuts[-1]], self._cuts[:-1], axis=-1), axis=-1)
 
     def lived(self, values: Floats) -> Floats:
         """Add up a value of each moment over those at which each person was at risk."""
@@ -76,14 +77,14 @@ class Cox:
             beta = moved
         return model, beta
 
-    @property
+    @cached_property
     def likelihood(self) -> float:
         return sum(
             float(s.weights[s.came] @ np.log(self.risk[s.people][s.came]) - s.events @ np.log(total))
             for s, total in zip(self.spans, self._totals, strict=True)
         )
 
-    @property
+    @cached_property
     def exposure(self) -> Floats:
         """The weighted events that each person is expected to have."""
         exposure = np.zeros(len(self.risk))
@@ -94,11 +95,17 @@ class Cox:
     def slopes(self, terms: Floats) -> tuple[Floats, Floats]:
         """Return the score and the information of any terms."""
         score, information = np.zeros(len(terms)), np.zeros((len(terms), len(terms)))
-        for span, own, risk, hazard, means in self._parts(terms):
-            expected = span.weights * risk * span.lived(hazard)
-            score += own @ (span.weights * span.came - expected)
-            information += (own * expected) @ own.T - (means * span.events) @ means.T
-        return score, information
+        for span, own, _, _, means in self._parts(terms):
+            score += own @ (span.weights * span.came)
+            information -= (means * span.events) @ means.T
+        return score - terms @ self.exposure, information + (terms * self.exposure) @ terms.T
+
+    def curvature(self, terms: Floats) -> Floats:
+        """Return what any other terms are multiplied by to give their information with these."""
+        result = terms * self.exposure
+        for span, _, risk, hazard, means in self._parts(terms):
+            result[:, span.people] -= span.weights * risk * span.lived(means * hazard)
+        return result
 
     def residuals(self, terms: Floats, trend: bool = False) -> Residuals:
         """With `trend`, each term is multiplied by the share of events so far, less one half."""

@@ -126,6 +126,10 @@ class _Fit:
         return Cox.fitted(self._spans, self._terms)[0]
 
     @cached_property
+    def _inverse(self) -> Floats:
+        return np.linalg.pinv(self._model.slopes(self._terms)[1], 1e-10, True)
+
+    @property
     def exposure(self) -> Floats:
         """The events that each person is expected to have."""
         return self._model.exposure
@@ -137,14 +141,11 @@ class _Fit:
 
     def freed(self, terms: Floats) -> Floats:
         """Return what the given variables leave of some terms, among those at risk."""
-        count = len(self._terms)
-        if self._events < EVENTS_PER_TERM * (count + len(terms)):
+        if self._events < EVENTS_PER_TERM * (len(self._terms) + len(terms)):
             raise Uncomputable(Fault.SPARSE)
-        information = self._model.slopes(np.vstack([self._terms, terms]))[1]
-        slopes = np.linalg.pinv(information[:count, :count], 1e-10, True) @ information[:count, count:]
-        left: Floats = terms - slopes.T @ self._terms
-        before = np.trace(information[count:, count:])
-        if not before - np.vdot(slopes, information[:count, count:]) > _COLLINEAR * max(before, 1e-6):
+        curvature = self._model.curvature(terms)
+        left: Floats = terms - (curvature @ self._terms.T @ self._inverse) @ self._terms
+        if not np.vdot(left, curvature) > _COLLINEAR * max(np.vdot(terms, curvature), 1e-6):
             raise Uncomputable(Fault.COLLINEAR)
         return left - np.average(left, axis=1, weights=self.exposure)[:, None]
 
