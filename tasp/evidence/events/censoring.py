@@ -55,15 +55,17 @@ class Censoring:
             chosen |= 1 << min(tests)[2]
         return chosen
 
-    def key(self, question: int) -> int:
-        """Return what the weights of a question with these variables depend on."""
-        return question & self.predictors
+    def key(self, question: int) -> int | None:
+        """Return the predictors among a question's variables, or None if it needs no weights."""
+        if mask_of(self._candidates) & ~question and self.predictors & ~question:
+            return question & self.predictors
+        return None
 
-    def spans(self, key: int, kept: NDArray[np.bool_]) -> list[Span]:
+    def spans(self, key: int | None, kept: NDArray[np.bool_]) -> list[Span]:
         """Return the follow-up of some of the cohort, under its sampling weights and those for censoring."""
         cohort = self._cohort.within(kept)
         times, came, weights = cohort.times, cohort.came, cohort.weights / cohort.weights.mean()
-        if key == self.predictors:
+        if key is None:
             return [Span(times, came, weights)]
         exponents = (self._hazard(self.predictors) - self._hazard(key))[:, kept]
         spans = []

@@ -60,10 +60,10 @@ class Events(Rows, of=EventSet):
         )
 
     @property
-    def description(self) -> str:
+    def _design(self) -> list[str]:
         columns = dict(zip(self.variables, self.dataset.imputations[0].T, strict=True))
         counts = (f"{counted(int((columns[v] == 1).sum()), 'event')} of {v}" for v in self.dataset.times)
-        return ", ".join([super().description, *counts])
+        return [*counts, *super()._design]
 
     @cached_property
     def columns(self) -> Mapping[str, Column]:
