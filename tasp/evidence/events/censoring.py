@@ -20,6 +20,8 @@ _ENTERS = 0.01
 """The p-value below which a variable is taken to predict censoring."""
 _FEWEST_CENSORED, _MOST_GAPS = 30, 0.05
 _SPANS, _HEAVIEST = 10, 20.0
+_RIDGE = 2.0
+"""The date of entry can tell without fail when a person is censored, and then no coefficient is finite."""
 
 
 class Censoring:
@@ -44,7 +46,7 @@ class Censoring:
         effect = float(np.mean(cohort.weights**2) / np.mean(cohort.weights))
         while self._count >= _FEWEST_CENSORED * (1 + chosen.bit_count() / 3):
             terms = cohort.terms(chosen, 0)
-            model = Cox.fitted(self._spans, terms)[0]
+            model = Cox.fitted(self._spans, terms, _RIDGE)[0]
             tests = []
             for v in members(mask_of(own) & ~chosen):
                 score, information = model.slopes(np.vstack([terms, own[v]]))
@@ -88,7 +90,7 @@ class Censoring:
             moments = self._cohort.times[self._cohort.came]
             span = np.searchsorted(self._cuts, moments, side="right") - 1
             middles = np.array([np.median(moments[span == at]) for at in range(len(self._cuts))])
-            model = Cox.fitted(self._spans, self._cohort.terms(nodes, self._count // 3))[0]
+            model = Cox.fitted(self._spans, self._cohort.terms(nodes, self._count // 3), _RIDGE)[0]
             if len(self._hazards) > 8:
                 self._hazards = {self.predictors: self._hazards[self.predictors]}
             self._hazards[nodes] = model.cumulative(middles)

@@ -15,7 +15,7 @@ from tasp.evidence.associations import Floats
 
 _RIDGE = 0.01
 """Keeps the coefficient of a group with no event finite. Terms have unit variance."""
-_MOST_STEPS = 40
+_MOST_STEPS, _CONVERGED = 40, 1e-7
 
 
 class Span:
@@ -57,24 +57,23 @@ class Cox:
         self._totals = [span.at_risk(span.weights * self.risk[span.people]) for span in spans]
 
     @classmethod
-    def fitted(cls, spans: Sequence[Span], terms: Floats) -> "tuple[Cox, Floats]":
+    def fitted(cls, spans: Sequence[Span], terms: Floats, ridge: float = _RIDGE) -> "tuple[Cox, Floats]":
         """Return the best fit and its coefficients, by Newton's method with halved steps."""
         beta = np.zeros(len(terms))
         model = cls(spans, beta @ terms)
         for _ in range(_MOST_STEPS if len(terms) else 0):
             score, information = model.slopes(terms)
-            score -= _RIDGE * beta
-            step = np.linalg.solve(information + _RIDGE * np.eye(len(beta)), score)
-            if step @ score < 1e-8:
-                break
-            least = model.likelihood - _RIDGE * (beta @ beta) / 2
-            for _ in range(_MOST_STEPS):
+            score -= ridge * beta
+            step = np.linalg.solve(information + ridge * np.eye(len(beta)), score)
+            least = model.likelihood - ridge * (beta @ beta) / 2
+            while step @ score > _CONVERGED:
                 moved = beta + step
-                model = cls(spans, moved @ terms)
-                if model.likelihood - _RIDGE * (moved @ moved) / 2 >= least:
+                if (trial := cls(spans, moved @ terms)).likelihood - ridge * (moved @ moved) / 2 > least:
+                    model, beta = trial, moved
                     break
                 step /= 2
-            beta = moved
+            else:
+                break
         return model, beta
 
     @cached_property

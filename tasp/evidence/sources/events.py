@@ -46,7 +46,7 @@ class Events(Rows, of=EventSet):
         """The times are drawn with their rows, as further columns."""
         import numpy as np
 
-        dataset, width = self.dataset, len(self.variables)
+        dataset, width = self.dataset, len(self.dataset.variables)
         times = np.stack(list(dataset.times.values()), axis=-1)
         wide = tuple(map(np.hstack, zip(dataset.imputations, times, strict=True)))
         drawn = Rows(replace(dataset, imputations=wide)).half(salt)
@@ -61,7 +61,7 @@ class Events(Rows, of=EventSet):
 
     @property
     def _design(self) -> list[str]:
-        columns = dict(zip(self.variables, self.dataset.imputations[0].T, strict=True))
+        columns = dict(zip(self.dataset.variables, self.dataset.imputations[0].T, strict=True))
         counts = (f"{counted(int((columns[v] == 1).sum()), 'event')} of {v}" for v in self.dataset.times)
         return [*counts, *super()._design]
 
