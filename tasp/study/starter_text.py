@@ -24,6 +24,7 @@ from tasp.study.prepare.coding import build_datasets, coding_of
 from tasp.study.prepare.columns import Column
 from tasp.study.prepare.measurements import Measurements, read_measurements
 from tasp.study.prepare.published import read_published
+from tasp.study.prepare.survival import pairs_in
 from tasp.study.sources import Data, Published, Statements
 from tasp.study.study import file_names
 from tasp.study.toml import toml_entry, toml_key, toml_value
@@ -41,14 +42,16 @@ class _Entry:
     problem: str = ""
     notes: list[str] = field(default_factory=list)
     ranked: bool = False
+    follow_up: dict[str, str] = field(default_factory=dict)
 
 
-def _entry(name: str, path: Path) -> _Entry:
-    entry = _Entry()
+def _entry(name: str, path: Path, follow_up: Mapping[str, str]) -> _Entry:
+    entry = _Entry(follow_up=dict(follow_up))
     source: object = None
     try:
         source = classify(name, path)
         if isinstance(source, Data):
+            source = replace(source, follow_up=follow_up)
             try:
                 entry.table = read_measurements(name, source, entry.notes)
             except NeedsRanks as error:
@@ -73,10 +76,29 @@ def _entry(name: str, path: Path) -> _Entry:
     return entry
 
 
+def _events(entries: Mapping[str, _Entry]) -> dict[str, dict[str, str]]:
+    """Return each file's `follow_up`, for the events that are clear in every file that has them."""
+    found = {
+        name: {pair.status.name: pair.time.name for pair in pairs_in(entry.table) if pair.is_clear}
+        for name, entry in entries.items()
+        if entry.table and not entry.problem
+    }
+    plain = {
+        folded(column.name)
+        for name, entry in entries.items()
+        for column in (entry.table.columns if entry.table else ())
+        if column.name not in found.get(name, ())
+    }
+    return {
+        name: {e: time for e, time in own.items() if folded(e) not in plain} for name, own in found.items()
+    }
+
+
 def starter_text(paths: list[Path], folder: Path) -> str:
     """Return a study file for `paths` that works when it is saved in `folder`."""
     names = file_names(paths)
-    entries = {name: _entry(name, path) for name, path in zip(names, paths, strict=True)}
+    entries = {name: _entry(name, path, {}) for name, path in zip(names, paths, strict=True)}
+    entries |= {n: _entry(n, paths[names.index(n)], own) for n, own in _events(entries).items() if own}
     variables = {folded(v): v for entry in reversed(entries.values()) for v in entry.variables}
     ranked = any(entry.ranked for entry in entries.values())
     checks = _checks(entries, variables, ranked=ranked)
@@ -86,6 +108,10 @@ def starter_text(paths: list[Path], folder: Path) -> str:
         own = [note for note in checks if isinstance(note, Note) and note.dataset == name]
         sections += [f"[datasets.{toml_key(name)}]", toml_entry(entry.key, _relative(path, folder))]
         sections += [_comment(f"Mend this first: {entry.problem}")] * bool(entry.problem)
+        if entry.follow_up:
+            sections.append(
+                f"follow_up = {toml_value(entry.follow_up)}  # an event, and the column of its time"
+            )
         sections += _options(entry.table, entry.excluded, own) if entry.table else ()
         sections += [*(_comment(f"Note: {note}") for note in dict.fromkeys(entry.notes)), ""]
 
@@ -212,7 +238,9 @@ def _options(table: Measurements, excluded: Mapping[str, str], notes: list[Note]
 
 
 def _summary(column: Column) -> str:
-    if screening.is_constant(column):
+    if column.times is not None:
+        text = f"a time to an event, which came in {int(np.nansum(column.values)):,} rows"
+    elif screening.is_constant(column):
         text = f"always {brief(column.shown[0])}"
     elif column.categories or len(column.distinct) <= 2:
         text = listed(column.shown, 6)

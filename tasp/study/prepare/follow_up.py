@@ -67,14 +67,22 @@ def status_of(column: Column) -> NDArray[np.float64] | None:
     return None if _CAME.fullmatch(named[0]) or _NOT_YET.fullmatch(named[1]) else column.values
 
 
+def has_words_of_a_status(column: Column) -> bool:
+    return any(
+        _CAME.fullmatch(word) or _NOT_YET.fullmatch(word) for word in map(folded, column.categories or ())
+    )
+
+
 def names_survival(name: str) -> bool:
     """Tell whether a 1 in a column of this name may well stand for no event."""
     return _REVERSED.fullmatch(words_of(name)) is not None
 
 
 def formula_for(column: Column) -> str:
-    """Return a formula for `derive` that takes the last code for the event."""
-    code = brief(column.shown[-1] if column.texts is not None else float(column.distinct[-1]))
+    """Return a formula for `derive` whose event is a word such as "dead", or else the last code."""
+    named = [at for at, text in enumerate(column.categories or ()) if _CAME.fullmatch(folded(text))]
+    at = named[0] if named else -1
+    code = brief(column.shown[at] if column.texts is not None else float(column.distinct[at]))
     return f"{_term(column.name)} == {code}"
 
 

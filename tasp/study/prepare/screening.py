@@ -18,6 +18,7 @@ from tasp.study.prepare.redundancy import of_redundancy
 from tasp.study.prepare.roles import names_dates, names_people
 from tasp.study.prepare.sampling import of_design
 from tasp.study.prepare.shapes import of_shape
+from tasp.study.prepare.survival import of_follow_up, of_survivors
 from tasp.study.sources import as_list
 
 _FEW_ROWS = 50
@@ -38,6 +39,8 @@ def of_study(tables: Sequence[Measurements], datasets: Sequence[RowSet], *, rank
         entries = (e for n in rows for key in ("exclude", "cluster") for e in as_list(n.options.get(key, [])))
         roles = {name for entry in entries for name in matching(entry, dataset.variables)}
         columns = [column for column in table.columns if column.name not in roles]
+        notes += [*(timed := list(of_follow_up(table))), *of_survivors(table)]
+        paired = {name for note in timed for pair in note.options["follow_up"].items() for name in pair}
         codes = list(of_codes(table.name, columns))
         doubtful = {name for note in codes for name in note.options["missing"]}
         coded |= doubtful
@@ -46,7 +49,7 @@ def of_study(tables: Sequence[Measurements], datasets: Sequence[RowSet], *, rank
         for column in columns:
             if dataset.types[column.name] is not ColumnType.CONTINUOUS:
                 notes += _rare_categories(table, column)
-            elif column.name not in doubtful:
+            elif column.name not in doubtful | paired:
                 continuous[column.name][table.name] = column
                 note = _identifier(table.name, column) or of_shape(table.name, column, ranked=ranked)
                 notes += [note] if note else []
