@@ -127,7 +127,7 @@ class _Fit:
 
     @cached_property
     def _inverse(self) -> Floats:
-        return np.linalg.pinv(self._model.slopes(self._terms)[1], 1e-10, True)
+        return np.linalg.pinv(self._model.slopes(self._terms)[1], 1e-10, True).astype(float)
 
     @property
     def exposure(self) -> Floats:
@@ -145,7 +145,7 @@ class _Fit:
             raise Uncomputable(Fault.SPARSE)
         curvature = self._model.curvature(terms)
         left: Floats = terms - (curvature @ self._terms.T @ self._inverse) @ self._terms
-        if not np.vdot(left, curvature) > _COLLINEAR * max(np.vdot(terms, curvature), 1e-6):
+        if not np.vdot(left, curvature) > _COLLINEAR * max(float(np.vdot(terms, curvature)), 1e-6):
             raise Uncomputable(Fault.COLLINEAR)
         return left - np.average(left, axis=1, weights=self.exposure)[:, None]
 
