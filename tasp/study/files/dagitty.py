@@ -121,14 +121,17 @@ class _Parser:
             self.raw.box = _numbers(options.get("bb", ""), 4) or self.raw.box
             return []
         left = self.operand(depth)
-        nodes = list(left)
+        nodes, first = list(left), len(self.raw.edges)
         self.mark(left, self.attributes())
         while arrow := self.take(*_ARROWS):
             right = self.operand(depth)
             for x, y in product(left, right):
                 self.raw.add_edge(x, _ARROWS[arrow], y)
             nodes, left = nodes + right, right
-        if idle := sorted(key for key in self.attributes() if key in _MARKS):
+        options = self.attributes()
+        if bend := _numbers(options.get("pos", ""), 2):
+            self.raw.bends |= {edge.sorted(): (bend[0], bend[1]) for edge in self.raw.edges[first:]}
+        if idle := sorted(key for key in options if key in _MARKS):
             self.notes.append(
                 f"{self.raw.place}: [{idle[0]}] stands after an edge, so it marks no variable. "
                 f"Give it a line of its own, like: {''.join(left[-1:])} [{idle[0]}]"

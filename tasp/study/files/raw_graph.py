@@ -22,6 +22,8 @@ class RawGraph:
     adjusted: set[str] = field(default_factory=set)
     positions: dict[str, tuple[float, float]] = field(default_factory=dict)
     """Where dagitty draws each node. Its y grows downwards."""
+    bends: dict[Edge, tuple[float, float]] = field(default_factory=dict)
+    """The control point of each curved edge, which is read from the name that sorts first."""
     box: tuple[float, ...] | None = None
     """The left, top, right and bottom of dagitty's drawing."""
 
