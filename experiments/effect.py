@@ -58,7 +58,9 @@ def with_times(rng, frame):
 
 def skewed(rng):
     frames = [people(rng, rows, exposed=-1) for rows in (300, 500)]
-    return study_of(*(f.assign(y=f.y + (1 + f.x) * (rng.lognormal(size=len(f)) - np.e**0.5)) for f in frames)), EFFECT
+    return study_of(
+        *(f.assign(y=f.y + (1 + f.x) * (rng.lognormal(size=len(f)) - np.e**0.5)) for f in frames)
+    ), EFFECT
 
 
 def rare_outcome(rng):
@@ -121,7 +123,9 @@ def spread_risks(rng):
 
 def spread_hazards(rng):
     datasets = {
-        columns: Data(with_times(rng, people(rng, 1000, exposed=0))[[*columns, "days"]], follow_up={"y": "days"})
+        columns: Data(
+            with_times(rng, people(rng, 1000, exposed=0))[[*columns, "days"]], follow_up={"y": "days"}
+        )
         for columns in SPREAD[:2]
     }
     datasets["abx"] = Data(people(rng, 1000, exposed=0)[list("abx")])
@@ -148,7 +152,7 @@ KINDS = {
 
 
 def outcome(kind, seed):
-    """Return whether the interval covers, the plain one does, it borrows, it warns, and it covers or warns."""
+    """Return whether it covers, the plain pool does, it borrows, it warns, and it covers or warns."""
     study, truth = KINDS[kind](np.random.default_rng([seed, *kind.encode()]))
     result = estimate_of(study, Question("x", "y"), Budget())
     plain = result.pools[0].figures[0] if result.pools else None
@@ -163,7 +167,9 @@ def main():
     parser.add_argument("--studies", type=int, default=500)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     chosen = parser.parse_args()
-    print("| Kind | Covers | Plain pool covers | Borrows | Warns | Covers or warns |\n|---|---|---|---|---|---|")
+    print(
+        "| Kind | Covers | Plain pool covers | Borrows | Warns | Covers or warns |\n|---|---|---|---|---|---|"
+    )
     for kind in chosen.kinds or KINDS:
         shares = np.mean([outcome(kind, chosen.first + at) for at in range(chosen.studies)], axis=0)
         print(f"| {kind} | {' | '.join(f'{share:.1%}' for share in shares)} |", flush=True)

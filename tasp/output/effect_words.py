@@ -6,6 +6,9 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from tasp.analysis.effect.result import (
+    AGREE_P,
+    ALIKE_P,
+    LONE_ERROR,
     UNSEEN_CORRELATION,
     DatasetEffect,
     Figure,
@@ -24,7 +27,6 @@ from tasp.study.knowledge import NO_HIDDEN_CAUSE
 from tasp.study.names import listed
 
 _MOST_NAMED = 8
-_AGREE_P = 0.05
 
 
 class Line(NamedTuple):
@@ -187,7 +189,7 @@ class Words:
     @property
     def clash(self) -> str:
         p = self.result.clash
-        return "" if p is None else f"Trials and cohorts {'clash' if p < _AGREE_P else 'agree'} ({_p(p)})."
+        return "" if p is None else f"Trials and cohorts {'clash' if p < AGREE_P else 'agree'} ({_p(p)})."
 
     @property
     def borrowing(self) -> str:
@@ -206,8 +208,14 @@ class Words:
                 if own.matters
                 else "It changes little, so the pooled figure stands"
             )
-        check = "are alike where they overlap" if own.p >= _AGREE_P else "differ somewhat"
+        check = "are alike where they overlap" if own.p >= ALIKE_P else "differ somewhat"
         sentences = [f"{use}. The datasets {check} ({_p(own.p)})."]
+        if own.lone:
+            first, second, dataset, move = own.lone
+            sentences.append(
+                f"Only {dataset} has both {self.names((first, second))}: if their correlation is {LONE_ERROR} "
+                f"higher or lower in the others, the estimate is off by {self.number(move)}."
+            )
         if own.apart:
             ranges = "; ".join(f"{self.number(low)} to {self.number(high)}" for low, high in own.ranges)
             pairs = (
@@ -282,7 +290,7 @@ class Words:
 
 
 def agreement(pool: Pooled) -> str:
-    verdict = "they agree" if pool.p >= _AGREE_P else "they differ"
+    verdict = "they agree" if pool.p >= AGREE_P else "they differ"
     return f"{verdict} (Q = {pool.heterogeneity:.1f}, {_p(pool.p)})"
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from tasp.analysis.effect.datasets import Fitted, fitted
 from tasp.analysis.effect.diagram import Diagram
 from tasp.analysis.effect.firm import firm_verdict
-from tasp.analysis.effect.headline import AGREE_P, Headline, of_cohorts, pooled
+from tasp.analysis.effect.headline import Headline, of_cohorts, pooled
 from tasp.analysis.effect.hidden import hidden_of
 from tasp.analysis.effect.plan import Plan, plan_of
-from tasp.analysis.effect.result import Reading, TotalEffect
+from tasp.analysis.effect.result import AGREE_P, Reading, TotalEffect
 from tasp.answer.assumed import Assumed
 from tasp.answer.contradictions import contradictions_of
 from tasp.budget import Budget, OutOfTime, Status

@@ -8,14 +8,22 @@ from math import exp, log
 
 from tasp.analysis.effect.datasets import Fitted, figure_of
 from tasp.analysis.effect.plan import Plan
-from tasp.analysis.effect.result import UNSEEN_CORRELATION, Borrowed, Figure, Figures, Method, Pooled
+from tasp.analysis.effect.result import (
+    ALIKE_P,
+    LONE_ERROR,
+    UNSEEN_CORRELATION,
+    Borrowed,
+    Figure,
+    Figures,
+    Method,
+    Pooled,
+)
 from tasp.evidence.regression.borrowing import Difference, Joint
 from tasp.evidence.regression.choice import Regression
 from tasp.evidence.regression.fit import Fit, Model, Slope, Step, Unfit, over_datasets
 from tasp.evidence.regression.parts import Part, risk_ratio
 from tasp.study.names import listed
 
-AGREE_P = 0.05
 _UNLIKE_P = 0.001
 _UNLIKE_SIZE = 0.1
 """Datasets are not alike if a difference passes both of these. A lesser one earns only a warning."""
@@ -102,7 +110,7 @@ def of_cohorts(fits: Sequence[Fitted], lenders: Sequence[Regression], model: Mod
 def _warnings(borrowed: Borrowed, best: Headline, model: Model, lacking: Sequence[str]) -> Iterator[str]:
     if not borrowed.alike and best.method == "pooled" and borrowed.matters:
         yield "What the datasets lack may bias the estimate, and they are too unlike to borrow it."
-    elif best.method == "borrowed" and borrowed.p < AGREE_P:
+    elif best.method == "borrowed" and borrowed.p < ALIKE_P:
         yield f"The datasets differ somewhat, so what is borrowed may be off: {borrowed.difference}."
     if best.method == "borrowed" and model.measure == "hazard ratio":
         yield "Borrowing is only approximate for a hazard ratio, and tends to leave it too near 1."
@@ -152,10 +160,14 @@ def _borrowed(
         default=Difference(),
     )
     names, matters = tuple(part.name for part in parts), plain.differs_from(figures, model)
-    apart = tuple(joint.apart)
-    return slopes, Borrowed(
+    apart, lone = tuple(joint.apart), joint.lone_pair(places, 0)
+    borrowed = Borrowed(
         variables, names, figures, apart, (*ranges,), not grave, worst.p, worst.clause, matters
     )
+    if lone and (move := lone.move * LONE_ERROR) > _MATTERS * slopes[0].error:
+        moved = figure_of(model, slopes[0]._replace(estimate=slopes[0].estimate + move))
+        borrowed = borrowed._replace(lone=(*lone.pair, lone.dataset, moved.estimate - figures[0].estimate))
+    return slopes, borrowed
 
 
 def _lent(lender: Regression, model: Model, plain: Headline, names: Sequence[str]) -> tuple[str, ...]:

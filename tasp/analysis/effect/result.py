@@ -15,6 +15,12 @@ Method: TypeAlias = Literal["pooled", "complete", "borrowed"]
 
 UNSEEN_CORRELATION = 0.5
 """The bound on the partial correlations of the pairs that are never measured together, taken together."""
+LONE_ERROR = 0.1
+"""An error in a correlation that only one dataset measures."""
+AGREE_P = 0.05
+"""Below this, the estimates of datasets are said to differ."""
+ALIKE_P = 0.1
+"""Below this, borrowing earns a warning. It is lenient, since the test has little power."""
 
 
 class Figure(NamedTuple):
@@ -75,6 +81,8 @@ class Borrowed(NamedTuple):
     difference: str
     """The plainest way in which they differ."""
     matters: bool
+    lone: tuple[str, str, str, float] | None = None
+    """Two confounders, the only dataset with both, and how far `LONE_ERROR` moves the estimate."""
 
 
 class Reading(NamedTuple):
@@ -168,7 +176,7 @@ class TotalEffect(Result):
         if self.method == "borrowed":
             sentences.append("The datasets share their correlations and effects, which are about linear.")
         elif lacking:
-            sentences.append("What a dataset lacks does not confound it much.")
+            sentences.append("Those that a dataset lacks matter little.")
         return tuple(sentences)
 
     def to_dict(self) -> dict[str, Any]:

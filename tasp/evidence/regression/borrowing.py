@@ -10,7 +10,7 @@ This assumes that the datasets share that covariance and beta. Both are tested w
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,8 @@ from tasp.evidence.regression.fit import Slope, Term, inverted, over_datasets, s
 from tasp.evidence.regression.parts import Part
 
 _SEARCH_STEPS = 10
+_FOR_LENT = 0.7
+"""The share of the level that goes to the tests of what is lent."""
 
 
 class Difference(NamedTuple):
@@ -32,6 +34,13 @@ class Difference(NamedTuple):
     """Between the extremes: in correlation, in log standard deviation, or in the estimate's errors."""
     clause: str = ""
     of_spread: bool = False
+
+
+class Lone(NamedTuple):
+    pair: tuple[str, str]
+    dataset: str
+    move: float
+    """Of the coefficient, for each unit by which the pair's correlation is off."""
 
 
 class Joint:
@@ -79,9 +88,57 @@ class Joint:
         return float(min(found) / self._units[at]), float(max(found) / self._units[at])
 
     def differences(self, exposure: Sequence[int]) -> list[Difference]:
-        """Compare all that two parts both measure, and their effects of these terms."""
-        tests = [*self._moments(), *self._effects(exposure)]
-        return [test._replace(p=min(1.0, test.p * len(tests))) for test in tests]
+        """Test the correlations that each part lends, and all that two parts both measure or estimate."""
+        lent, others = list(self._lent(exposure)), [*self._moments(), *self._effects(exposure)]
+        families = ((lent, _FOR_LENT), (others, 1 - _FOR_LENT * bool(lent)))
+        return [
+            one._replace(p=min(1.0, one.p * len(tests) / share)) for tests, share in families for one in tests
+        ]
+
+    def lone_pair(self, exposure: Sequence[int], at: int) -> Lone | None:
+        """Return the pair of confounders that only one part measures, and on which a term leans most."""
+        _, gradient = self._through_confounders(exposure, at)
+        spreads = np.sqrt(np.diag(self._covariance.matrix))
+        moves, found = 2 * np.abs(gradient) * np.outer(spreads, spreads) / self._units[at], []
+        for (i, a), (j, b) in combinations(enumerate(self.terms), 2):
+            names = [part.name for part in self.parts if a in part.terms and b in part.terms]
+            if moves[i, j] and a[0] != b[0] and len(names) == 1:
+                found.append(Lone((a[0], b[0]), names[0], float(moves[i, j])))
+        return max(found, key=lambda lone: lone.move, default=None)
+
+    def _through_confounders(self, exposure: Sequence[int], at: int) -> tuple[Floats, Floats]:
+        """Let the confounders' covariance change, and the exposure's regression on them stay.
+
+        Return the map L by which a change E of theirs moves the matrix by L E L', and a term's gradient in E.
+        """
+        matrix, (beta, maps, _) = self._covariance.matrix, self._centre
+        others, lift = [i for i in range(len(matrix)) if i not in exposure], np.zeros(matrix.shape)
+        lift[:, others] = solved_for(matrix[np.ix_(others, others)], matrix[others]).T
+        return lift, lift.T @ self._gradient(matrix, beta, {k: own[at] for k, own in maps.items()}) @ lift
+
+    def _lent(self, exposure: Sequence[int]) -> Iterator[Difference]:
+        """For each part, the score test that its confounders correlate otherwise, in the way that matters.
+
+        Even a pair that no other part has leaves a trace, in how the exposure goes with each of the two.
+        """
+        covariance, size = self._covariance, len(self.terms)
+        lift, gradient = self._through_confounders(exposure, exposure[0])
+        np.fill_diagonal(gradient, 0)
+        for k, (part, own) in enumerate(zip(self.parts, covariance.places, strict=True)):
+            grid = np.ix_(own, own)
+            if not (largest := np.abs(gradient[grid]).max()) > 1e-12:
+                continue
+            block, padded = covariance.matrix[grid], np.zeros((size, size))
+            inverse, change = inverted(block), lift[grid] @ gradient[grid] @ lift[grid].T / largest
+            padded[grid] = form = inverse @ change @ inverse
+            forms = covariance.forms(-padded)
+            forms[k] += form
+            score = self._noisy(float((form * (self._blocks[k] - block)).sum()), {}, forms)
+            if score.error**2 * part.rows > 1e-4 * (form * change).sum():
+                shift = 2 * abs(score.estimate) / (part.rows * score.error**2)
+                yield Difference(
+                    score.p, shift, f"the confounders seem to correlate otherwise in {part.name}"
+                )
 
     def _solved(self, matrix: Floats) -> tuple[Floats, dict[int, Floats], dict[int, Floats]]:
         """Return beta, the map to it from each part's coefficients, and each part's P."""
@@ -105,11 +162,16 @@ class Joint:
     def _with_error(self, value: float, weights: dict[int, Floats]) -> Slope:
         covariance = self._covariance
         forms = covariance.forms(self._gradient(covariance.matrix, self._centre[0], weights))
+        return self._noisy(value, weights, forms)
+
+    def _noisy(self, value: float, weights: dict[int, Floats], forms: list[Floats]) -> Slope:
+        """Give a value the error of these weights on the coefficients and forms of the covariances."""
+        covariance = self._covariance
         noises = [
             part.noise(weights.get(k, 0.0) * self._units[own], forms[k] / self._scales[k])
             for k, (part, own) in enumerate(zip(self.parts, covariance.places, strict=True))
         ]
-        variance = sum(noise.error**2 for noise in noises)
+        variance = max(sum(noise.error**2 for noise in noises), 1e-300)
         spent = sum((noise.error**2 / variance) ** 2 / noise.freedom for noise in noises)
         return Slope(value, variance**0.5, 1 / max(spent, 1e-300))
 

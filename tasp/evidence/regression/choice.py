@@ -74,7 +74,7 @@ def choose(study: Study, x: str, y: str, reference: str | None = None) -> Choice
     contrasts = tuple(f"{level} vs {levels[x][0]}" for level in levels.get(x, ())[1:])
     scale, obstacle = "standard deviations" if standard else "", ""
     if measure == "risk difference":
-        scale = f"the risk that {y} is {levels[y][-1]}"
+        scale = f"the risk of {levels[y][-1]!r}" * (levels[y][-1].lower() not in ("1", "yes", "true"))
     elif measure == "mean difference" and y in levels:
         scale = f"steps from {levels[y][0]} to {levels[y][-1]}"
     if not both:

@@ -77,11 +77,12 @@ class Pool(NamedTuple):
 
 
 def over_datasets(slopes: Sequence[Slope]) -> Pool:
-    """By inverse variance, with Satterthwaite's degrees of freedom."""
+    """By inverse variance. The error allows for weights that were estimated (Meier 1953)."""
     estimates, errors, freedom = np.array(slopes).T
     joint = common(estimates / errors, errors**-2)
-    spent = float(((joint.error / errors) ** 4 / freedom).sum())
-    slope = Slope(float(joint.estimate), float(joint.error), 1 / max(spent, 1e-300))
+    shares = (joint.error / errors) ** 2
+    error = joint.error * np.sqrt(1 + 4 * (shares * (1 - shares) / freedom).sum())
+    slope = Slope(float(joint.estimate), float(error), 1 / max(float((shares**2 / freedom).sum()), 1e-300))
     q = float(joint.heterogeneity)
     return Pool(slope, q, float(chdtrc(len(slopes) - 1, q)) if len(slopes) > 1 else 1.0)
 

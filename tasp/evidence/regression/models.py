@@ -62,13 +62,18 @@ class Solved(NamedTuple):
         return self.influence @ function.gradient + direct
 
     def slope(self, function: Function) -> Slope:
-        """The degrees of freedom are the effective number of units (Carter and others 2017)."""
+        """The degrees of freedom are the effective number of units (Carter and others 2017).
+
+        They are fewer still where a few units carry the variance, as with a skewed or a rare outcome.
+        """
         value, gradient, _ = function
         if not self.robust:
             return Slope(value, float(np.sqrt(gradient @ self.bread @ gradient)))
+        if not 0 < (error := float(np.linalg.norm(moves := self.moves(function)))) < np.inf:
+            raise Unfit("the model cannot be fitted to it")
         loads = self.sample.totals(self.variances * (self.design @ (self.bread @ gradient)) ** 2)
-        freedom = float(loads.sum() ** 2 / (loads @ loads)) - 1
-        return Slope(value, float(np.linalg.norm(self.moves(function))), max(freedom, 1.0))
+        units = min(1 / float(((loads / loads.sum()) ** 2).sum()), 3 / float(((moves / error) ** 4).sum()))
+        return Slope(value, error, max(units - 1, 1.0))
 
     def term(self, *places: int) -> Function:
         """Return the coefficient of a term in its own units, or the sum of several."""
