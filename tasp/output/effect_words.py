@@ -213,8 +213,8 @@ class Words:
         if own.lone:
             first, second, dataset, move = own.lone
             sentences.append(
-                f"Only {dataset} has both {self.names((first, second))}: if their correlation is {LONE_ERROR} "
-                f"higher or lower in the others, the estimate is off by {self.number(move)}."
+                f"Only {dataset} has both {self.names((first, second))}: if their correlation is "
+                f"{LONE_ERROR} higher or lower in the others, the estimate is off by {self.number(move)}."
             )
         if own.apart:
             ranges = "; ".join(f"{self.number(low)} to {self.number(high)}" for low, high in own.ranges)
