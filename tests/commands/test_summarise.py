@@ -108,7 +108,7 @@ def test_a_design_widens_the_errors_as_in_the_rows(shared, design):
     assert min(size.error for size in rows) > 1.1 * 2000**-0.5
     for one, two in zip(rows, summary, strict=True):
         assert two.estimate == pytest.approx(one.estimate, abs=1e-3)
-        assert 0.92 < two.error / one.error < 1.2
+        assert 0.92 < two.error / one.error < 1.3  # A pair has its larger factor for all questions.
 
 
 def test_the_moments_are_those_of_the_rows_in_the_users_units(shared):
@@ -119,6 +119,17 @@ def test_the_moments_are_those_of_the_rows_in_the_users_units(shared):
     assert summary.means == pytest.approx(rows.means, abs=0.005)
     assert summary.spreads == pytest.approx(rows.spreads, abs=0.005)
     assert summary.correlations == pytest.approx(rows.correlations, abs=0.005)
+
+
+@pytest.mark.parametrize("most", [1, 2, 4])
+def test_no_block_holds_a_pair_that_is_held_back(shared, most):
+    frame = chain(1000).assign(x=np.arange(1000) < 300, y=np.abs(np.arange(1000) - 500) < 202)
+    frame.loc[::4, "b"] = np.nan
+    moments = sources_of(shared(tasp.Study(frame)))[0].moments(Recoding(), most, Budget())
+    assert len(moments.blocks) == most
+    assert {*moments.variables} == {name for block in moments.blocks for name in block.variables} >= {*"abcd"}
+    assert not any({"x", "y"} <= {*block.variables} for block in moments.blocks)
+    assert sum(block.rows for block in moments.blocks if "b" in block.variables) <= 750
 
 
 def test_the_size_of_the_file_does_not_grow_with_the_rows(site):
@@ -175,7 +186,7 @@ def test_files_are_not_replaced_unasked(tmp_path):
 def test_names_and_categories_are_matched_across_sites_and_rows(site):
     def cohort(seed, *levels):
         frame = chain(900, seed)
-        return frame.assign(place=np.array(levels)[np.digitize(frame.b, [-0.5, 0.5]) % len(levels)])
+        return frame.assign(place=np.array(levels)[np.digitize(frame.b + frame.d, [-0.5, 0.5]) % len(levels)])
 
     frames = {"east": cohort(0, "Town", "farm"), "west": cohort(1, "town", "city", "farm")}
     frames["east"] = frames["east"].rename(columns={"a": "A"})
@@ -195,7 +206,7 @@ def test_codes_that_differ_are_refused_until_they_are_labelled(site):
     male = [chain(seed=seed).assign(sex=lambda f: f.b + f.d > 0) for seed in (0, 1)]
     worded = site("east", male[0].assign(sex=np.where(male[0].sex, "male", "female")))
     coded = site("west", male[1].assign(gender=2 - male[1].sex).drop(columns="sex"))
-    with pytest.raises(tasp.InputError, match="text in 'east' .* Use `labels`"):
+    with pytest.raises(tasp.InputError, match=r"text in 'east' .* Use `labels`"):
         tasp.Study({"east": worded, "west": Summary(coded, rename={"gender": "sex"})})
     west = Summary(coded, rename={"gender": "sex"}, labels={"sex": {1: "male", 2: "female"}})
     parts = Tester(tasp.Study({"east": worded, "west": west})).associations([(1, 4, 0)], Budget())
@@ -228,9 +239,9 @@ def test_each_kind_serves_each_command_or_is_refused_by_name(site, kind):
     assert f"{kind} of 3,000 rows" in tasp.report(study, jobs=1).html
     found, expected = (tasp.effect(s, "b", "c", adjust=["a"]).to_dict()["effect"] for s in (study, rows))
     assert found == pytest.approx(expected, rel=0.02)
-    with pytest.raises(tasp.InputError, match="'east' holds a .* bootstrap"):
+    with pytest.raises(tasp.InputError, match=r"'east' holds a .* bootstrap"):
         tasp.solve(tasp.Study({"alpha": frame, "east": source}), bootstrap=2, jobs=1)
-    with pytest.raises(tasp.InputError, match="'east' holds a .* 'g2' needs rows"):
+    with pytest.raises(tasp.InputError, match=r"'east' holds a .* 'g2' needs rows"):
         tasp.solve(tasp.Study({"east": source}, test="g2"), jobs=1)
 
 

@@ -37,22 +37,21 @@ def moments_of(design: Design, recoding: Recoding, most: int, budget: Budget) ->
         elif not design.is_unordered(name):
             columns[name] = design.number(name, scored=name in recoding.ranked)
             recoded |= {name} if term and term.form is Form.SCORE else set()
-    shares = [
-        (part, own, 1 / len(sets))
-        for part in design.parts
-        for sets in [list(_without_withheld(part, [name for name in columns if name in part.variables]))]
-        for own in sets
-    ]
-    shares = sorted(shares, key=lambda share: -share[0].rows * share[2] * len(share[1]))[:most]
-    names = [name for name in columns if any(name in own for _, own, _ in shares)]
-    if not names:
+    names = list(columns)
+    loadings, pieces = np.array([design.one, *columns.values()]), []
+    for part in design.parts:
+        sets = list(_without_withheld(part, [name for name in names if name in part.variables]))
+        for own in sets:
+            at = np.array([0, *(names.index(name) + 1 for name in own)])
+            moments = loadings[at] @ part.products @ loadings[at].T / part.products[0, 0]
+            pieces.append(_Piece(at, moments, part.products[0, 0] / len(sets), part.rows / len(sets)))
+    if not pieces:
         return Moments((), np.zeros((0, 0)), ())
-    loadings, pieces = np.array([design.one, *(columns[name] for name in names)]), []
-    for part, own, share in shares:
-        at = np.array([0, *(names.index(name) + 1 for name in own)])
-        moments = loadings[at] @ part.products @ loadings[at].T / part.products[0, 0]
-        pieces.append(_Piece(at, moments, part.products[0, 0] * share, part.rows * share))
     whole = _fitted(pieces, len(names) + 1, budget)
+    pieces.sort(key=lambda piece: -piece.rows * len(piece.at))
+    if len(pieces) > most:
+        pieces[most - 1 :] = _joined(pieces[most - 1 :], whole)
+    used = np.unique([0, *(at for piece in pieces for at in piece.at)])
     mean = whole[0, 1:]
     spread = np.sqrt(np.maximum(whole.diagonal()[1:] - mean**2, 1e-300))
     standardising = np.column_stack([-mean, np.eye(len(names))]) / spread[:, None]
@@ -65,21 +64,20 @@ def moments_of(design: Design, recoding: Recoding, most: int, budget: Budget) ->
     factors = np.array([inflation.factor for inflation in dataset.inflations.values()] or [1.0])
     effect = max(1.0, float(factors @ factors / factors.sum()))
     blocks = tuple(
-        Block(tuple(names[i - 1] for i in piece.at[1:]), standardised(piece.moments, piece.at), rows / effect)
-        for piece in pieces
-        for rows in [piece.rows]
+        Block(tuple(names[i - 1] for i in at[1:]), standardised(moments, at), rows / effect)
+        for at, moments, _, rows in pieces
     )
     means, spreads = {}, {}
     for name, centre, unit in zip(names, mean, spread, strict=True):
         if dataset.types[name] in (ColumnType.CONTINUOUS, ColumnType.BINARY):
             means[name], spreads[name] = _in_units(design, name, centre, unit, name in recoded)
     return Moments(
-        tuple(names),
-        standardised(whole, np.arange(len(whole))),
+        tuple(names[at - 1] for at in used[1:]),
+        standardised(whole[np.ix_(used, used)], used),
         blocks,
         {name: value for name, value in means.items() if np.isfinite(value)},
         {name: value for name, value in spreads.items() if np.isfinite(value)},
-        frozenset(recoded.intersection(names)),
+        frozenset(recoded),
     )
 
 
@@ -116,18 +114,36 @@ def _without_withheld(part: Part, names: list[str]) -> Iterator[list[str]]:
         yield sorted(chosen)
 
 
+def _expected(pieces: Sequence[_Piece], whole: Floats) -> Floats:
+    """Return the pieces' moments of all variables, with what they lack as `whole` expects it."""
+    expected = []
+    for at, moments, *_ in pieces:
+        seen = whole[np.ix_(at, at)]
+        slopes = whole[:, at] @ np.linalg.pinv(seen, hermitian=True)
+        slopes[at] = np.eye(len(at))
+        expected.append(whole + slopes @ (moments - seen) @ slopes.T)
+    return np.asarray(np.average(expected, 0, [piece.weight for piece in pieces]))
+
+
+def _joined(pieces: Sequence[_Piece], whole: Floats) -> Iterator[_Piece]:
+    """Yield them as one, on variables that half of their rows have, and that are all seen in pairs."""
+    together = np.zeros(whole.shape)
+    for piece in pieces:
+        together[np.ix_(piece.at, piece.at)] += piece.rows
+    kept = [0]
+    for at in np.argsort(-together[0], kind="stable")[1:].tolist():
+        kept += [at] * bool(2 * together[0, at] >= together[0, 0] and together[at, kept].all())
+    if len(kept := sorted(kept)) > 1:
+        square = np.ix_(kept, kept)
+        yield _Piece(np.array(kept), _expected(pieces, whole)[square], 0, float(together[square].min()))
+
+
 def _fitted(pieces: Sequence[_Piece], size: int, budget: Budget) -> Floats:
     """Return the second moments of 1 and all variables, for values that are missing at random."""
     whole = np.eye(size)
     for _ in range(_MOST_STEPS):
         budget.check()
-        expected = []
-        for at, moments, *_ in pieces:
-            seen = whole[np.ix_(at, at)]
-            slopes = whole[:, at] @ np.linalg.pinv(seen, hermitian=True)
-            slopes[at] = np.eye(len(at))
-            expected.append(whole + slopes @ (moments - seen) @ slopes.T)
-        whole, before = np.average(expected, 0, [piece.weight for piece in pieces]), whole
+        whole, before = _expected(pieces, whole), whole
         if np.abs(whole - before).max() < 1e-7:
             break
     return whole

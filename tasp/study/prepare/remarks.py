@@ -17,6 +17,8 @@ _WORDS = {
     "same people": "the people seem to be those of another dataset",
     "repeated people": "people seem to repeat, so that rows are not independent",
     "stacked": "the rows look like several cohorts stacked in one file",
+    "follow up": "columns look like a time and a status, which `follow_up` should join",
+    "survivors": "values seem to be missing because people died",
     "missing code": "some values may be codes for a missing value",
     "outlier": "a few values lie far from the others",
     "two units": "the values may be in two units",
