@@ -7,11 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from tasp.analysis.bootstrap import check_bootstrap, with_stability
+from tasp.analysis.report.adjustments import find_adjustments
 from tasp.analysis.report.reasons import EFFORTS, Reasons, find_reasons, notes_on
 from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.analysis.whatif.agenda import Scenarios, agenda_of
 from tasp.analysis.whatif.compare import whatif_of
+from tasp.analysis.whatif.result import WhatIf
+from tasp.answer.contradictions import contradictions_of
 from tasp.answer.grades import Grades
+from tasp.answer.links import links_of
 from tasp.atomic import check_writable, write_text
 from tasp.budget import Allowance, Budget, Progress, Status
 from tasp.commands.estimate import check_estimate, estimate_within
@@ -21,6 +25,7 @@ from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
 from tasp.exact.settings import Options, Settings, exact_command
+from tasp.exact.verdicts import Holds
 from tasp.findings.finding import Findings
 from tasp.output.subject import subject_of
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
@@ -28,12 +33,12 @@ from tasp.shell import shell_line
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
-    from tasp.output.picture.plate import Plate
+    from tasp.output.report.page import Plates
 
 _UNFINISHED = "Time ran out before the scenarios were finished. Only proved changes are shown."
 _DRAWING_SECONDS = 60.0
 _UNASKED_SECONDS = 8.0
-"""The most that each of the default scenario, the PAGs and the reasons may take."""
+"""The most that each of the default scenario, the PAGs and the reasons may take. Adjustment gets half."""
 _COUNTABLE = 15
 """With more variables, there are seldom few enough PAGs to count them in passing."""
 
@@ -90,6 +95,9 @@ def report(
     agenda = agenda_of(study, tiers=tiers, move=move, sweep=sweep) if tiers or move or sweep else None
 
     with connected(executor) as executor, budget.interruptible():
+        # These lead the page, so a hard suggestion must not take their time. A study keeps them.
+        contradictions_of(study, _share(budget, 0.2))
+        links_of(study, _share(budget, 0.3))
         answer = solved = graded_consensus(study, settings, budget)
         if bootstrap is not None:
             answer = with_stability(
@@ -102,20 +110,25 @@ def report(
                 checkpoint=checkpoint,
             )
         weighed = estimate_within(study, _share(budget, 0.7), seed, None, executor) if estimate else None
-        scenarios = None
+        grades, scenarios, firm_scenarios = Grades(_with_proved_causes(answer), budget), None, None
         if agenda is not None and (asked or solved.status is not Status.PARTIAL):
-            scenarios = whatif_of(
-                study,
-                agenda,
-                settings,
-                _share(budget, 0.7) if asked else _share(budget, 0.25, _UNASKED_SECONDS),
-                common_findings=common_findings,
-                count=None if asked or len(study.variables) <= _COUNTABLE else 0,
-                executor=executor if asked else None,
-            )
+
+            def varied(chosen: Settings) -> WhatIf:
+                return whatif_of(
+                    study,
+                    agenda,
+                    chosen,
+                    _share(budget, 0.7) if asked else _share(budget, 0.25, _UNASKED_SECONDS),
+                    common_findings=common_findings,
+                    count=None if chosen is settings and (asked or len(study.variables) <= _COUNTABLE) else 0,
+                    executor=executor if asked else None,
+                )
+
+            scenarios = varied(settings)
+            firm_scenarios = varied(replace(settings, firm=True)) if grades.suggestion else None
         pags = _first_pags(solved, settings, _share(budget, 0.25, _UNASKED_SECONDS))
-        grades = Grades(answer)
         plates = _plates(grades, pags, _share(budget, 0.6, _DRAWING_SECONDS))
+        adjustments = find_adjustments(grades, _share(budget, 0.3, _UNASKED_SECONDS / 2))
         if reasons_time is None:
             reasons = _reasons(solved, grades, _share(budget, 0.8, _UNASKED_SECONDS), EFFORTS[:4])
         else:
@@ -135,6 +148,8 @@ def report(
         whatif=scenarios,
         estimate=weighed,
         _reasons=reasons,
+        _firm_whatif=firm_scenarios,
+        _adjustments=adjustments,
         _render=partial(_render, grades, plates),
         _suggest=_suggest,
     )
@@ -164,18 +179,35 @@ def _first_pags(answer: Consensus, settings: Settings, budget: Budget) -> PagLis
         return replace(stream.result(), pags=entries)
 
 
-def _plates(grades: Grades, pags: PagList | None, budget: Budget) -> "list[Plate]":
+def _with_proved_causes(answer: Consensus) -> Consensus:
+    """A search that was cut short may have proved the marks of an edge, and not yet asked about its cause."""
+    if answer.status is not Status.PARTIAL:
+        return answer
+    proved: dict[tuple[str, str], Holds] = {}
+    for edge in answer.graph.edges:
+        for x, kind, y in (edge, edge.mirrored()):
+            if kind[0] != "o":
+                proved[x, y] = "always" if kind[0] == "-" else "never"
+    ancestors = (replace(a, holds=proved[a.x, a.y]) if (a.x, a.y) in proved else a for a in answer.ancestors)
+    beside = answer.beside and _with_proved_causes(answer.beside)
+    return replace(answer, ancestors=tuple(ancestors), beside=beside)
+
+
+def _plates(grades: Grades, pags: PagList | None, budget: Budget) -> "Plates | None":
     from tasp.output.picture.figure import separate_plates
+    from tasp.output.report.page import Plates
 
     budget.report("Drawing")
     subject, listed = subject_of(grades.answer), None if pags is None else subject_of(pags)
-    return (
-        []
-        if subject is None
-        else separate_plates(
-            replace(subject, known_grades=grades, suggested=grades.suggestion is not None), listed, budget
-        )
-    )
+    if subject is None:
+        return None
+    subject = replace(subject, known_grades=grades, suggested=False)
+    if grades.suggestion is None:
+        graph, *others = separate_plates(subject, listed, budget)
+        return Plates(graph, None, others)
+    (graph,) = separate_plates(subject, None, _share(budget, 0.6))
+    suggested, *others = separate_plates(replace(subject, suggested=True), listed, budget)
+    return Plates(graph, suggested, others)
 
 
 def _reasons(
@@ -188,7 +220,7 @@ def _reasons(
     return firm, find_reasons(solved, budget, efforts, grades.lead)
 
 
-def _render(grades: Grades, plates: "list[Plate]", result: Report) -> str:
+def _render(grades: Grades, plates: "Plates | None", result: Report) -> str:
     from tasp.output.report.page import render
 
     return render(result, grades, plates)

@@ -65,7 +65,7 @@ def test_a_click_on_an_edge_shows_its_evidence_and_reasons(opened, chain):
 def test_the_saved_figure_is_that_of_solve(opened, chain, tmp_path):
     page = opened(chain)
     with page.expect_download() as download:
-        page.click("#download")
+        page.click("#graph .save")
     drawn = ElementTree.parse(tasp.save(chain.consensus, tmp_path / "g.svg")[0]).iter()
     saved = ElementTree.parse(download.value.path()).iter()
     assert [(e.tag, e.attrib) for e in saved] == [(e.tag, e.attrib) for e in drawn]
@@ -82,7 +82,7 @@ def test_the_matrix_is_the_consensus(opened, chain):
 
 def test_the_keyboard_reaches_cells_and_edges(opened, chain):
     page = opened(chain)
-    page.focus("#download")
+    page.focus("#graph .save")
     for key in ("Tab", "ArrowRight", "ArrowDown", "Enter"):
         page.keyboard.press(key)
     assert page.inner_text("#details h2") == "B and C"
@@ -108,7 +108,7 @@ def test_the_pag_browser_steps_through_the_list(opened):
 def test_scenarios_stand_side_by_side(opened):
     page = opened(tasp.report(cohorts(), whatif=["D < C < B < A"], jobs=1))
     row = page.locator(".compare tbody tr", has_text="B causes C")
-    assert row.locator("td").all_inner_texts() == ["always", "never"]
+    assert row.locator("td").all_inner_texts() == ["causes", "assumed: does not cause"]
     assert "becomes C → B" in page.locator("#edges tr", has_text="B --> C").inner_text()
     page = opened(tasp.report(cohorts(), sweep=True, jobs=1))
     assert "What rests on each assumption" in page.inner_text("#scenarios")
@@ -222,10 +222,11 @@ def test_findings_that_only_other_solutions_give_up_are_set_apart(opened):
     tied = [tasp.Statement("A", "B", independent=verdict, weight=3) for verdict in (True, False)]
     report = tasp.report(Study({"one": tied[:1], "two": tied[1:]}), repair="all", jobs=1)
     page = opened(report)
+    page.check("#suggest")
     (first,), (other,) = report.consensus.dropped, report.consensus.sometimes_dropped
-    assert page.locator("#dropped button:visible").all_inner_texts() == [str(first)]
+    assert page.locator("#dropped td button:visible").all_inner_texts() == [str(first)]
     page.get_by_text("1 finding that only other solutions give up").click()
-    assert page.locator("#dropped button:visible").all_inner_texts() == [str(first), str(other)]
+    assert page.locator("#dropped td button:visible").all_inner_texts() == [str(first), str(other)]
 
 
 def test_stability_is_in_the_picture_the_matrix_and_the_panel(opened):
@@ -235,7 +236,9 @@ def test_stability_is_in_the_picture_the_matrix_and_the_panel(opened):
     share = report.consensus.stability.edge("B", "C")
     page = opened(report)
     assert 0 < share < 1
-    assert page.locator('#graph [data-x="1"][data-y="2"] text').text_content() == f"{100 * share:.0f}"
+    assert (
+        page.locator('#graph-suggested [data-x="1"][data-y="2"] text').text_content() == f"{100 * share:.0f}"
+    )
     cell(page, 1, 2).click()
     assert f"Stability: {100 * share:.0f}%" in page.inner_text("#details")
     assert cell(page, 0, 1).locator("small").count() == 1

@@ -52,6 +52,7 @@ def printed(page, tmp_path, *options):
 
 def test_what_is_firm_leads_and_a_suggestion_fills_only_what_is_open(opened, graded):
     page, answer = opened(graded), graded.consensus
+    page.check("#suggest")
     kinds = page.eval_on_selector_all(
         "#matrix td[data-x]", "cells => cells.map(c => [c.classList[0], c.dataset])"
     )
@@ -69,7 +70,7 @@ def test_what_is_firm_leads_and_a_suggestion_fills_only_what_is_open(opened, gra
     assert "direction assumed" in page.locator("#firm tr", has_text="lot causes middle").first.inner_text()
     assert "dose --> faint" in page.inner_text("#suggested") and "middle" not in page.inner_text("#suggested")
     cell(page, graded, "lot", "faint").click()
-    assert f"That lot causes faint is ruled out, {ZERO}" in page.inner_text("#details")
+    assert re.search(f"firm\\s+lot does not cause faint\\s+.*{ZERO}", page.inner_text("#details"))
     assert "r = " in page.inner_text("#details details[open]")
     page.evaluate(UNFOLD)
     assert "certain" not in page.inner_text("body").lower()
@@ -97,7 +98,7 @@ def test_an_open_claim_gives_a_command_that_plans_for_it(opened, tmp_path, monke
     command_line.tasp("report", "my study.toml", "-o", "r.html", "--title", "T", "-j", 1, "--tiers", "A")
     page = opened(type("Written", (), {"html": (tmp_path / "r.html").read_text(encoding="utf-8")}))
     page.locator('#matrix td[data-x="2"][data-y="1"]').click()
-    words = shlex.split(page.inner_text("#details .command"))
+    words = shlex.split(page.locator("#details .command").first.text_content())
     assert words == ["tasp", "plan", "my study.toml", '"it\'s B" causes "C ""$x"""', "--tiers", "A"]
     assert command_line.tasp(*words[1:], "-j", 1).status == 0
 
@@ -105,9 +106,9 @@ def test_an_open_claim_gives_a_command_that_plans_for_it(opened, tmp_path, monke
 def test_an_open_firm_claim_is_planned_for_with_firm(opened, graded):
     page = opened(graded)
     cell(page, graded, "dose", "faint").click()
-    assert "tasp plan STUDY 'dose causes faint' --firm" in page.inner_text("#details")
+    assert "tasp plan STUDY 'dose causes faint' --firm" in page.text_content("#details")
     cell(page, graded, "middle", "end").click()
-    assert "causes end'" not in page.inner_text("#details")
+    assert "plan STUDY 'middle causes end'" not in page.text_content("#details")
 
 
 @pytest.mark.parametrize("study", [cohorts, measured])
@@ -128,9 +129,7 @@ def test_a_variable_lists_its_possible_causes_and_a_link_opens_its_own_reasons(o
     page = opened(swept)
     assert "no line: independent" in page.inner_text("#graph .legend")
     page.click('#graph [data-node="2"]')
-    assert "In every solution: B" in page.inner_text("#details") and "Possible: A" in page.inner_text(
-        "#details"
-    )
+    assert "Certain: B" in page.inner_text("#details") and "Open: A" in page.inner_text("#details")
     for name, unfolded in (("B", ["Why B causes C"]), ("A", [])):
         page.click('#graph [data-node="2"]')
         page.locator("#details button", has_text=name).click()
@@ -207,7 +206,7 @@ def test_a_phone_can_read_and_reach_everything(opened, swept, graded):
             }
             return broken;
         }""")
-        heading, button = (page.locator(part).bounding_box() for part in ("#consensus h2", "#download"))
+        heading, button = (page.locator(part).bounding_box() for part in ("#consensus h2", "#graph .save"))
         assert (
             heading["x"] + heading["width"] <= button["x"] or heading["y"] + heading["height"] <= button["y"]
         )
@@ -228,8 +227,10 @@ def test_every_scenario_has_its_before_and_after_however_many_there_are(opened, 
         "cells => cells.map(c => [c.dataset.label, ...[...c.parentNode.cells].slice(0, 2), c])"
         ".map(([label, ...cells]) => [label, ...cells.map(cell => cell.textContent.trim())].join('|'))",
     )
+    shown = [line.replace("assumed: ", "") for line in shown]
+    words = {"always": "causes", "never": "does not cause", "sometimes": "open"}
     expected = [
-        f"{scenario.label}|{change.x} causes {change.y}|{change.before}|{change.after}"
+        f"{scenario.label}|{change.x} causes {change.y}|{words[change.before]}|{words[change.after]}"
         for scenario in swept.whatif.scenarios
         for change in swept.whatif.news(scenario)
         if change.about == "cause"
@@ -240,8 +241,8 @@ def test_every_scenario_has_its_before_and_after_however_many_there_are(opened, 
 def test_an_ordering_against_the_tiers_is_flagged(opened):
     oracle = ["A --> C", "B --> C", "C --> D"]
     page = opened(tasp.report(Study([list("ABCD")], oracle=oracle, tiers="D < C"), jobs=1))
-    assert "Against your tiers: C before D" in page.inner_text("#against")
-    assert opened(tasp.report(fork(), jobs=1)).locator("#against").count() == 0
+    assert "Against your tiers: C before D" in page.inner_text("#scenarios-against")
+    assert opened(tasp.report(fork(), jobs=1)).locator("#scenarios-against").count() == 0
 
 
 def test_a_grave_warning_comes_first_and_is_not_folded(opened, tmp_path):
@@ -262,6 +263,8 @@ def test_paper_has_all_that_the_screen_has(opened, swept, graded, tmp_path):
     conflicting = tasp.report(Study({"one": tied[:1], "two": tied[1:]}), repair="all", jobs=1)
     for report in (swept, graded, conflicting):
         page = opened(report)
+        for switch in page.locator("#suggest").all():
+            switch.check()
         paper = re.sub(r"\W", "", printed(page, tmp_path, "-raw"))
         page.evaluate(UNFOLD)
         blocks = "main :is(h2, h3, summary, dt, dd, li, p:not(.chips, .screen), th, .chip, .wide td)"
@@ -319,8 +322,8 @@ def test_a_very_wide_study_says_what_it_leaves_out_and_keeps_every_pair(opened):
     assert "the table is left out" in page.inner_text("#causes")
     for picker, name in zip(page.locator("aside select").all(), ("v129", "v000"), strict=True):
         picker.select_option(label=name)
-    assert "v129 cannot cause v000" in page.inner_text("#details")
-    assert "decided whether v000 causes v129" in page.inner_text("#details")
+    assert re.search(r"assumed\s+v129 does not cause v000", page.inner_text("#details"))
+    assert re.search(r"undecided\s+v000 may cause v129", page.inner_text("#details"))
 
 
 @needs_poppler

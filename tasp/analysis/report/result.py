@@ -1,11 +1,12 @@
 """What `report` returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.report.reasons import Reasons
 from tasp.analysis.whatif.result import WhatIf
 from tasp.exact.consensus import Consensus
@@ -32,6 +33,11 @@ class Report(Result):
     """None unless it was asked for."""
     _reasons: tuple[Reasons, ...] = field(repr=False, compare=False)
     """Those of the firm answer, if the consensus has one, and then its own."""
+    _firm_whatif: WhatIf | None = field(default=None, repr=False, compare=False)
+    """The firm answers to the scenarios, where `whatif` has the suggested ones."""
+    _adjustments: Mapping[tuple[str, str], Adjustment] = field(
+        default_factory=dict, repr=False, compare=False
+    )
     _render: Callable[["Report"], str] = field(repr=False, compare=False)
     _command: str = field(default="", repr=False)
     _suggest: Callable[..., str] = field(repr=False, compare=False)

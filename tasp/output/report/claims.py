@@ -1,34 +1,43 @@
 """The claims that the page lists, and the tiles that count them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Explanation
 from tasp.analysis.report.result import Report
 from tasp.answer.grades import Cause, Grades, as_drawn, presence
+from tasp.answer.pair import EDGE_MEANINGS, VERBS, cause_verdict, suggested_cause
 from tasp.exact.stability import STABLE
-from tasp.exact.verdicts import Pair
+from tasp.exact.verdicts import Holds
 from tasp.output.report.comparison import under_other_tiers
+from tasp.output.report.pairs import brief, is_undecided
 
 MOST_ROWS = 300
 
-_EDGE_GROUPS = {
-    "-->": "The first causes the second",
-    "o->": "The first may cause the second, but not the reverse",
-    "o-o": "The direction is open",
-    "<->": "Neither causes the other",
+_UNDECIDED = "Time ran out before the direction was settled"
+_SIGNS: dict[Cause, str] = {
+    "always": "●",
+    "never": "\N{MULTIPLICATION SIGN}",
+    "sometimes": "○",
+    "suggested": "(●)",
+    "doubted": "(\N{MULTIPLICATION SIGN})",
+    "assumed": "◆",
+    "barred": "◇",
+    "later": "",
+    "undecided": "?",
 }
-_ASSUMED = {"edge": "assumed", "direction": "direction assumed", None: ""}
 
 
 class Row(NamedTuple):
     x: str
     between: str
     y: str
-    assumed: str
-    stability: float | None
-    why: Explanation | None
+    about: str = "cause"
+    """What a click asks about: the `cause`, the `edge` or the `suggested` edge."""
+    tag: str = ""
+    stability: float | None = None
+    why: Explanation | None = None
     elsewhere: str = ""
     """What becomes of it under the other tiers that were tried."""
 
@@ -47,84 +56,104 @@ class Tile(NamedTuple):
     section: str
 
 
-def firm_causes(report: Report, grades: Grades, kind: Cause) -> list[Group]:
+def grouped(rows: Iterable[Row], heading: str = "") -> list[Group]:
+    every = list(rows)
+    return [Group(heading, every[:MOST_ROWS], len(every[MOST_ROWS:]))] * bool(every)
+
+
+def causes(report: Report, grades: Grades, kind: Holds) -> list[Group]:
     """Return the causes that hold `always` or `never`, beyond what was assumed."""
-    pairs, rows = grades.having(kind), []
-    for x, y in pairs[:MOST_ROWS]:
-        why = report._reasons[0].claims.get(Claim(x, "causes", y, negated=kind == "never"))
-        assumed = _ASSUMED[grades.assumed.restated(Pair(x, y, ("none", "-->")))] if kind == "always" else ""
-        between = "causes" if kind == "always" else "does not cause"
-        rows.append(Row(x, between, y, assumed, grades.cause_stability(x, y), why))
-    return [Group("", rows, len(pairs) - len(rows))] * bool(rows)
+    return grouped(
+        Row(
+            x,
+            VERBS[kind],
+            y,
+            tag="direction assumed" * (kind == "always" and grades.direction_assumed(x, y)),
+            stability=grades.cause_stability(x, y),
+            why=report._reasons[0].claims.get(Claim(x, "causes", y, negated=kind == "never")),
+        )
+        for x, y in grades.having(kind)
+    )
+
+
+def links(grades: Grades) -> list[Group]:
+    """A cause is put in words, since an arrow would pass for an edge."""
+    marked = (grades.marked(*pair) for pair in grades.links.pairs)
+    return grouped(Row(x, VERBS["always"] if kind == "-->" else kind, y) for x, kind, y in marked)
 
 
 def edges(report: Report, grades: Grades, *, suggested: bool = False) -> list[Group]:
     """Return the edges of every solution by kind: of the leading answer, or those suggested beside it."""
     answer, place = report.consensus, {name: at for at, name in enumerate(grades.order)}
-    varied = report.whatif if suggested or not grades.suggestion else None
-    rows = []
+    varied = report._firm_whatif if grades.suggestion and not suggested else report.whatif
+    rows: dict[str, list[Row]] = {heading: [] for heading in (*EDGE_MEANINGS.values(), _UNDECIDED)}
     for pair in (pairing.suggested if suggested else pairing.lead for pairing in grades.pairings):
-        if pair is not None and presence(pair) == "certain":
-            claim, edge = Claim.of_edges(pair.x, pair.y, pair.options), pair.edge
-            assert claim is not None and edge is not None
-            rows.append(
-                Row(
-                    *(edge if place[edge.x] < place[edge.y] else edge.mirrored()).forwards(),
-                    _ASSUMED[grades.assumed.restated(pair)],
-                    as_drawn(answer, pair) if grades.rates(suggested=suggested) else None,
-                    report._reasons[suggested].claims.get(claim),
-                    under_other_tiers(pair, varied) if varied else "",
-                )
+        if pair is None or presence(pair) != "certain":
+            continue
+        claim, edge = Claim.of_edges(pair.x, pair.y, pair.options), pair.edge
+        assert claim is not None and edge is not None
+        if (assumed := grades.assumed.restated(pair)) == "edge" and grades.grade == "firm":
+            continue
+        x, kind, y = (edge if place[edge.x] < place[edge.y] else edge.mirrored()).forwards()
+        tag = {"edge": "assumed", "direction": "direction assumed", None: ""}[assumed]
+        rows[_UNDECIDED if is_undecided(pair) else EDGE_MEANINGS[kind]].append(
+            Row(
+                x,
+                kind,
+                y,
+                "suggested" if suggested else "edge",
+                "undecided" if is_undecided(pair) else tag,
+                as_drawn(answer, pair) if grades.rates(suggested=suggested) else None,
+                report._reasons[suggested].claims.get(claim),
+                under_other_tiers(pair, varied) if varied else "",
             )
-    rows.sort(key=lambda row: (place[row.x], place[row.y]))
+        )
     return [
-        Group(heading, same[:MOST_ROWS], len(same[MOST_ROWS:]))
-        for kind, heading in _EDGE_GROUPS.items()
-        if (same := [row for row in rows if row.between == kind])
+        group
+        for heading, same in rows.items()
+        for group in grouped(sorted(same, key=lambda row: (place[row.x], place[row.y])), heading)
     ]
+
+
+def signs(grades: Grades) -> dict[Cause, tuple[str, str]]:
+    """Return the sign of each kind of cause that there is, and the verdict that it stands for."""
+    found = {}
+    for kind, sign in _SIGNS.items():
+        kinds: tuple[Cause, ...] = (kind, "suggested", "doubted") if kind == "sometimes" else (kind,)
+        for x, y in grades.having(*kinds)[:1]:
+            verdict, other = cause_verdict(grades, x, y), suggested_cause(grades, x, y)
+            words = brief(verdict, x, y)
+            words += f", but {brief(other, x, y)}" if other and kind in ("suggested", "doubted") else ""
+            found[kind] = sign, words + f". {verdict.grounds}" * (verdict.standing == "assumed")
+    return found
 
 
 def tiles(grades: Grades) -> Iterator[Tile]:
     """Count what goes beyond the assumptions. While something is undecided, a count may yet grow."""
-    answer, causes = grades.answer, grades.count
-    waiting = bool(causes("undecided"))
-    shares = [grades.cause_stability(x, y) for x, y in grades.having("always")]
+    count, pairs = grades.count, grades.lead.pairs
+    waiting, unsettled = count("undecided"), sum(map(is_undecided, pairs))
+    stable = _stable([grades.cause_stability(x, y) for x, y in grades.having("always")])
     if grades.grade == "firm":
-        yield Tile(
-            "firm causes", _count(causes("always"), waiting), "direct or not" + _stable(shares), "firm"
-        )
-        yield Tile("causes ruled out", _count(causes("never"), waiting), "beyond your assumptions", "firm")
-        left = causes("sometimes", "suggested", "doubted")
+        yield Tile("firm causes", _count(count("always"), waiting), "direct or not" + stable, "firm")
+        yield Tile("causes ruled out", _count(count("never"), waiting), "beyond your assumptions", "firm")
+        if (found := grades.links).searched or not found.finished:
+            yield Tile("links", _count(len(found.pairs), not found.finished), "causal or not", "links")
+        left = count("sometimes", "suggested", "doubted")
         yield Tile("open causes", _count(left, waiting), "not firm either way", "causes")
-        if grades.suggestion:
-            unknown = waiting or any(ancestry.holds == "undecided" for ancestry in answer.ancestors)
-            yield Tile("only suggested", _count(causes("suggested"), unknown), "of the open causes", "causes")
     else:
-        yield Tile(
-            "causes", _count(causes("always"), waiting), "in every solution" + _stable(shares), "causes"
+        yield Tile("causes", _count(count("always"), waiting), "in every solution" + stable, "causes")
+        joined, absent = grades.claimed("certain"), grades.claimed("absent")
+        stable = _stable([as_drawn(grades.answer, pair) for pair in joined])
+        left = sum(
+            "none" in pair.possible and len(pair.possible) > 1 and not pair.undecided for pair in pairs
         )
-        yield from _edge_tiles(grades)
-    if waiting:
-        yield Tile("undecided causes", f"{causes('undecided'):,}", "time ran out", "causes")
-
-
-def _edge_tiles(grades: Grades) -> Iterator[Tile]:
-    pairs = grades.lead.pairs
-    unsettled = sum("none" in p.options and len(p.options) > 1 and not _is_open(p) for p in pairs)
-    claimed = [
-        p for p in pairs if presence(p) in ("certain", "absent") and grades.assumed.restated(p) != "edge"
-    ]
-    joined = [pair for pair in claimed if presence(pair) == "certain"]
-    stable = _stable([as_drawn(grades.answer, pair) for pair in joined])
-    yield Tile(f"{grades.grade} edges", _count(len(joined), unsettled), "in every solution" + stable, "edges")
-    yield Tile("open pairs", _count(sum(map(_is_open, pairs)), unsettled), "may have an edge", "consensus")
-    yield Tile("absent edges", _count(len(claimed) - len(joined), unsettled), "in no solution", "consensus")
+        yield Tile("certain edges", _count(len(joined), unsettled), "in every solution" + stable, "edges")
+        yield Tile("open pairs", _count(left, unsettled), "may have an edge", "consensus")
+        yield Tile("absent edges", _count(len(absent), unsettled), "in no solution", "consensus")
     if unsettled:
-        yield Tile("undecided pairs", f"{unsettled:,}", "time ran out", "consensus")
-
-
-def _is_open(pair: Pair) -> bool:
-    return "none" in pair.possible and len(pair.possible) > 1
+        yield Tile("undecided pairs", f"{unsettled:,}", "an edge or its direction", "consensus")
+    if waiting:
+        yield Tile("undecided causes", f"{waiting:,}", "time ran out", "causes")
 
 
 def _count(number: int, undecided: int) -> str:

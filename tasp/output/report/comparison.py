@@ -1,14 +1,17 @@
 """The scenarios of a report, as tables."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import NamedTuple
 
 from tasp.analysis.claims import Claim
 from tasp.analysis.whatif.changes import Change
 from tasp.analysis.whatif.result import Scenario, WhatIf
-from tasp.exact.verdicts import Holds, Pair
+from tasp.answer.grades import Grades
+from tasp.answer.pair import cause_verdict, suggested_cause
+from tasp.exact.verdicts import Pair
 from tasp.output.methods import label
+from tasp.output.report.pairs import brief
 from tasp.output.scenarios import surviving_news
 from tasp.output.tables import ARROWS
 
@@ -22,43 +25,65 @@ class SideBySide(NamedTuple):
     """What changes in a few scenarios. The first column is the study's own tiers."""
 
     columns: list[Scenario]
-    edges: list[tuple[str, str, list[Pair]]]
-    causes: list[tuple[str, str, list[Holds]]]
+    edges: list[tuple[str, str, list[tuple[Pair, bool]]]]
+    """With whether each was assumed."""
+    causes: list[tuple[str, str, list[str]]]
     more: int
 
 
-@dataclass(frozen=True)
-class ScenarioTables:
-    rows: list[tuple[Scenario, int, int]]
-    """Each scenario, the study's own first, with how many conclusions it loses and gains."""
+class Comparison(NamedTuple):
+    whatif: WhatIf
+    rows: list[tuple[Scenario, int, int, int | None]]
+    """Each scenario, the study's own first, with how many conclusions it loses and gains, and its table."""
     tables: list[SideBySide]
     surviving: list[Claim]
 
 
-def compare(whatif: WhatIf) -> ScenarioTables:
-    own, rows, changed = whatif.baseline, [], []
-    for scenario in (own, *whatif.scenarios):
+def compare(whatif: WhatIf, firm: WhatIf | None = None) -> Comparison:
+    """The `firm` answers to the same scenarios lead in each cell that they settle."""
+    every = (whatif.baseline, *whatif.scenarios)
+    beside = [s.consensus for s in (firm.baseline, *firm.scenarios)] if firm else [None] * len(every)
+    own, rows, changed = whatif.baseline, [], list[tuple[_Column, list[Change]]]()
+    columns = [_Column(s, Grades(replace(s.consensus, beside=b))) for s, b in zip(every, beside, strict=True)]
+    for column in columns:
+        scenario = column.scenario
         lost = [change for change in scenario.changes if change.lost and own.is_news(change.lost)]
         gained = [change for change in scenario.changes if change.gained and scenario.is_news(change.gained)]
-        rows.append((scenario, len(lost), len(gained)))
-        changed += [(scenario, lost + gained)] * bool(lost or gained)
+        rows.append((scenario, len(lost), len(gained), len(changed) // _COLUMNS if lost or gained else None))
+        changed += [(column, lost + gained)] * bool(lost or gained)
     batches = [changed[at : at + _COLUMNS] for at in range(0, len(changed), _COLUMNS)]
     most = max(_LEAST_ROWS, _MOST_ROWS // max(1, len(batches)))
-    tables = [_side_by_side(own, batch, most) for batch in batches]
-    return ScenarioTables(rows, tables, [claim for claim in surviving_news(whatif) if not claim.negated])
+    tables = [_side_by_side(columns[0], batch, most) for batch in batches]
+    return Comparison(whatif, rows, tables, [claim for claim in surviving_news(whatif) if not claim.negated])
 
 
-def _side_by_side(own: Scenario, batch: list[tuple[Scenario, list[Change]]], most: int) -> SideBySide:
+class _Column(NamedTuple):
+    scenario: Scenario
+    grades: Grades
+
+    def edge(self, x: str, y: str) -> tuple[Pair, bool]:
+        lead, other = self.grades.lead.pair(x, y), self.grades.answer.pair(x, y)
+        pair = other if {*other.options} <= {*lead.options} else lead
+        return pair, self.grades.assumed.restated(pair) == "edge"
+
+    def cause(self, x: str, y: str) -> str:
+        verdict, other = cause_verdict(self.grades, x, y), suggested_cause(self.grades, x, y)
+        return brief(verdict, x, y) + (
+            f", but {brief(other, x, y)}" if other and verdict.holds is None else ""
+        )
+
+
+def _side_by_side(own: _Column, batch: list[tuple[_Column, list[Change]]], most: int) -> SideBySide:
     """Edges and causes that are gained or lost come before absences, if not all have room."""
-    columns, changes = [own, *(scenario for scenario, _ in batch)], [c for _, some in batch for c in some]
+    columns, changes = [own, *(column for column, _ in batch)], [c for _, some in batch for c in some]
     changes.sort(key=lambda c: not any(claim and not claim.negated for claim in (c.lost, c.gained)))
     questions = list(dict.fromkeys((change.about, change.x, change.y) for change in changes))
-    shown = sorted(questions[:most])
-    pairs = sorted((y, x) if own.tiers.later(x, y) else (x, y) for about, x, y in shown if about == "edge")
+    shown, later = sorted(questions[:most]), own.scenario.tiers.later
+    pairs = sorted((y, x) if later(x, y) else (x, y) for about, x, y in shown if about == "edge")
     return SideBySide(
-        columns,
-        [(x, y, [s.consensus.pair(x, y) for s in columns]) for x, y in pairs],
-        [(x, y, [s.consensus.causes(x, y) for s in columns]) for about, x, y in shown if about == "cause"],
+        [column.scenario for column in columns],
+        [(x, y, [column.edge(x, y) for column in columns]) for x, y in pairs],
+        [(x, y, [column.cause(x, y) for column in columns]) for about, x, y in shown if about == "cause"],
         len(questions) - len(shown),
     )
 

@@ -1,132 +1,106 @@
-"""What the side panel says about each pair and variable, as plain data for the page's script.
+"""What the side panel shows of each pair and variable, as plain data for the page's script.
 
 Few verdicts differ but in their names, so each is listed once, with `X` and `Y` for the script to fill in.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
+from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.claims import Claim
-from tasp.analysis.explain.result import Reason
-from tasp.analysis.explain.wording import sentences
 from tasp.analysis.report.result import Report
-from tasp.answer.grade import if_truly_zero
-from tasp.answer.grades import Cause, Grades, as_drawn, given_up, presence
+from tasp.answer.grades import Grades, given_up, presence
+from tasp.answer.pair import Direction, Verdict, edge_verdict
 from tasp.evidence.sources import sources_of
 from tasp.exact.verdicts import Option, Pair
-from tasp.findings.finding import Finding
 from tasp.numerals import percent
-from tasp.output.methods import label
+from tasp.output import effects
+from tasp.output.report.pairs import Pairs, disagreements, is_undecided, verb
 from tasp.output.report.sources import measurement
+from tasp.output.report.words import Line, Words, X, Y
 from tasp.shell import shell_line
-from tasp.study.tiers import Tiers
 
 T = TypeVar("T", bound=Hashable)
 
-X, Y = "__X__", "__Y__"
 MOST_FINDINGS = 20_000
 
-_CAUSES: dict[Cause, str] = {
-    "always": f"{X} causes {Y} in every solution.",
-    "sometimes": f"{X} causes {Y} in some solutions only.",
-    "never": f"{X} does not cause {Y} in any solution.",
-    "undecided": f"Time ran out before it was decided whether {X} causes {Y}.",
-    "later": f"{X} cannot cause {Y}, which is in an earlier tier.",
-    "assumed": f"Assumed: by your knowledge, {X} causes {Y}.",
-    "barred": f"Assumed: by your knowledge, {X} cannot cause {Y}.",
-    "suggested": f"Open. It is only suggested that {X} causes {Y}.",
-    "doubted": f"Open. It is only suggested that {X} does not cause {Y}.",
-}
-_FIRM_CAUSES: dict[Cause, str] = _CAUSES | {
-    "always": f"Firm: {X} causes {Y}.",
-    "sometimes": f"Open: the firm findings do not say whether {X} causes {Y}.",
-    "never": f"That {X} causes {Y} is ruled out, {{zero}}.",
-}
-_KINDS = {"either": "findings", "apart": "repair"}
+
+class _Said(NamedTuple):
+    """A verdict on a cause, or with `options` on an edge. Each option says whether it is undecided."""
+
+    verdict: Verdict
+    options: tuple[tuple[Option, bool], ...] = ()
 
 
-class _Line(NamedTuple):
-    kind: str
-    words: tuple[str, str]
-    about: tuple[str, ...]
+class _Listing(dict[T, int]):
+    """Gives each different value its position."""
+
+    def __missing__(self, value: T) -> int:
+        return self.setdefault(value, len(self))
 
 
-class _EdgeVerdict(NamedTuple):
-    possible: tuple[Option, ...]
-    undecided: tuple[Option, ...]
-    suggested: bool
-    assumed: str | None
-    stability: float | None
-
-
-def statement_and_source(finding: Finding) -> tuple[str, str]:
-    """Split the sentence of a finding before its datasets and p-value."""
-    text = str(finding)
-    at = text.rfind(f"({', '.join(finding.datasets)}")
-    return (text, "") if at < 0 else (text[:at], text[at:])
-
-
-def details(report: Report, grades: Grades) -> dict[str, Any]:
+def details(report: Report, pairs: Pairs) -> dict[str, Any]:
     """Variables, verdicts, findings and reasons are listed once, and referred to by position.
 
-    `causes` follows the ordered pairs, and `edges` and `suggestions` the unordered ones.
+    `pairs` has a record for each x < y: the verdicts on both causes and on the edge, each followed by any
+    suggested one, and then the disagreements.
     """
-    study, tiers = report.study, report.study.tiers
+    study, tiers, grades, words = report.study, report.study.tiers, pairs.grades, pairs.words
     index = {name: at for at, name in enumerate(study.variables)}
-    rated = grades.answer.stability is not None
-    cause_verdicts, causes = _listed(
-        (kind, grades.cause_stability(*pair) if rated else None) for pair, kind in grades.causes.items()
-    )
-    edge_verdicts, edges = _listed(
-        _edge_verdict(grades, pair, suggested)
-        for pairing in grades.pairings
-        for pair, suggested in zip(pairing, (False, True), strict=True)
-    )
-    lines: dict[_Line, int] = {}
+    verdicts, records, lines = _Listing[_Said](), _Listing[Hashable](), _Listing[Line]()
+
+    def record(x: str, y: str) -> int:
+        pair = pairs.known(x, y)
+        edges = [_edge(grades, grades.lead.pair(x, y), pair.edge)]
+        edges += [_edge(grades, grades.answer.pair(x, y), pair.suggested_edge)] if pair.suggested_edge else []
+        said = (tuple(verdicts[one] for one in some) for some in (*map(_cause, pair.causes), edges))
+        return records[*said, *disagreements(pair)]
+
+    def key(x: str, y: str) -> str:
+        return f"{index[x]} {index[y]}"
+
+    numbered = [record(x, y) for x, y in combinations(study.variables, 2)]
     why = [
         {
-            _key(claim, index): [
-                [lines.setdefault(line, len(lines)) for line in _lines(found.reasons, tiers)],
-                found.minimal,
-            ]
+            _key(claim, index): [[lines[line] for line in words.reasons(found.reasons)], found.minimal]
             for claim, found in reasons.claims.items()
             if found is not None
         }
         for reasons in report._reasons
     ]
+    firm = ["--firm"] * (grades.grade == "firm")
     return {
-        "variables": [label(study, name) for name in study.variables],
+        "variables": words.names(study.variables),
         "names": study.variables,
-        "arguments": list(map(_argument, study.variables)),
+        "inClaims": [_quoted(str(Claim(v, "-->", Y)).removesuffix(f" --> {Y}")) for v in study.variables],
+        "arguments": list(map(shell_line, study.variables)),
         "grade": grades.grade,
         "tiers": [tiers.names[tiers.rank[name]] if name in tiers.rank else None for name in study.variables],
         "datasets": [
             {"name": d.name, "has": {index[name]: measurement(d, name) for name in d.variables}}
             for d in sources_of(study)
         ],
-        "causeVerdicts": [_cause(report, grades, *verdict) for verdict in cause_verdicts],
-        "causes": causes,
-        "edgeVerdicts": [verdict and _edge(report, grades, verdict) for verdict in edge_verdicts],
-        "edges": edges[::2],
-        "suggestions": edges[1::2],
-        "findings": _findings(grades, index),
+        "pairs": numbered,
+        "records": list(records),
+        "verdicts": [_verdict(report, firm, *said) for said in verdicts],
+        "contradictions": {key(one.x, one.y): words.contradiction(one) for one in grades.contradictions},
+        "links": {key(*pair): [link.text, words.link(link)] for pair, link in grades.links.pairs.items()},
+        "estimateHeadings": effects.HEADER[2:],
+        "estimates": {key(*pair): cells for pair, cells in pairs.estimated.items()},
+        "adjust": report._suggest("adjust", X, Y, *firm),
+        "adjustments": {key(*pair): _adjustment(one, words) for pair, one in report._adjustments.items()},
+        "findings": _findings(grades, words, index),
         "why": why,
-        "reasons": [[kind, words, [index[name] for name in about]] for kind, words, about in lines],
+        "reasons": [[*line[:3], [index[name] for name in line.about]] for line in lines],
     }
 
 
-def _listed(values: Iterable[T]) -> tuple[list[T], list[int]]:
-    """Return the different values, and the position of each value among them."""
-    seen: dict[T, int] = {}
-    positions = [seen.setdefault(value, len(seen)) for value in values]
-    return list(seen), positions
-
-
-def _argument(name: str) -> str:
-    """Return a name as it stands within a claim, inside the quotes that a shell needs round any claim."""
-    return shell_line(" " + str(Claim(name, "-->", Y)).removesuffix(f"--> {Y}"))[2:-2]
+def _quoted(text: str) -> str:
+    """Return text as it stands inside the quotes that a shell needs round any claim."""
+    return shell_line(f" {text} ")[2:-2]
 
 
 def _key(claim: Claim, index: dict[str, int]) -> str:
@@ -134,7 +108,50 @@ def _key(claim: Claim, index: dict[str, int]) -> str:
     return f"cause {x} {y}" if claim.link == "causes" else f"edge {min(x, y)} {max(x, y)}"
 
 
-def _findings(grades: Grades, index: dict[str, int]) -> dict[str, list[list[str]]] | None:
+def _cause(direction: Direction) -> Iterator[_Said]:
+    for verdict in filter(None, (direction.verdict, direction.suggested)):
+        yield _Said(verdict._replace(claim=f"{X} {verb(verdict, direction.x, direction.y)} {Y}"))
+
+
+def _edge(grades: Grades, pair: Pair, verdict: Verdict) -> _Said:
+    if presence(pair) == "possible" and "none" in pair.undecided:
+        # No graph without the edge was seen, so it is not known to be open.
+        verdict = edge_verdict(grades, replace(pair, possible=(), undecided=pair.options))
+    waiting = pair.undecided * is_undecided(pair)
+    return _Said(verdict._replace(claim=""), tuple((o, o in waiting) for o in pair.options))
+
+
+def _verdict(
+    report: Report, firm: list[str], verdict: Verdict, options: tuple[tuple[Option, bool], ...]
+) -> dict[str, Any]:
+    """Add the claim that has reasons, with the command that explains it, or the one that would settle it."""
+    question = Claim(X, "adjacent" if options else "causes", Y)
+    claim = Claim.of_edges(X, Y, dict(options)) if options else replace(question, negated=not verdict.holds)
+    claimed = verdict.holds is not None and verdict.standing != "assumed"
+    flags = firm * (verdict.standing != "suggested")
+    return verdict._asdict() | {
+        "stability": verdict.stability is not None and f"Stability: {percent(verdict.stability)}%.",
+        "options": sorted(options, key=lambda option: option[0] == "none"),
+        "why": claimed and str(claim),
+        "explain": claimed and report._suggest("explain", str(claim), *flags),
+        "plan": verdict.standing == "open" and report._suggest("plan", str(question), *flags),
+    }
+
+
+def _adjustment(found: Adjustment, words: Words) -> dict[str, Any]:
+    sets = tuple(map(words.names, found.sets))
+    return {
+        "summary": replace(found, x=X, y=Y, sets=sets).summary,
+        "sets": [
+            [", ".join(given) or "nothing", f"measured in {', '.join(datasets) or 'no dataset that serves'}"]
+            for given, datasets in zip(sets, found.datasets, strict=True)
+        ],
+        "more": found.status == "partial",
+        "remarks": [*found.flaws, *found.selection],
+    }
+
+
+def _findings(grades: Grades, words: Words, index: dict[str, int]) -> dict[str, list[list[str]]] | None:
     """Return the findings of each pair with a word on each, or None if they are too many for a page."""
     firm = grades.lead.findings if grades.grade == "firm" else ()
     others = grades.answer.findings if grades.suggestion or grades.grade != "firm" else ()
@@ -142,102 +159,12 @@ def _findings(grades: Grades, index: dict[str, int]) -> dict[str, list[list[str]
         return None
     by, pairs = given_up(grades.answer), defaultdict(list)
     for finding, grade, fate in (
-        *((finding, "firm", "") for finding in firm),
+        *((finding, "assumed" if finding.strength is None else "firm", "") for finding in firm),
         *((finding, "firm", "set aside") for finding in grades.set_aside),
         *(
             (f, "suggested" * bool(grades.suggestion), f"given up by {by[f]}" if f in by else "")
             for f in others
         ),
     ):
-        pairs[f"{index[finding.x]} {index[finding.y]}"].append([*statement_and_source(finding), grade, fate])
+        pairs[f"{index[finding.x]} {index[finding.y]}"].append([*words.finding(finding)[1:3], grade, fate])
     return pairs
-
-
-def _lines(reasons: Sequence[Reason], tiers: Tiers) -> Iterator[_Line]:
-    """Yield a line for each reason, but just one for all that a variable comes before."""
-    for _, group in groupby(reasons, key=lambda reason: reason.x if reason.kind == "tiers" else reason):
-        first, *_ = joined = list(group)
-        (text,) = sentences(joined, tiers)
-        yield _Line(
-            _KINDS.get(first.kind, first.kind),
-            statement_and_source(first.findings[0]) if first.kind == "finding" else (text, ""),
-            tuple(name for reason in joined for name in (reason.x, reason.y) if name is not None),
-        )
-
-
-def _commands(
-    report: Report, grades: Grades, claim: Claim | None, question: Claim | None, suggested: bool
-) -> dict[str, Any]:
-    """Return the `claim` with the command that explains it, and the one that plans for an open `question`."""
-    firm = ["--firm"] * (grades.grade == "firm")
-    return {
-        "suggested": suggested,
-        "claim": claim and str(claim),
-        "explain": claim and report._suggest("explain", str(claim), *([] if suggested else firm)),
-        "plan": question and report._suggest("plan", str(question), *firm),
-    }
-
-
-def _cause(report: Report, grades: Grades, kind: Cause, share: float | None) -> dict[str, Any]:
-    words = (_FIRM_CAUSES if grades.grade == "firm" else _CAUSES)[kind]
-    words = words.format(zero=if_truly_zero(grades.answer.settings.smallest_effect)) + _stable(share)
-    claim = Claim(X, "causes", Y, negated=kind in ("never", "doubted"))
-    suggested = kind in ("suggested", "doubted")
-    return {"kind": kind, "words": words} | _commands(
-        report,
-        grades,
-        claim if suggested or kind in ("always", "never") else None,
-        Claim(X, "causes", Y) if suggested or kind == "sometimes" else None,
-        suggested,
-    )
-
-
-def _edge_verdict(grades: Grades, pair: Pair | None, suggested: bool) -> _EdgeVerdict | None:
-    if pair is None:
-        return None
-    assumed = share = None
-    if (found := presence(pair)) in ("certain", "absent"):
-        assumed = grades.assumed.restated(pair) if grades.study.beliefs else None
-        if (stability := grades.answer.stability) and grades.rates(suggested=suggested):
-            share = (
-                as_drawn(grades.answer, pair)
-                if found == "certain"
-                else stability.not_adjacent(pair.x, pair.y)
-            )
-    return _EdgeVerdict(pair.possible, pair.undecided, suggested, assumed, share)
-
-
-def _edge(report: Report, grades: Grades, verdict: _EdgeVerdict) -> dict[str, Any]:
-    pair = Pair(X, Y, verdict.possible, verdict.undecided)
-    claim, grade = Claim.of_edges(X, Y, pair.options), "suggested" if verdict.suggested else grades.grade
-    if claim is None and pair.undecided:
-        state, words = "undecided", "Time ran out before this pair was settled."
-    elif claim is None and grade == "firm":
-        state, words = "open", "The firm findings do not say whether there is an edge here."
-    elif claim is None:
-        state, words = "open", "Some solutions have an edge here, and some have none."
-    elif verdict.assumed == "edge":
-        state, words = "assumed", "This only restates your knowledge."
-    elif claim.negated and grade == "firm":
-        state, words = (
-            grade,
-            f"An edge is ruled out, {if_truly_zero(grades.answer.settings.smallest_effect)}.",
-        )
-    else:
-        solution = "solution" if grade == "certain" else f"solution of the {grade} answer"
-        words = (
-            f"No {solution} has an edge here." if claim.negated else f"In every {solution}, {claim.meaning}."
-        )
-        state = grade
-    words += " The knowledge gives the direction." * (verdict.assumed == "direction")
-    return {
-        "state": state,
-        "words": words + _stable(verdict.stability),
-        "options": [[option, option in pair.undecided] for option in pair.options],
-    } | _commands(
-        report, grades, claim, Claim(X, "adjacent", Y) if state == "open" else None, verdict.suggested
-    )
-
-
-def _stable(share: float | None) -> str:
-    return "" if share is None else f" Stability: {percent(share)}%."

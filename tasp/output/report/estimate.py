@@ -6,6 +6,7 @@ from tasp.output import effects
 from tasp.output.picture.forest import forest
 from tasp.output.picture.heat_map import heat_map
 from tasp.output.picture.plate import Plate
+from tasp.output.report.claims import Group, Row, grouped
 from tasp.posterior.result import Estimate
 
 _MOST_FORESTS = 30
@@ -13,8 +14,7 @@ _MOST_FORESTS = 30
 
 @dataclass(frozen=True)
 class Section:
-    likely: list[tuple[str, str, str, str]]
-    any_apart: bool
+    likely: list[Group]
     heat_map: Plate
     forests: list[Plate]
     """One for each outcome, from the latest back."""
@@ -31,8 +31,7 @@ def estimate_section(estimate: Estimate) -> Section | None:
     likely = [effect for effect in listed if effect.probability >= effects.LIKELY]
     outcomes = sorted({effect.y for effect in listed}, key=lambda name: (-rank.get(name, -1), name))
     return Section(
-        likely=effects.rows(estimate, likely),
-        any_apart=any(map(effects.apart(estimate), likely)),
+        likely=grouped(Row(effect.x, "and", effect.y) for effect in likely),
         heat_map=heat_map(estimate),
         forests=[forest(replace(estimate, outcome=name)) for name in outcomes[:_MOST_FORESTS]],
         more=len(outcomes) - _MOST_FORESTS,

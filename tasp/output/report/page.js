@@ -1,15 +1,16 @@
-// The page is complete without this script, which adds the side panel and the PAG browser.
-// The user's names reach the page only as text nodes, never as markup.
+// The page is complete without this script, which adds the side panel, the PAG browser and saving.
+// It decides and words no verdict. The user's names reach the page only as text nodes, never as markup.
 "use strict";
 
 const study = JSON.parse(document.getElementById("study").textContent);
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+const byId = (id) => document.getElementById(id);
 const panel = document.querySelector("aside");
-const details = document.getElementById("details");
 const pickers = all("aside select");
 let opener = null;
-// The values of the two pickers, and whether a cause was asked about. Null while the panel is closed.
-let choice = null;
+// What the browser's history holds. The choice is the values of the two pickers and what was asked about them,
+// or null while the panel is closed.
+let view = { choice: null, pag: 0, suggest: byId("suggest")?.checked };
 const MOST_LISTED = 200;
 
 function element(tag, content, className = "") {
@@ -28,18 +29,20 @@ const tag = (text, className = "") => (text ? [element("span", text, `tag ${clas
 const filled = (text, words, x, y) => text.replace(/__([XY])__/g, (_, end) => words[end === "X" ? x : y]);
 const everyone = study?.variables.map((_, x) => x);
 
-function causeOf(x, y) {
-  return study.causeVerdicts[study.causes[x * (everyone.length - 1) + y - (y > x)]];
+const heading = (text) => element("h3", text);
+const unordered = (x, y) => (x < y ? [x, y] : [y, x]);
+
+// Each list of verdicts has the leading one first, and then any suggestion.
+function known(x, y) {
+  const [low, high] = unordered(x, y);
+  const record = study.records[study.pairs[low * everyone.length - (low * (low + 1)) / 2 + high - low - 1]];
+  const [there, back, edge] = record.slice(0, 3).map((ids) => ids.map((id) => study.verdicts[id]));
+  return { cause: x < y ? there : back, edge, disagreements: record.slice(3), link: study.links[`${low} ${high}`] };
 }
 
-function edgesOf(x, y) {
-  const at = x * everyone.length - (x * (x + 1)) / 2 + y - x - 1;
-  return [study.edges[at], study.suggestions[at]].map((id) => study.edgeVerdicts[id]).filter(Boolean);
-}
-
-function causeLink(x, y, content) {
+function pairLink(x, y, content) {
   const button = element("button", content, "link");
-  Object.assign(button.dataset, { x, y, cause: "" });
+  Object.assign(button.dataset, { x, y, about: "cause" });
   return button;
 }
 
@@ -50,41 +53,27 @@ function option([kind, undecided], x, y) {
   return [...(kind === "none" ? ["no edge"] : [named(x), " ", glyph, " ", named(y)]), ...tag(undecided && "undecided")];
 }
 
-function edge({ state, words, options }, x, y) {
-  const kinds = list(options.map((one) => option(one, x, y)), "options");
-  const verdict = element("div", [element("span", state, `state ${state}`), kinds], "verdict");
-  return element("div", [verdict, element("p", filled(words, study.variables, x, y))], state === "suggested" ? "tentative" : "");
-}
-
-function cause(x, y) {
-  const { kind, words } = causeOf(x, y);
-  return [document.querySelector(`.key .${kind}`).cloneNode(true), element("span", filled(words, study.variables, x, y))];
-}
-
-const evidence = ([statement, source, grade, fate]) => [...sentence(statement, source), ...tag(grade, "grade"), ...tag(fate)];
-const command = (purpose, line, x, y) => muted([purpose, " ", element("code", filled(line, study.arguments, x, y), "command")]);
+const command = (line, words, x, y) => element("code", filled(line, words, x, y), "command");
+const fold = (summary, content, open = false) => Object.assign(element("details", [element("summary", summary), ...content]), { open });
 
 // Pointing at a reason lights up its variables in the graph.
 function reason(id) {
-  const [kind, words, about] = study.reasons[id];
-  const item = element("li", [element("span", kind, `kind ${kind}`), element("span", sentence(...words))]);
+  const [kind, statement, source, about] = study.reasons[id];
+  const item = element("li", [element("span", kind, `kind ${kind}`), element("span", sentence(statement, source))]);
   item.addEventListener("mouseenter", () => light(about));
   item.addEventListener("mouseleave", () => light([]));
   return item;
 }
 
 function light(variables) {
-  for (const node of all("#graph [data-node]")) node.classList.toggle("lit", variables.includes(Number(node.dataset.node)));
+  for (const node of all(".graph [data-node]")) node.classList.toggle("lit", variables.includes(Number(node.dataset.node)));
 }
 
 // The reasons that name the pair itself come first.
-function reasons({ verdict, key, x, y }, open) {
-  const [because, minimal] = study.why[Number(verdict.suggested)][key] ?? [];
-  const nearness = (id) => [x, y].filter((end) => study.reasons[id][2].includes(end)).length;
+function reasons(verdict, suggested, x, y, open) {
+  const [because, minimal] = study.why[Number(suggested)][`${verdict.claim ? "cause" : "edge"} ${x} ${y}`] ?? [];
+  const nearness = (id) => [x, y].filter((end) => study.reasons[id][3].includes(end)).length;
   const nearest = [...(because ?? [])].sort((a, b) => nearness(b) - nearness(a));
-  const claim = filled(verdict.claim, study.variables, x, y);
-  const fold = element("details", element("summary", verdict.suggested ? `Why it is suggested that ${claim}` : `Why ${claim}`));
-  fold.open = open;
   const remark = !because
     ? "The reasons were not worked out for this page."
     : !minimal
@@ -92,72 +81,123 @@ function reasons({ verdict, key, x, y }, open) {
       : because.length > 1
         ? "Together these force it, and none can be left out."
         : "This forces it.";
-  fold.append(muted(remark), element("ul", nearest.map(reason), "reasons"));
-  if (!minimal) fold.append(command("To search further:", verdict.explain, x, y));
-  return fold;
+  const further = minimal ? [] : [muted(["To search further: ", command(verdict.explain, study.inClaims, x, y)])];
+  const summary = `Why ${suggested ? "it is suggested that " : ""}${filled(verdict.why, study.variables, x, y)}`;
+  return fold(summary, [muted(remark), element("ul", nearest.map(reason), "reasons"), ...further], open);
 }
 
-// What was asked about comes first, and only its reasons are unfolded.
-function pairDetails(x, y, aboutCause) {
-  const [low, high] = x < y ? [x, y] : [y, x];
-  const edges = edgesOf(low, high).map((verdict) => ({ verdict, key: `edge ${low} ${high}`, x: low, y: high }));
-  const causes = [[x, y], [y, x]].map(([a, b]) => ({ verdict: causeOf(a, b), key: `cause ${a} ${b}`, x: a, y: b }));
-  const questions = aboutCause ? [...causes, ...edges] : [...edges, ...causes];
-  const claims = questions.filter(({ verdict }) => verdict.claim);
-  const asked = claims.find(({ key }) => key === questions[0].key);
-  const open = questions.find(({ verdict }) => verdict.plan);
+// The verdicts on one question, each with its reasons or what would settle it. Those `asked` for are unfolded.
+function said(verdicts, x, y, asked) {
+  return verdicts.map((verdict, at) => {
+    const { standing, claim, options, grounds, stability, why, plan } = verdict;
+    const claims = claim ? [filled(claim, study.variables, x, y)] : options.map((one) => option(one, x, y));
+    const question = claim ? ["whether ", named(x), " causes ", named(y)] : ["the edge"];
+    const parts = [
+      element("div", [element("span", standing, `state ${standing}`), list(claims)], "verdict"),
+      muted(`${grounds} ${stability || ""}`),
+      ...(why ? [reasons(verdict, at > 0, x, y, at === asked)] : []),
+      ...(plan ? [fold(["What a new study must measure to settle ", ...question], [command(plan, study.inClaims, x, y)])] : []),
+    ];
+    return element("div", parts, at ? "said suggestion tentative" : "said");
+  });
+}
+
+function estimate(x, y) {
+  const cells = study.estimates[`${x} ${y}`]?.map((cell, at) => `${study.estimateHeadings[at]} ${cell}`);
+  const words = () => [element("b", [named(x), " on ", named(y)]), `: ${cells.join("; ")}`];
+  return cells ? [element("div", [element("span", "estimate", "state"), list([words()], "plain")], "verdict said")] : [];
+}
+
+function adjustment(x, y) {
+  if (known(x, y).cause[0].holds === false) return [];
+  const found = study.adjustments[`${x} ${y}`];
+  const effect = ["The sets for the effect of ", named(x), " on ", named(y), " were not worked out for this page."];
+  return [
+    element("p", found ? filled(found.summary, study.variables, x, y) + (found.more ? " There are more." : "") : effect),
+    list([...(found?.sets ?? []).map((one) => sentence(...one)), ...(found?.remarks ?? []).map((text) => sentence("", text))]),
+    command(study.adjust, study.arguments, x, y),
+  ];
+}
+
+function evidence([statement, source, grade, fate]) {
+  const parts = [...sentence(statement, source), ...tag(grade, "grade"), ...tag(fate)];
+  return element("li", parts, grade === "suggested" ? "suggestion" : "");
+}
+
+// All that is known of a pair. What was asked about comes first.
+function pairDetails(x, y, about) {
+  const [low, high] = unordered(x, y);
+  const key = `${low} ${high}`;
+  const { cause, edge, link, disagreements } = known(x, y);
+  const back = known(y, x).cause;
+  const differing = disagreements.flatMap((texts, at) =>
+    texts.map((text) => element("p", filled(text, study.variables, low, high), `notice ${at ? "suggestion" : "unsuggested"}`)),
+  );
+  const causes = [
+    heading("A cause, direct or not"),
+    ...said(cause, x, y, about === "cause" && 0),
+    ...estimate(x, y),
+    ...said(back, y, x),
+    ...estimate(y, x),
+  ];
+  const indirect = (cause[0].holds || back[0].holds) && !edge[0].holds;
+  const edges = [
+    heading("An edge that no measured variable accounts for"),
+    ...(indirect ? [muted("A cause that runs through other variables needs none.")] : []),
+    ...said(edge, low, high, { edge: 0, suggested: 1 }[about]),
+  ];
+  const linked = link ? [element("p", link[1])] : [];
+  const adjusting = [...adjustment(x, y), ...adjustment(y, x)];
+  const adjust = adjusting.length ? [heading("What to adjust for"), ...adjusting] : [];
   const together = study.datasets.filter((dataset) => x in dataset.has && y in dataset.has);
-  const verdicts = [edges.map(({ verdict }) => edge(verdict, low, high)), [list([cause(x, y), cause(y, x)], "causes")]];
   return [
     element("h2", [named(x), " and ", named(y)]),
-    ...(aboutCause ? verdicts.reverse() : verdicts).flat(),
-    ...(claims.length ? [element("h3", "Reasons"), ...claims.map((claim) => reasons(claim, claim === asked))] : []),
-    ...(open ? [element("h3", "To settle it"), command("What the next study must measure:", open.verdict.plan, open.x, open.y)] : []),
-    element("h3", "Evidence on this pair"),
+    ...(key in study.contradictions ? [element("p", study.contradictions[key], "notice grave")] : []),
+    ...linked,
+    ...(about === "cause" ? [...causes, ...differing, ...adjust, ...edges] : [...edges, ...causes, ...differing, ...adjust]),
+    heading("Evidence on this pair"),
     muted(
       together.length
         ? `Measured together in ${together.map((dataset) => dataset.name).join(", ")}.`
         : "No dataset measures both, so all that is known of them follows from other pairs.",
     ),
     study.findings
-      ? list((study.findings[`${low} ${high}`] ?? []).map(evidence), "findings")
+      ? element("ul", (study.findings[key] ?? []).map(evidence))
       : muted(["The findings are too many for a page. ", element("code", "tasp solve -o findings.csv --table findings"), " lists them."]),
   ];
 }
 
-const GROUPS = [
-  [study?.grade === "firm" ? "Firm" : "In every solution", ["always"]],
-  ["Assumed", ["assumed"]],
-  ["Only suggested", ["suggested"]],
-  ["Possible", ["sometimes", "doubted"]],
-  ["Undecided", ["undecided"]],
-];
+const STANDINGS = [study?.grade, "assumed", "suggested", "open", "undecided"];
 
-// `pairs` are ordered, and `words` names one of them.
-function causesAmong(pairs, groups, words) {
-  const kinds = pairs.map(([x, y]) => causeOf(x, y).kind);
-  return groups.flatMap(([heading, wanted], at) => {
-    const some = pairs.filter((_, place) => wanted.includes(kinds[place]));
-    const links = some.slice(0, MOST_LISTED).flatMap(([x, y], place) => [place ? ", " : "", causeLink(x, y, words(x, y))]);
+// The ordered `pairs` that may be causes, by the standing of their verdicts. `words` names one of them.
+function causesAmong(pairs, standings, words) {
+  const verdicts = pairs.map(([x, y]) => known(x, y).cause.filter(({ holds }) => holds !== false));
+  const having = (wanted) => pairs.filter((_, at) => verdicts[at].some(({ standing }) => standing === wanted));
+  return standings.flatMap((standing, at) => {
+    const some = having(standing);
+    const links = some.slice(0, MOST_LISTED).flatMap(([x, y], place) => [place ? ", " : "", pairLink(x, y, words(x, y))]);
     if (some.length > MOST_LISTED) links.push(` and ${some.length - MOST_LISTED} more`);
-    if (!some.length && at === 0) links.push(kinds.includes("undecided") ? "not known yet, since time ran out" : "none");
-    return links.length ? [element("p", [element("b", `${heading}: `), ...links], "group")] : [];
+    if (!some.length && at === 0) links.push(having("undecided").length ? "not known yet, since time ran out" : "none");
+    const title = element("b", `${standing[0].toUpperCase()}${standing.slice(1)}: `);
+    return links.length ? [element("p", [title, ...links], standing === "suggested" ? "suggestion" : "")] : [];
   });
 }
 
 function variableDetails(x) {
   const others = everyone.filter((y) => y !== x);
   const datasets = study.datasets.filter((dataset) => x in dataset.has);
+  const linked = others.filter((y) => known(x, y).link).map((y) => pairLink(x, y, [named(y), ` ${known(x, y).link[0]}`]));
   const called = study.names[x] === study.variables[x] ? "" : ` Its name in the files is ${study.names[x]}.`;
   return [
     element("h2", named(x)),
     muted((study.tiers[x] === null ? "In no tier." : `In the tier ${study.tiers[x]}.`) + called),
-    element("h3", "Its causes"),
-    ...causesAmong(others.map((y) => [y, x]), GROUPS, (y) => named(y)),
-    element("h3", "Its effects"),
-    ...causesAmong(others.map((y) => [x, y]), GROUPS, (_, y) => named(y)),
-    element("h3", "Measured in"),
-    list(datasets.map((dataset) => sentence(dataset.name, dataset.has[x])), "findings"),
+    heading("Its causes"),
+    ...causesAmong(others.map((y) => [y, x]), STANDINGS, (y) => named(y)),
+    heading("Its effects"),
+    ...causesAmong(others.map((y) => [x, y]), STANDINGS, (_, y) => named(y)),
+    ...(linked.length ? [heading("Linked with"), list(linked)] : []),
+    heading("Measured in"),
+    list(datasets.map((dataset) => sentence(dataset.name, dataset.has[x]))),
   ];
 }
 
@@ -166,84 +206,99 @@ function overview() {
   return [
     element("h2", "Evidence and reasons"),
     muted("Select an edge, a variable or a cell of a table to see what it rests on. The arrow keys move between them, Enter comes here, and Escape goes back."),
-    element("h3", "Causes"),
-    element("div", causesAmong(pairs, GROUPS.slice(0, 1), (x, y) => [named(x), " causes ", named(y)]), "lines"),
+    heading("Causes"),
+    element("div", causesAmong(pairs, [study.grade], (x, y) => [named(x), " causes ", named(y)]), "lines"),
   ];
 }
 
 // Show two variables as a pair, one by itself, or none as the overview.
-function show(next) {
-  choice = next;
+function showChoice(choice) {
   const values = choice?.values ?? ["", ""];
   const [x, y = x] = values.filter((value) => value !== "").map(Number);
   const single = x !== undefined && x === y;
   for (const part of all("main [data-x]")) {
     const [a, b] = [Number(part.dataset.x), Number(part.dataset.y)];
-    const reversed = a === y && b === x && !(choice.cause && "cause" in part.dataset);
+    const reversed = a === y && b === x && !(choice.about === "cause" && part.dataset.about === "cause");
     part.classList.toggle("chosen", (a === x && b === y) || reversed);
-    part.classList.toggle("faded", single && a !== x && b !== x && part.matches("#graph g"));
+    part.classList.toggle("faded", single && a !== x && b !== x && part.matches(".graph g"));
   }
-  for (const node of all("#graph [data-node]")) {
+  for (const node of all(".graph [data-node]")) {
     node.classList.toggle("chosen", [x, y].includes(Number(node.dataset.node)));
   }
   light([]);
   document.documentElement.classList.toggle("selecting", choice !== null);
-  document.getElementById("close").hidden = choice === null;
+  byId("close").hidden = choice === null;
   pickers.forEach((picker, at) => {
     picker.value = values[at];
     for (const entry of picker.options) entry.disabled = entry.value !== "" && entry.value === values[1 - at];
   });
-  details.replaceChildren(...(x === undefined ? overview() : single ? variableDetails(x) : pairDetails(x, y, choice.cause)));
+  byId("details").replaceChildren(...(x === undefined ? overview() : single ? variableDetails(x) : pairDetails(x, y, choice.about)));
+  rove(all("#details .lines button"));
   panel.scrollTop = 0;
 }
 
-// Each choice is a step in the browser's history.
-function choose(next) {
-  if (JSON.stringify(next) !== JSON.stringify(choice)) history.pushState({ choice: next }, "");
+function show(next) {
+  const moved = JSON.stringify(next.choice) !== JSON.stringify(view.choice);
+  view = next;
+  if (!view.choice) opener = null;
+  if (panel && moved) showChoice(view.choice);
+  if (byId("suggest")) byId("suggest").checked = view.suggest;
+  if (byId("pag-picker")) byId("pag-picker").selectedIndex = view.pag;
+  all(".pag").forEach((pag, at) => pag.classList.toggle("waiting", at !== view.pag));
+}
+
+// Each change is a step in the browser's history.
+function go(change) {
+  const next = { ...view, ...change };
+  if (JSON.stringify(next) !== JSON.stringify(view)) history.pushState(next, "");
   show(next);
 }
 
-// A link to a section makes a step with no state, which keeps the choice.
+// A link to a section makes a step with no state, which keeps the view. Nothing leads back from there.
 function follow() {
-  if (history.state) show(history.state.choice);
-  else history.replaceState({ choice }, "");
+  opener = null;
+  if (history.state) show(history.state);
+  else history.replaceState(view, "");
 }
 
-const bringIntoView = (part) => part.scrollIntoView({ block: "nearest", inline: "nearest" });
+const bringIntoView = (part) => part?.scrollIntoView({ block: "nearest", inline: "nearest" });
+const ABOUT = { cause: "cause", link: "cause", suggested: "suggested" };
 
 function activate(target, byKeyboard) {
-  const part = target.closest("[data-x], #graph [data-node], #look-up");
+  const part = target.closest("[data-x], .graph [data-node], #look-up");
   if (!part) return false;
-  const { x, y, node, edge } = part.dataset;
+  const { x, y, node, edge, about } = part.dataset;
   const inPanel = panel.contains(part);
-  choose({ values: [x ?? node ?? "", y ?? ""], cause: "cause" in part.dataset || edge === "cause" });
+  // The label of a line stands for that line.
+  const line = edge ?? part.closest("svg")?.querySelector(`[data-edge][data-x="${x}"][data-y="${y}"]`)?.dataset.edge;
+  go({ choice: { values: [x ?? node ?? "", y ?? ""], about: about ?? ABOUT[line] ?? "edge" } });
   if (!inPanel) bringIntoView((opener = part));
   if (inPanel || byKeyboard) panel.focus({ preventScroll: true });
   return true;
 }
 
-function goBack() {
-  opener?.focus({ preventScroll: true });
-  if (opener) bringIntoView(opener);
+function goBack(to = opener) {
+  to?.focus({ preventScroll: true });
+  bringIntoView(to);
 }
 
 function dismiss() {
-  const hadFocus = panel.contains(document.activeElement);
-  choose(null);
-  if (hadFocus) goBack();
+  const to = panel.contains(document.activeElement) ? opener : null;
+  go({ choice: null });
+  goBack(to);
 }
 
 // Tabbing out of either end of the panel returns to what opened it.
 function leave(event) {
-  const stops = [panel, ...all("select, button:not([hidden]), summary", panel)];
+  const stops = [panel, ...all("select, button, summary", panel).filter((stop) => stop.checkVisibility())];
   const at = stops.indexOf(event.target);
-  if (event.key !== "Tab" || !opener || !choice || !(event.shiftKey ? at <= 1 : at === stops.length - 1)) return;
+  if (event.key !== "Tab" || !opener || !(event.shiftKey ? at <= 1 : at === stops.length - 1)) return;
   event.preventDefault();
   goBack();
 }
 
 // A group of parts is one tab stop, and the arrow keys move within it.
-function rove(parts, next) {
+function rove(parts, next = (part, down, right) => parts[parts.indexOf(part) + down + right]) {
   parts.forEach((part, at) => {
     part.setAttribute("tabindex", at ? -1 : 0);
     part.addEventListener("keydown", (event) => {
@@ -265,18 +320,24 @@ function nextCell(cell, down, right) {
 }
 
 function setUpPanel() {
-  document.getElementById("download").href = URL.createObjectURL(new Blob([study.figure], { type: "image/svg+xml" }));
   for (const edge of all(".drawing [data-edge]")) {
     const hit = edge.querySelector("path").cloneNode();
     hit.classList.add("hit");
     hit.setAttribute("stroke", "transparent");
     edge.append(hit);
   }
-  for (const parts of [all("#graph [data-edge]"), all("#graph [data-node]")]) {
-    for (const part of parts) part.setAttribute("role", "button");
-    rove(parts, (part, down, right) => parts[parts.indexOf(part) + down + right]);
+  for (const { dataset } of all(".drawing [data-of]")) {
+    Object.assign(dataset, { x: study.names.indexOf(dataset.cause), y: study.names.indexOf(dataset.of), about: "cause" });
   }
-  rove(all("#matrix td[data-x]"), nextCell);
+  for (const drawing of all(":is(.graph, #estimate) .drawing")) {
+    for (const parts of [all("[data-edge], [data-of]", drawing), all("[data-node]", drawing)]) {
+      for (const part of parts) part.setAttribute("role", "button");
+      rove(parts);
+    }
+  }
+  const cells = all("#matrix td[data-x]");
+  for (const cell of cells) cell.title = `${study.variables[cell.dataset.x]} on ${study.variables[cell.dataset.y]}: ${meaning(cell)}`;
+  rove(cells, nextCell);
 
   document.addEventListener("click", (event) => activate(event.target, event.detail === 0));
   document.addEventListener("keydown", (event) => {
@@ -284,30 +345,76 @@ function setUpPanel() {
     const pressed = ["Enter", " "].includes(event.key) && !event.target.matches("button");
     if (pressed && activate(event.target, true)) event.preventDefault();
   });
-  document.getElementById("close").addEventListener("click", dismiss);
+  byId("close").addEventListener("click", dismiss);
   panel.addEventListener("keydown", leave);
   for (const picker of pickers) {
-    picker.addEventListener("change", () => choose({ values: pickers.map(({ value }) => value), cause: true }));
+    picker.addEventListener("change", () => go({ choice: { values: pickers.map(({ value }) => value), about: "cause" } }));
   }
-  addEventListener("popstate", follow);
-  show(null);
-  follow();
+  showChoice(null);
 }
 
-function setUpBrowser(picker) {
-  const pags = all(".pag");
-  const turn = (at) => {
-    picker.selectedIndex = (at + pags.length) % pags.length;
-    pags.forEach((pag, other) => pag.classList.toggle("waiting", other !== picker.selectedIndex));
+const MEANINGS = Object.fromEntries(all(".key .sign").map((sign) => [sign.classList[1], sign.nextSibling.data]));
+
+// What the key says of a cell of the table of causes.
+function meaning(cell, suggest = false) {
+  return MEANINGS[!suggest && cell.querySelector(".unsuggested") ? "sometimes" : cell.classList[0]];
+}
+
+function download(name, type, text) {
+  Object.assign(element("a", []), { download: name, href: URL.createObjectURL(new Blob([text], { type })) }).click();
+}
+
+// The drawing is copied now, before anything is added to it or chosen in it.
+function figureSaver(button) {
+  const shapes = byId(button.dataset.figure).cloneNode(true);
+  return () => {
+    const figure = button.querySelector("template").content.firstElementChild.cloneNode(true);
+    figure.querySelector("[data-slot]").replaceWith(...shapes.cloneNode(true).childNodes);
+    download(`${button.dataset.figure}.svg`, "image/svg+xml", new XMLSerializer().serializeToString(figure));
   };
-  picker.addEventListener("change", () => turn(picker.selectedIndex));
-  document.getElementById("previous").addEventListener("click", () => turn(picker.selectedIndex - 1));
-  document.getElementById("next").addEventListener("click", () => turn(picker.selectedIndex + 1));
-  turn(0);
 }
 
+// Words stand for signs, and an apostrophe keeps a spreadsheet from running a cell.
+function field(cell) {
+  const copy = cell.cloneNode(true);
+  for (const part of all(".screen, .more, details", copy)) part.remove();
+  const text = cell.matches("#matrix [data-x]") ? meaning(cell, view.suggest) : copy.textContent.trim().replace(/\s+/g, " ");
+  const runs = /^'*[=+\-@]/.test(text) && Number.isNaN(Number(text));
+  return `"${runs ? "'" : ""}${text.replaceAll('"', '""')}"`;
+}
+
+const tableSaver = ({ dataset }) => () => {
+  const shown = (part) => !part.matches(".printed, th.tier") && (view.suggest || !part.matches(".suggestion"));
+  const rows = all(`[data-table="${dataset.rows}"] tr`).filter(shown).map((row) => [...row.cells].filter(shown).map(field));
+  download(`${dataset.rows}.csv`, "text/csv", `\ufeff${rows.join("\r\n")}\r\n`);
+};
+
+for (const button of all(".save")) {
+  button.hidden = false;
+  button.addEventListener("click", (button.dataset.figure ? figureSaver : tableSaver)(button));
+}
+
+// A scenario opens to its command, and to its changes if it has any.
+for (const row of all("[data-opens]")) {
+  row.addEventListener("click", ({ target }) => {
+    const changes = byId(row.dataset.opens);
+    row.querySelector(".more").hidden = false;
+    if (!changes || target.closest(".more")) return;
+    changes.open = true;
+    changes.scrollIntoView();
+    changes.querySelector("summary").focus();
+  });
+}
+
+const turn = (pag) => go({ pag: (pag + all(".pag").length) % all(".pag").length });
+byId("pag-picker")?.addEventListener("change", ({ target }) => turn(target.selectedIndex));
+byId("previous")?.addEventListener("click", () => turn(view.pag - 1));
+byId("next")?.addEventListener("click", () => turn(view.pag + 1));
+byId("suggest")?.addEventListener("change", ({ target }) => go({ suggest: target.checked }));
 if (panel) setUpPanel();
-all("#pag-picker").forEach(setUpBrowser);
+addEventListener("popstate", follow);
+show(view);
+follow();
 
 // Paper cannot be unfolded.
 let unfolded = [];

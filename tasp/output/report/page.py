@@ -3,89 +3,105 @@
 from functools import partial
 from importlib.resources import files
 from math import ceil
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 from urllib.parse import quote
 
 import jinja2
 
-from tasp.analysis.explain.wording import sentences
 from tasp.analysis.report.result import FIRST_PAGS, Report
-from tasp.answer.grade import if_truly_zero
-from tasp.answer.grades import Cause, Grades, given_up
+from tasp.answer import contradictions
+from tasp.answer.grade import BASIS, PARTIAL, if_truly_zero
+from tasp.answer.grades import Grades, given_up
 from tasp.budget import Status
-from tasp.evidence.sources import is_fallible, sources_of
+from tasp.evidence.sources import sources_of
 from tasp.exact.stability import READING, STABLE
 from tasp.graphs.edges import Edge, Kind
 from tasp.numerals import amount, counted, percent
-from tasp.output.methods import label
+from tasp.output import effects
 from tasp.output.picture import marks
 from tasp.output.picture.lettering import printable
 from tasp.output.picture.placement import NO_TIER
-from tasp.output.picture.plate import Plate, composed
+from tasp.output.picture.plate import Plate
 from tasp.output.picture.scene import Scene, straight
 from tasp.output.picture.svg import FONT_FAMILY, to_svg
 from tasp.output.report import claims, sources
 from tasp.output.report.comparison import compare
-from tasp.output.report.details import details, statement_and_source
+from tasp.output.report.details import details
+from tasp.output.report.drawings import frame, names_width
 from tasp.output.report.estimate import estimate_section
 from tasp.output.report.notes import by_gravity
+from tasp.output.report.pairs import Pairs
 from tasp.output.report.sheets import sheets
+from tasp.output.report.words import Words
 from tasp.output.scenarios import reversal, scenario_grade
 from tasp.output.subject import Link
 
-_SIGNS: dict[Cause, tuple[str, str]] = {
-    "always": ("●", "in every solution"),
-    "never": ("·", "in no solution"),
-    "sometimes": ("○", "in some solutions"),
-    "suggested": ("(●)", "open, but suggested"),
-    "doubted": ("(\N{MULTIPLICATION SIGN})", "open, but suggested not to"),
-    "assumed": ("◆", "assumed by the knowledge"),
-    "barred": ("◇", "ruled out by the knowledge"),
-    "later": ("", "ruled out by the tiers"),
-    "undecided": ("?", "undecided"),
-}
-_FIRM_SIGNS: dict[Cause, tuple[str, str]] = _SIGNS | {
-    "always": ("●", "firm cause"),
-    "never": ("\N{MULTIPLICATION SIGN}", "firmly ruled out"),
-    "sometimes": ("○", "open"),
-}
 _MOST_IN_MATRIX = 120
 _PRINTED_COLUMNS = 30
 
 
-def render(report: Report, grades: Grades, plates: list[Plate]) -> str:
-    """`plates` are the figure of the consensus and one for each PAG, or none if no graph fits."""
+class Plates(NamedTuple):
+    graph: Plate
+    suggested: Plate | None
+    pags: list[Plate]
+
+
+class Section(NamedTuple):
+    id: str
+    """It names the template in `sections/` too."""
+    tab: str
+    shown: object
+    suggested: bool = False
+    """Whether it stands behind the switch."""
+
+
+def _sections(report: Report, grades: Grades, solved: bool) -> list[Section]:
+    firm, suggested = solved and grades.grade == "firm", grades.suggestion is not None
+    every = (
+        Section("conflict", "Conflict", not solved),
+        Section("consensus", "Graph", solved),
+        Section("firm", "Firm", firm),
+        Section("links", "Links", firm and (grades.links.searched or not grades.links.finished)),
+        Section("suggested", "Suggested", solved and suggested, True),
+        Section("causes", "Causes", solved),
+        Section("edges", "Edges", solved and not firm),
+        Section("estimate", "Effects", report.estimate),
+        Section("datasets", "Datasets", True),
+        Section("dropped", "Given up", solved and not report.consensus.settings.firm, suggested),
+        Section("pags", "PAGs", solved, suggested),
+        Section("scenarios", "What if", report.whatif),
+        Section("trust", "Trust", True),
+        Section("settings", "Settings", True),
+    )
+    return [section for section in every if section.shown]
+
+
+def render(report: Report, grades: Grades, plates: Plates | None) -> str:
+    """There are no `plates` if no graph fits."""
     folder = files("tasp.output.report")
-    study, answer = report.study, report.consensus
+    study, answer, words = report.study, report.consensus, Words(report.study)
     groups = [*zip(study.tiers.names, study.tiers.groups, strict=True)]
     groups.append((NO_TIER, tuple(v for v in study.variables if v not in study.tiers.rank)))
-    order = grades.order
     return _template().render(
-        sentences=partial(sentences, tiers=study.tiers),
-        label=partial(label, study),
         css=(folder / "page.css").read_text(encoding="utf-8") + "".join(map(_glyph_rule, get_args(Kind))),
         js=(folder / "page.js").read_text(encoding="utf-8"),
+        sections=_sections(report, grades, plates is not None),
         report=report,
         study=study,
         answer=answer,
         grades=grades,
+        plates=plates,
+        words=words,
+        label=words.name,
         firm=grades.grade == "firm",
         zero=if_truly_zero(answer.settings.smallest_effect),
         notes=by_gravity(report.notes),
         index={name: at for at, name in enumerate(study.variables)},
-        order=order,
-        blocks=_blocks(order),
+        order=grades.order,
+        blocks=_blocks(grades.order),
         openers={group[0]: (name, len(group)) for name, group in groups if group and study.tiers.rank},
-        sources=sources,
         datasets=sources_of(study),
-        apart=study.never_together(),
-        most=claims.MOST_ROWS,
-        graph=plates[0] if plates else None,
-        statistical=is_fallible(study),
         stability=answer.stability,
-        how_to_read_stability=READING,
-        stable=STABLE,
-        comparison=report.whatif and compare(report.whatif),
         **(_solutions(report, grades, plates) if plates else {}),
     )
 
@@ -95,22 +111,21 @@ def _template() -> jinja2.Template:
         loader=jinja2.PackageLoader("tasp.output.report", "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    filters = (
-        amount,
-        counted,
-        estimate_section,
-        percent,
-        reversal,
-        scenario_grade,
-        sheets,
-        statement_and_source,
-        to_svg,
-    )
-    environment.filters |= {function.__name__: function for function in filters}
-    environment.globals["font_family"] = FONT_FAMILY
+    filters = (amount, by_gravity, compare, counted, estimate_section, frame, names_width, percent, reversal)
+    environment.filters |= {f.__name__: f for f in (*filters, scenario_grade, sheets, to_svg)}
+    environment.globals |= {
+        "basis": BASIS,
+        "contradictions": contradictions,
+        "effects": effects,
+        "font_family": FONT_FAMILY,
+        "how_to_read_stability": READING,
+        "most": claims.MOST_ROWS,
+        "partial": PARTIAL,
+        "sources": sources,
+        "stable": STABLE,
+    }
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template("page.html")
 
@@ -128,23 +143,20 @@ def _glyph_rule(kind: Kind) -> str:
     return f'.glyph[data-kind="{kind}"] {{ background-image: url("data:image/svg+xml,{image}"); }}\n'
 
 
-def _solutions(report: Report, grades: Grades, plates: list[Plate]) -> dict[str, Any]:
-    answer, firm = report.consensus, grades.grade == "firm"
-    dropped = sorted(given_up(answer).items(), key=lambda item: -(item[0].weight or 0))
+def _solutions(report: Report, grades: Grades, plates: Plates) -> dict[str, Any]:
+    pairs = Pairs(grades, report.estimate)
+    dropped = sorted(given_up(report.consensus).items(), key=lambda item: -(item[0].weight or 0))
     return {
+        "pairs": pairs,
         "tiles": list(claims.tiles(grades)),
-        "signs": {
-            kind: sign for kind, sign in (_FIRM_SIGNS if firm else _SIGNS).items() if grades.count(kind)
-        },
+        "signs": claims.signs(grades),
         "has_matrix": len(grades.order) <= _MOST_IN_MATRIX,
-        "found": claims.firm_causes(report, grades, "always") if firm else [],
-        "denied": claims.firm_causes(report, grades, "never") if firm else [],
-        "edge_groups": claims.edges(report, grades),
-        "suggested_groups": claims.edges(report, grades, suggested=True),
+        "causes": partial(claims.causes, report, grades),
+        "edges": partial(claims.edges, report, grades),
+        "links": claims.links(grades),
         "dropped": [(finding, by, report._reasons[-1].conflicts.get(finding)) for finding, by in dropped],
-        "pags": plates[1:],
-        "pags_summary": _pags_summary(report, len(plates) - 1),
-        "details": details(report, grades) | {"figure": to_svg(composed(plates[0]))},
+        "pags_summary": _pags_summary(report, len(plates.pags)),
+        "details": details(report, pairs),
     }
 
 
