@@ -55,7 +55,7 @@ def fitted(regression: Regression, model: Model, plan: Plan, *, checked: bool = 
     if model.y in source.randomised:
         return Fitted(regression, replace(shown, left_out=f"{model.y} was set at random in it"))
 
-    have = [name for name in regression.usable(model) if name not in ends]
+    have = [name for name in source.variables if name not in ends]
     if trial and plan.basis != "own":
         # Adjustment only adds precision here, which is not worth one randomised person.
         given = tuple(v for v in plan.before if v in have and regression.complete((*ends, v)) == rows)

@@ -21,7 +21,7 @@ from tasp.analysis.effect.result import (
 from tasp.evidence.regression.borrowing import Difference, Joint
 from tasp.evidence.regression.choice import Regression
 from tasp.evidence.regression.fit import Fit, Model, Slope, Step, Unfit, over_datasets
-from tasp.evidence.regression.parts import Part, risk_ratio
+from tasp.evidence.regression.parts import Part, risk_ratios
 from tasp.study.names import listed
 
 _UNLIKE_P = 0.001
@@ -175,7 +175,7 @@ def _lent(lender: Regression, model: Model, plain: Headline, names: Sequence[str
     source = lender.source
     if source.fixed or {*source.randomised} & {model.y, *names}:
         return ()
-    has_y, own = model.y in source.variables, [name for name in names if name in lender.usable(model)]
+    has_y, own = model.y in source.variables, [name for name in names if name in source.variables]
     if has_y and model.x in source.variables:
         fit = next((fit for fit in plain.fits if fit.regression is lender), None)
         return tuple(name for name in own if fit and name not in fit.shown.lacks)
@@ -188,8 +188,5 @@ def _ratios(slopes: Sequence[Slope], plain: Headline, model: Model) -> list[Slop
     if model.measure != "risk difference" or not (rows := sum(fit.rows for fit in fits)):
         return [None] * len(slopes)
     risk = sum(fit.mean * fit.rows for fit in fits) / rows
-    if model.x not in model.levels:
-        return [risk_ratio(slopes[0], risk, None)]
     shares = [sum(s.mean * f.rows for f in fits if (s := f.steps[at])) / rows for at in range(len(slopes))]
-    base = risk - sum(share * slope.estimate for share, slope in zip(shares, slopes, strict=True))
-    return [risk_ratio(s, base + share * s.estimate, share) for s, share in zip(slopes, shares, strict=True)]
+    return risk_ratios(slopes, risk, shares if model.x in model.levels else None)

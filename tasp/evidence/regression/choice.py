@@ -5,11 +5,12 @@ from typing import NamedTuple, Protocol
 
 from tasp.errors import InputError, suggestion
 from tasp.evidence.regression.fit import Fit, Measure, Model
-from tasp.evidence.regression.moments import MomentRegression
 from tasp.evidence.regression.parts import Part
 from tasp.evidence.regression.rows import RowRegression
+from tasp.evidence.regression.sums import SumsRegression
 from tasp.evidence.source import Source
 from tasp.evidence.sources import sources_of
+from tasp.study.aggregates import SummarySet
 from tasp.study.datasets import ColumnType, RowSet
 from tasp.study.names import known_as
 from tasp.study.study import Study
@@ -22,9 +23,6 @@ class Regression(Protocol):
         """Return what its effects on a variable are."""
 
     def has_unit(self, name: str) -> bool: ...
-
-    def usable(self, model: Model) -> Sequence[str]:
-        """Return the variables that it can adjust for."""
 
     def complete(self, names: Sequence[str]) -> int:
         """Return the number of rows that have all these variables."""
@@ -46,15 +44,17 @@ class Choice(NamedTuple):
     obstacle: str
 
 
+def _regression(source: Source) -> Regression:
+    if isinstance(dataset := source.dataset, RowSet):
+        return RowRegression(source, dataset)
+    assert isinstance(dataset, SummarySet), "whatever measures has rows or their sums"
+    return SumsRegression(source, dataset)
+
+
 def choose(study: Study, x: str, y: str, reference: str | None = None) -> Choice:
     """The first level of x is the reference, unless another is named."""
     sources = [source for source in sources_of(study) if source.measures]
-    regressions: list[Regression] = [
-        RowRegression(source, source.dataset)
-        if isinstance(source.dataset, RowSet)
-        else MomentRegression(source)
-        for source in sources
-    ]
+    regressions = list(map(_regression, sources))
     both = [own for own in regressions if {x, y} <= {*own.source.variables}]
     columns = {name: column for source in sources for name, column in source.columns.items() if column.levels}
     levels = {name: column.levels for name, column in columns.items()}

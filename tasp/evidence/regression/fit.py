@@ -15,6 +15,8 @@ Measure: TypeAlias = Literal["mean difference", "risk difference", "hazard ratio
 Term: TypeAlias = tuple[str, str | None]
 """A variable, and the level that the term indicates. A number has no level."""
 
+_COLLINEAR = 1e-9
+
 
 class Unfit(Exception):
     """There is no honest number. The message is a clause, such as "it has only 3 events"."""
@@ -133,6 +135,27 @@ def inverted(matrix: Floats) -> Floats:
 
 def solved_for(matrix: Floats, right: Floats) -> Floats:
     return np.asarray(np.linalg.solve(matrix, right), float)
+
+
+def independent(covariance: Floats, order: list[int]) -> list[int]:
+    """Return the terms that those before them in `order` do not determine."""
+    left, kept = covariance.copy(), []
+    for at in order:
+        if left[at, at] > _COLLINEAR * covariance[at, at]:
+            kept.append(at)
+            left -= np.outer(left[at], left[at]) / left[at, at]
+    return kept
+
+
+def shifts_of(
+    strengths: Mapping[str, Strength], bread: Floats, beta: Floats, at: int, blocks: Mapping[str, list[int]]
+) -> dict[str, Strength]:
+    """Add how far a coefficient moves without each block, from the inverse information `bread`."""
+
+    def shift(block: list[int]) -> float:
+        return float(-bread[at, block] @ np.linalg.pinv(bread[np.ix_(block, block)]) @ beta[block])
+
+    return {name: strengths[name]._replace(shift=shift(block)) for name, block in blocks.items()}
 
 
 def strengths_of(precision: Floats, at: int, blocks: Mapping[str, list[int]]) -> dict[str, Strength]:

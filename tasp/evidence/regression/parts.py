@@ -1,6 +1,6 @@
 """What one dataset gives to an estimate that borrows across datasets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,18 +41,27 @@ def normal_errors(correlations: Floats, rows: float) -> Floats:
     return errors
 
 
-def risk_ratio(difference: Slope, risk: float, exposed: float | None) -> Slope | None:
-    """Turn a risk difference into a log risk ratio, given the risk of all and the share that is `exposed`.
+def risk_ratios(
+    differences: Sequence[Slope], risk: float, shares: Sequence[float] | None
+) -> list[Slope | None]:
+    """Turn risk differences into log risk ratios, given the risk of all and the share at each level.
 
-    For a continuous exposure there is no such share, and the ratio is that at the mean.
+    A continuous exposure has no shares, and its ratio is that at the mean.
     """
-    base = risk - (exposed or 0) * difference.estimate
-    if exposed is None:
-        return (
-            Slope(difference.estimate / risk, difference.error / risk, difference.freedom)
-            if risk > 0
-            else None
-        )
-    if not min(base, other := base + difference.estimate) > 0:
-        return None
-    return Slope(float(np.log(other / base)), difference.error * risk / (base * other), difference.freedom)
+    if shares is None:
+        return [
+            Slope(own.estimate / risk, own.error / risk, own.freedom) if risk > 0 else None
+            for own in differences
+        ]
+    base = risk - sum(share * own.estimate for share, own in zip(shares, differences, strict=True))
+    ratios: list[Slope | None] = []
+    for share, (difference, error, freedom) in zip(shares, differences, strict=True):
+        if min(base, other := base + difference) > 1e-9:
+            ratios.append(
+                Slope(
+                    float(np.log(other / base)), error * (base + share * difference) / (base * other), freedom
+                )
+            )
+        else:
+            ratios.append(None)
+    return ratios

@@ -17,6 +17,7 @@ from tasp.evidence.regression.fit import (
     Unfit,
     noise_of,
     over_imputations,
+    shifts_of,
     strengths_of,
 )
 from tasp.evidence.regression.models import Solved, solve, standardised
@@ -45,9 +46,6 @@ class RowRegression:
 
     def has_unit(self, name: str) -> bool:
         return True
-
-    def usable(self, model: Model) -> Sequence[str]:
-        return self.dataset.variables
 
     def complete(self, names: Sequence[str]) -> int:
         columns = [self.dataset.variables.index(name) for name in names]
@@ -198,10 +196,9 @@ def _steps(solved: Solved, model: Model, places: list[int]) -> Iterator[Step]:
             slope, ratio = _risks(solved, model, at, places)
             damping = ratio.estimate / own.estimate if ratio and own.estimate else 1.0
         strengths = strengths_of(precision, at, blocks)
-        for name, block in blocks.items() if ratio else ():
-            moved = solved.bread[at, block] @ np.linalg.pinv(solved.bread[np.ix_(block, block)])
-            shift = -damping * float(moved @ solved.coefficients[block]) / sample.spreads[at]
-            strengths[name] = strengths[name]._replace(shift=float(shift))
+        if ratio:
+            beta = solved.coefficients * damping / sample.spreads[at]
+            strengths = shifts_of(strengths, solved.bread, beta, at, blocks)
         if not 0 < slope.error < np.inf:
             raise Unfit("the model cannot be fitted to it")
         mean, spread = float(sample.means[at]), float(sample.spreads[at])

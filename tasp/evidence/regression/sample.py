@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tasp.evidence.associations import Floats, Integers
-from tasp.evidence.regression.fit import Model, Term
+from tasp.evidence.regression.fit import Model, Term, independent
 from tasp.study.datasets import RowSet
 from tasp.study.events import EventSet
-
-_COLLINEAR = 1e-9
 
 
 @dataclass(frozen=True)
@@ -95,13 +93,7 @@ class Sample:
         return totals
 
     def independent(self, order: list[int]) -> list[int]:
-        """Return the terms that those before them in `order` do not determine."""
-        left, kept = self.correlations.copy(), []
-        for at in order:
-            if left[at, at] > _COLLINEAR:
-                kept.append(at)
-                left -= np.outer(left[at], left[at]) / left[at, at]
-        return kept
+        return independent(self.correlations, order)
 
     def groups(self, places: list[int]) -> list[NDArray[np.bool_]]:
         """Return the rows at the reference of a variable with these terms, and then at each other level."""
