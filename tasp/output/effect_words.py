@@ -133,7 +133,7 @@ class Words:
             names, figures = self.names(own.variables, 4), self.each(own.figures)
             unsure, several = f"{names} may come before or after {self.x}", len(own.variables) > 1
             if own.kind == "omitted":
-                yield f"Adjusted for {names} too, it is {figures}."
+                yield f"With {names} added to the set, it is {figures}."
             elif own.kind == "unsure" and own.differs:
                 late, early = ("mediators", "confounders") if several else ("a mediator", "a confounder")
                 yield f"{unsure}. As {late}, the effect is as above. As {early}, it is {figures}."

@@ -176,7 +176,7 @@ class TotalEffect(Result):
         if self.method == "borrowed":
             sentences.append("The datasets share their correlations and effects, which are about linear.")
         elif lacking:
-            sentences.append("Those that a dataset lacks matter little.")
+            sentences.append("A confounder that a dataset lacks matters little.")
         return tuple(sentences)
 
     def to_dict(self) -> dict[str, Any]:

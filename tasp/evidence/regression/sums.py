@@ -36,7 +36,7 @@ from tasp.study.datasets import ColumnType
 
 _SPARE_ROWS = 5
 _ERRORS = "there were no rows, so the fit was by least squares from cross-products, with classical errors"
-_UNCHECKED = "there are no rows, so the errors are not robust, and overlap and curves are not checked"
+_UNCHECKED = "overlap and curves are not checked, and the errors are not robust: that takes the rows"
 
 
 class _Moments(NamedTuple):
