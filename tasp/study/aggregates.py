@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from tasp.errors import InputError
 from tasp.study.datasets import ColumnType, Dataset
 from tasp.study.limits import FEWEST_ROWS
-from tasp.study.names import brief
+from tasp.study.names import brief, listed
 from tasp.study.sources import Data, PathLike, is_frame, is_path
 
 if TYPE_CHECKING:
@@ -149,11 +149,14 @@ class CorrelationSet(SummarySet):
 
 
 class Remark(NamedTuple):
-    """A warning about a site's data, in words that show none of them."""
+    """Something about a site's data, in words that show none of them."""
 
     kind: str
     variables: tuple[str, ...]
     text: str
+
+    def __str__(self) -> str:
+        return self.text + f": {listed(self.variables, 12)}" * bool(self.variables) + "."
 
 
 class Remarks(NamedTuple):
@@ -164,5 +167,4 @@ class Remarks(NamedTuple):
     unused: tuple[str, ...] = ()
     """The columns that are no variables, or are held back whole. Tiers may still name them."""
     warnings: tuple[Remark, ...] = ()
-    held_back: tuple[str, ...] = ()
-    """In sentences."""
+    held_back: tuple[Remark, ...] = ()

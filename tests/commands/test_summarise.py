@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import tasp
+from tasp import summarise
 from tasp.budget import Budget
-from tasp.commands.summarise import summarise
 from tasp.evidence.moments import Recoding
 from tasp.evidence.source import View
 from tasp.evidence.sources import sources_of
@@ -226,7 +226,7 @@ def test_a_grave_warning_travels(site):
     path = site("east", chain().assign(a=lambda f: f.a.round().mask(f.index < 30, 999)))
     (note,) = tasp.Study(path).notes
     assert isinstance(note, Grave)
-    assert "codes for a missing value ('a')" in note
+    assert "codes for a missing value: 'a'" in note
 
 
 @pytest.mark.parametrize("kind", ["summary", "correlations"])
@@ -267,6 +267,11 @@ def test_a_damaged_file_is_refused_with_the_place(site, change, message):
     path.write_text(json.dumps(document))
     with pytest.raises(tasp.InputError, match=message):
         tasp.Study(Summary(path))
+
+
+def test_a_summary_is_not_taken_for_rows(site):
+    with pytest.raises(tasp.InputError, match="Write `summary` in place of `file`"):
+        tasp.Study(tasp.Data(site("east", chain(100))))
 
 
 def test_a_file_that_was_cut_short_is_refused(site):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import tasp
-from tasp.commands.summarise import summarise
+from tasp import summarise
 
 
 @pytest.fixture
@@ -108,7 +108,7 @@ def test_a_few_imputed_values_leave_no_trace(told):
 
     first, second = told(imputed(0.1)), told(imputed(0.4))
     assert first == second
-    assert "imputed in fewer than 5 rows" in first["held_back"][0]
+    assert "imputed in fewer than 5 rows" in first["held_back"][0]["text"]
 
 
 def test_imputations_are_given_as_one_table(told):
@@ -140,14 +140,24 @@ def test_a_small_cell_costs_only_its_pair(told):
     terms, (_, double) = document["groups"][0]["terms"], sums(document["groups"][0])
     hidden = {(terms[a]["variable"], terms[b]["variable"]) for a, b in np.argwhere(np.isnan(double))}
     assert {pair for pair in hidden if {"x", "y"} & set(pair)} == {("x", "y"), ("y", "x")}
-    assert "'x' with 'y'" in document["held_back"][0]
+    assert "'x' with 'y'" in document["held_back"][0]["text"]
 
 
 def test_three_tables_do_not_give_a_count_away(told):
     cells = [cell for cell in product((0, 1), repeat=3) for _ in range(1 if len(set(cell)) == 1 else 30)]
     document = told(pd.DataFrame(cells, columns=list("xyz")).join(normal(len(cells))))
     assert not list(faults(document))
-    assert "No test can hold both" in document["held_back"][0]
+    assert "No test can hold both" in document["held_back"][0]["text"]
+
+
+def test_what_follows_for_a_reader_who_knows_an_empty_cell_is_guarded_too(told):
+    at = np.arange(400)
+    frame = normal(400).assign(ever=at < 200, now=at < 192)
+    assert not {"ever", "now"} <= set(names_in(told(frame)))
+    (group,) = told(frame.assign(now=at < 150, x=(at % 2 == 0) & ((at < 154) | (at >= 200))))["groups"]
+    place = {term["variable"]: at for at, term in enumerate(group["terms"]) if term.get("category") == "1"}
+    double = sums(group)[1]
+    assert np.isnan(double[place["ever"], place["x"]] - double[place["now"], place["x"]])
 
 
 def test_a_held_back_count_does_not_follow_from_a_total(told):

@@ -3,9 +3,10 @@
 Groups share no row, so nothing follows from the difference between two. Within a group:
 
 - The product of a category with a value gives that category's mean. So a category counts as a group too.
-- The product of two categories is a count, and the margins give the rest of their table. Even an empty cell
-  is held back: with it, the cells of a third variable follow. Three tables also fix the number of rows in
-  which one category differs from both others.
+- The product of two categories is a count, and the margins give the rest of their table. Three tables also
+  fix the number of rows in which one category differs from both others.
+- An empty cell is held back too, but a reader may know it: no current smoker has never smoked. So the former
+  smokers, who follow by subtraction, count as a category.
 - Four terms (1, the value, its score and the square) can be solved for four categories. So a number with four
   values counts as a category. With five or six, a search can still find their counts.
 - Where most rows have one value, the products are those of the few other rows.
@@ -93,7 +94,10 @@ def release(variables: Mapping[str, Variable], weights: Floats) -> Release:
         dropped[name] = Reason.RARE
         kept.remove(name)
     copies = range(max(len(v.values) for v in variables.values()))
-    small = {pair for at in copies for pair in _small_cells({n: cells[n][at] for n in kept}, weights)}
+    fewest = fewest_rows(len(kept))
+    small = {pair for at in copies for pair in _small_cells({n: cells[n][at] for n in kept}, weights, fewest)}
+    dropped |= {x: Reason.ISOLATING for x, y in small if x == y}
+    kept = [name for name in kept if name not in dropped]
     while True:
         pairs = frozenset(pair for pair in small if set(pair).issubset(kept))
         faults = (_joint_fault({n: variables[n] for n in kept}, at, pairs) for at in copies)
@@ -172,31 +176,37 @@ def _fault(variable: Variable, cells: list[_Cells], weights: Floats) -> Reason |
     return Reason.DOMINATED if shown and any(is_dominated(copy, weights) for copy in values) else None
 
 
-def _small_cells(cells: Mapping[str, _Cells], weights: Floats) -> Iterator[tuple[str, str]]:
+def _small_cells(cells: Mapping[str, _Cells], weights: Floats, fewest: int) -> Iterator[tuple[str, str]]:
+    """Yield the pairs whose products are held back. A variable with itself must be held back whole."""
     names = [name for name, own in cells.items() for _ in own.crossed]
     if len(set(names)) < 2:
         return
     members = np.vstack([own.crossed for own in cells.values()]).astype(np.float32)
     owner, exact = np.unique(names, return_inverse=True)[1], np.array([cells[name].exact for name in names])
     counts, apart, both = (members @ members.T).astype(float), owner[:, None] != owner, np.outer(exact, exact)
-    enough = counts >= SMALLEST_COUNT
+    enough, sizes = counts >= SMALLEST_COUNT, counts.diagonal()
     if np.ptp(weights) > 0:
         enough &= _enough(*((members * own) @ members.T for own in (weights, weights**2)))
     small = apart & ~enough & (both | (counts > 0))
+    for a, b in np.argwhere(np.triu(apart & both & (counts == 0))):
+        small[b] |= apart[a] & apart[b] & exact & _is_small(sizes - counts[a] - counts[b])
+        small[b, b] |= 0 < len(weights) - sizes[a] - sizes[b] < fewest
     same = (~apart).astype(float)
-    known = apart & both & (same @ small @ same == 0)
-    sizes = counts.diagonal()
+    known = apart & both & (same @ (small | small.T) @ same == 0)
     for a in np.flatnonzero(exact):
         # The rows with a but neither b nor c, and those with both but not a. Then those with all or none.
         differing = sizes[a] - counts[a, :, None] - counts[a] + counts
-        agreeing = len(weights) - 2 * sizes[a] - sizes[:, None] - sizes + 2 * (counts[a, :, None] + counts[a])
-        few = np.array([differing, agreeing + differing])
-        found = known & np.outer(known[a], known[a]) & ((few > 0) & (few < SMALLEST_COUNT)).any(axis=0)
+        alike = len(weights) - sizes[a] - sizes[:, None] - sizes + counts[a, :, None] + counts[a] + counts
+        found = known & np.outer(known[a], known[a]) & (_is_small(differing) | _is_small(alike))
         if found.any():
             small |= found
             known &= same @ found @ same == 0
     for b, c in np.argwhere(small).tolist():
         yield min(names[b], names[c]), max(names[b], names[c])
+
+
+def _is_small(counts: Floats) -> NDArray[np.bool_]:
+    return (counts > 0) & (counts < SMALLEST_COUNT)
 
 
 def _joint_fault(

@@ -71,7 +71,7 @@ def folder_of(study: Study, progress: Callable[[str], None]) -> Folder:
             folder.texts[file] = summary_text(dataset, remarks)
             trial = {"randomised": list(dataset.randomised)} if dataset.randomised else {}
             sections[dataset.name] = {"summary": file, **trial}
-            own = dataset.variables, len(dataset.groups), remarks.held_back
+            own = dataset.variables, len(dataset.groups), tuple(map(str, remarks.held_back))
             folder.datasets.append(Summarised(dataset.name, file, rows, *own))
         variables.update(dataset.variables)
     folder.texts[STUDY_FILE] = study_text(_sections(study, variables, folder.notes), sections)

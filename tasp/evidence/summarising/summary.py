@@ -1,7 +1,7 @@
 """The summary of a table of rows, and what it holds back."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import combinations
 
 import numpy as np
@@ -21,31 +21,44 @@ from tasp.evidence.summarising.disclosure import (
 )
 from tasp.evidence.summarising.grouping import dealt
 from tasp.evidence.summarising.inflation import inflations
-from tasp.study.aggregates import ROWS_PER_VARIABLE, SMALLEST_COUNT, Form, Group, Remarks, SummarySet, Term
+from tasp.study.aggregates import (
+    ROWS_PER_VARIABLE,
+    SMALLEST_COUNT,
+    Form,
+    Group,
+    Remark,
+    Remarks,
+    SummarySet,
+    Term,
+)
 from tasp.study.datasets import ColumnType, RowSet
+from tasp.study.events import EventSet
 from tasp.study.names import listed
 
 _NUMBERS_AT_ONCE = 2_000_000
 _NAMED = 12
 _CHANGES = {
-    "event": "Left out, since a test of a time to an event needs to know who was at risk when: {}.",
-    "imputed": f"Values that were imputed in fewer than {SMALLEST_COUNT} rows count as missing: {{}}.",
-    "merged": "Rare values are merged with the next: {}.",
-    "blanked": "Rare categories count as missing: {}.",
-    "ranked": "Only normal scores are given, since one or two rows rule the variance: {}.",
+    "events": (
+        "Left out, since a test of a time to an event needs to know who was at risk when. A yes or no at a "
+        "time that all have reached can be summarised, and `derive` makes one"
+    ),
+    "imputed": f"Values that were imputed in fewer than {SMALLEST_COUNT} rows count as missing",
+    "rare values": "Rare values are merged with the next",
+    "rare categories": "Rare categories count as missing",
+    "ranks only": "Only normal scores are given, since one or two rows rule the variance",
 }
 
 
 def summary_of(dataset: RowSet, remarks: Remarks) -> tuple[SummarySet, Remarks]:
     weights, changed = weights_of(dataset), defaultdict(list)
-    events = changed["event"] = sorted(getattr(dataset, "times", ()))
+    events = changed["events"] = sorted(dataset.times if isinstance(dataset, EventSet) else ())
     names = [name for name in dataset.variables if name not in events]
     variables = {name: _guarded(dataset, name, fewest_rows(len(names)), changed) for name in names}
     reasons = {name: Reason.RARE for name, variable in variables.items() if not _varies(variable.values[0])}
     variables = {name: variable for name, variable in variables.items() if name not in reasons}
-    had = _counts(variables)
-    groups, more, merged = dealt(variables, weights) if len(variables) > 1 else ([], {}, set())
-    changed["merged"] = sorted(merged)
+    had, possible = _counts(variables), len(variables) > 1 and len(weights) >= fewest_rows(len(names))
+    groups, more, merged = dealt(variables, weights) if possible else ([], {}, set())
+    changed["rare values"] = sorted(merged)
     # Scores and shares rest on the released values alone, or the others would follow from their totals.
     for name, variable in list(variables.items()):
         released = np.zeros(len(weights), bool)
@@ -55,57 +68,69 @@ def summary_of(dataset: RowSet, remarks: Remarks) -> tuple[SummarySet, Remarks]:
         if not _varies(variable.values[0]):
             reasons[name] = more.get(name, Reason.FEW)
             del variables[name]
-    groups = [(rows, found) for rows, found in groups if not variables.keys().isdisjoint(found.variables)]
-    if len(variables) < 2 or len(weights) < fewest_rows(len(names)):
+    if len(variables) < 2:
         raise InputError(
             f"Dataset {dataset.name!r} cannot be summarised without giving people away. A summary needs two "
             f"variables, and for each variable {ROWS_PER_VARIABLE} complete rows, also in each category. "
             f"It has {len(weights):,} rows and {len(names):,} variables"
             f"{' besides times to an event' * bool(events)}. Select fewer with `columns`."
         )
+    groups = [(rows, found) for rows, found in groups if not variables.keys().isdisjoint(found.variables)]
+    shown = {pair for _, found in groups for pair in set(combinations(found.variables, 2)) - found.pairs}
+    kept = _counts(variables)
+    lost = 1 - sum(kept.values()) / sum(had[name] for name in kept)
+    held_back = _held_back(changed, reasons, sorted(set(combinations(variables, 2)) - shown), lost)
+    remarks = remarks._replace(unused=tuple(sorted({*remarks.unused, *events, *reasons})))
+    return _summary(dataset, variables, groups, shown), remarks._replace(held_back=tuple(held_back))
 
+
+def _held_back(
+    changed: Mapping[str, list[str]], reasons: Mapping[str, Reason], pairs: list[tuple[str, str]], lost: float
+) -> Iterator[Remark]:
+    for kind, text in _CHANGES.items():
+        if names := tuple(name for name in changed[kind] if name not in reasons):
+            yield Remark(kind, names, text)
+    for reason in Reason:
+        if names := tuple(sorted(name for name in reasons if reasons[name] is reason)):
+            yield Remark("variables", names, f"Left out, since {reason.value}")
+    if pairs:
+        both = listed(pairs, _NAMED, lambda pair: "{!r} with {!r}".format(*pair))
+        yield Remark("pairs", (), f"No test can hold both of a pair with too few rows in some cell: {both}")
+    # The exact share would give the number of the rows that are not in the file.
+    rare = "of the values are not used, since their rows have rare patterns of gaps"
+    if lost >= 0.05:
+        advice = "Impute them, or select fewer columns, to keep more"
+        yield Remark("many values", (), f"About {5 * round(20 * lost)}% {rare}. {advice}")
+    elif lost:
+        yield Remark("few values", (), f"Under 5% {rare}")
+
+
+def _summary(
+    dataset: RowSet,
+    variables: Mapping[str, Variable],
+    groups: list[tuple[NDArray[np.bool_], Release]],
+    shown: Collection[tuple[str, str]],
+) -> SummarySet:
     terms = {name: dict(_terms(dataset, name, variable)) for name, variable in variables.items()}
-    used = np.any([rows for rows, _ in groups], axis=0)
-    weights = weights / weights[used].mean()
+    used, weights = np.any([rows for rows, _ in groups], axis=0), weights_of(dataset)
     levels = {name: tuple(t.category for t in terms[name]) for name, v in variables.items() if v.discrete}
-    designed = len(dataset.imputations) > 1 or dataset.weights is not None or dataset.clusters is not None
     effects = {}
-    if designed:
+    if len(dataset.imputations) > 1 or dataset.weights is not None or dataset.clusters is not None:
         tested = {name: _tested(own) for name, own in terms.items()}
         effects = inflations(tested, [rows for rows, _ in groups], dataset.weights, dataset.clusters)
-    shown = {pair for _, found in groups for pair in set(combinations(found.variables, 2)) - found.pairs}
-    clusters = None if dataset.clusters is None else len(np.unique(dataset.clusters[used]))
-    summary = SummarySet(
+    return SummarySet(
         dataset.name,
         tuple(variables),
         types={n: ColumnType.BINARY if len(levels.get(n, ())) == 2 else dataset.types[n] for n in variables},
         levels=levels,
-        groups=tuple(_group(terms, rows, found, weights) for rows, found in groups),
+        groups=tuple(_group(terms, rows, found, weights / weights[used].mean()) for rows, found in groups),
         commonest={n: share for n, v in variables.items() if not v.discrete and (share := _commonest(v))},
         imputations=len(dataset.imputations),
         weighted=dataset.weights is not None,
-        clusters=clusters,
+        clusters=None if dataset.clusters is None else len(np.unique(dataset.clusters[used])),
         inflations={pair: effect for pair, effect in effects.items() if pair in shown},
         randomised=tuple(name for name in dataset.randomised if name in variables),
     )
-
-    told = [
-        _CHANGES[change].format(listed(own, _NAMED))
-        for change in _CHANGES
-        if (own := [name for name in changed[change] if name not in reasons])
-    ]
-    for reason in Reason:
-        if own := sorted(name for name in reasons if reasons[name] is reason):
-            told.append(f"Left out, since {reason.value}: {listed(own, _NAMED)}.")
-    if pairs := sorted(set(combinations(variables, 2)) - shown):
-        both = listed(pairs, _NAMED, lambda pair: "{!r} with {!r}".format(*pair))
-        told.append(f"No test can hold both of a pair that has too few rows in some cell: {both}.")
-    kept = _counts(variables)
-    if lost := 1 - sum(kept.values()) / sum(had[name] for name in kept):
-        part = "Under 5%" if lost < 0.05 else f"About {5 * round(20 * lost)}%"
-        told.append(f"{part} of the values are not used, since their rows have rare patterns of gaps.")
-    unused = tuple(sorted({*remarks.unused, *events, *reasons}))
-    return summary, remarks._replace(unused=unused, held_back=tuple(told))
 
 
 def _counts(variables: Mapping[str, Variable]) -> dict[str, int]:
@@ -133,11 +158,11 @@ def _guarded(dataset: RowSet, name: str, fewest: int, changed: dict[str, list[st
         members = values == code
         if members.any() and members.sum(axis=1).min() < fewest:
             values[:, members.any(axis=0)] = np.nan
-            changed["blanked"] += [name] * (name not in changed["blanked"])
+            changed["rare categories"] += [name] * (name not in changed["rare categories"])
     present, continuous = ~np.isnan(values[0]), kind is ColumnType.CONTINUOUS
     weights = weights_of(dataset)[present]
     ranked = continuous and len(weights) > 2 and any(is_dominated(copy[present], weights) for copy in values)
-    changed["ranked"] += [name] * ranked
+    changed["ranks only"] += [name] * ranked
     return Variable(values, not continuous, continuous or kind is ColumnType.ORDINAL, ranked)
 
 

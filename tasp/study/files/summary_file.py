@@ -59,7 +59,7 @@ def summary_text(dataset: SummarySet, remarks: Remarks) -> str:
         "randomised": dataset.randomised,
         "constant": remarks.constant,
         "unused": remarks.unused,
-        "held_back": list(remarks.held_back),
+        "held_back": [remark._asdict() for remark in remarks.held_back],
         "warnings": [remark._asdict() for remark in remarks.warnings],
         "imputations": dataset.imputations,
         "weighted": dataset.weighted,
@@ -175,11 +175,11 @@ def read_summary(name: str, path: Path, notes: list[str]) -> tuple[SummarySet, R
         top = _Entry(document, "the file")
         if (version := top.count("format", 1)) > FORMAT:
             raise InputError(f"{path} has format {version}, and this tasp reads {FORMAT}. Upgrade tasp.")
-        warnings = [
-            Remark(entry.text("kind"), entry.texts("variables"), entry.text("text"))
-            for entry in top.entries("warnings", "warning {}")
-        ]
-        remarks = Remarks(top.texts("constant"), top.texts("unused"), (*warnings,), top.texts("held_back"))
+        told = (
+            tuple(Remark(e.text("kind"), e.texts("variables"), e.text("text")) for e in top.entries(key, key))
+            for key in ("warnings", "held_back")
+        )
+        remarks = Remarks(top.texts("constant"), top.texts("unused"), *told)
         return _dataset(name, top, str(path)), remarks
     except _Damage as error:
         raise InputError(

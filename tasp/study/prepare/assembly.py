@@ -72,6 +72,7 @@ def assemble(
         if isinstance(source, Data):
             from tasp.study.prepare.measurements import read_measurements
 
+            _refuse_summary(source)
             tables.append(read_measurements(name, source, on_reading.setdefault(name, []), ranked=ranked))
             notes += on_reading[name]
             evidence.options[name] = source
@@ -121,9 +122,8 @@ def assemble(
         from tasp.study.prepare.matching import matched
 
         evidence.datasets = matched(sites, evidence.datasets, notes)
-        for site in sites:
-            read.update(site.remarks.constant, site.remarks.unused)
-            notes += arrived(site.dataset.name, site.remarks)
+        read.update(name for site in sites for name in (*site.remarks.constant, *site.remarks.unused))
+        notes += arrived({site.dataset.name: site.remarks for site in sites})
     evidence.datasets.sort(key=lambda dataset: dataset.name)
     evidence.left_out = read.difference(*(dataset.variables for dataset in evidence.datasets))
     notes += _isolated(evidence.datasets) + _misspelt(evidence.datasets)
@@ -178,6 +178,12 @@ def _from_path(path: Path) -> Data | Summary | Statements | Published:
     if kind in GRIDS and is_statements_header(read_grid(path, []).header):
         return Statements(path)
     return Data(path)
+
+
+def _refuse_summary(data: Data) -> None:
+    for path in _files(data):
+        if path.suffix.lower() == ".json" and isinstance(_from_path(path), Summary):
+            raise InputError(f"{path} is a summary, and has no rows. Write `summary` in place of `file`.")
 
 
 def _holds_summary(path: Path) -> bool:

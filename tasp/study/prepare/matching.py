@@ -52,8 +52,11 @@ class Site(NamedTuple):
             inflations={(new(pair)[0], new(pair)[1]): value for pair, value in dataset.inflations.items()},
             **keyed,
         )
-        warnings = tuple(remark._replace(variables=new(remark.variables)) for remark in remarks.warnings)
-        return Site(dataset, Remarks(new(remarks.constant), new(remarks.unused), warnings, remarks.held_back))
+        told = (
+            tuple(r._replace(variables=new(r.variables)) for r in own)
+            for own in (remarks.warnings, remarks.held_back)
+        )
+        return Site(dataset, Remarks(new(remarks.constant), new(remarks.unused), *told))
 
 
 def with_options(site: Site, options: Aggregate) -> Site:

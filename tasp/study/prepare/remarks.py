@@ -3,7 +3,7 @@ their kind and their variables leave it.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from tasp.study.aggregates import Remark, Remarks
@@ -45,6 +45,8 @@ _WORDS = {
 _LOCAL = {"scale", "coding", "names", "isolated", "fixed", "empty category"}
 """These compare datasets, and are found again where the summaries meet."""
 _LOCAL |= {"sheet", "encoding", "row names", "imputations", "left out"}
+_SLIGHT = ("rare values", "few values")
+"""What is held back without changing an answer much. The site is told of it, and the file has it."""
 
 
 def _words(kind: Kind) -> str:
@@ -83,11 +85,17 @@ def remarks_of(
     return Remarks(tuple(sorted(constant)), tuple(sorted({c.name for c in unused} - constant)), warnings)
 
 
-def arrived(dataset: str, remarks: Remarks) -> Iterator[Note | str]:
+def arrived(remarks: Mapping[str, Remarks]) -> Iterator[Note | str]:
+    """Yield the warnings of each dataset's site, and then one for all that is held back."""
     kinds = {_words(kind): kind for kind in Kind if kind is not Kind.OTHER}
-    for kind, variables, text in remarks.warnings:
-        fact = f"The site of {dataset!r} was warned that {text}" + f" ({listed(variables)})" * bool(variables)
-        advice = "Only the site can look into it."
-        yield Note(kinds[kind], f"{fact}.", advice, about=repr(dataset)) if kind in kinds else f"{fact}."
-    if remarks.held_back:
-        yield " ".join([f"The summary {dataset!r} holds something back.", *remarks.held_back])
+    homes: dict[str, list[str]] = defaultdict(list)
+    for dataset, own in remarks.items():
+        for remark in own.warnings:
+            fact, advice = f"In {dataset!r}, {remark}", "Only its site can look into that."
+            about = listed(remark.variables) or repr(dataset)
+            known = kinds.get(remark.kind)
+            yield Note(known, fact, advice, about=about, dataset=dataset) if known else fact
+        for remark in own.held_back:
+            homes[str(remark)] += [dataset] * (remark.kind not in _SLIGHT)
+    if lines := [f"\n  {listed(names, 4, str)}: {text}" for text, names in homes.items() if names]:
+        yield "The summaries hold something back." + "".join(lines)
