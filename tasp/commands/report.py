@@ -66,6 +66,7 @@ def report(
 ) -> Report:
     """Solve a study and return its report, whose `html` is also written to `path` if one is given.
 
+    From data, the page shows what is firm and the links, and has the suggested answer behind a switch.
     The scenarios are the tiers in `whatif`, and those that `move` and `sweep` give in `tasp.whatif`.
     By default there is one, the study with no tiers; `whatif=()` asks for none. The search for reasons
     goes on for up to `reasons_time` seconds; by default it skips hard proofs and stops after 8.
