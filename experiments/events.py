@@ -1,6 +1,6 @@
 """The level of the test of a time to an event: how often it rejects an independence that is true.
 
-python -m experiments.events [--runs 1000] [--rows 1000] [--seed 0]
+python -m experiments.events [--runs 500] [--rows 1000] [--seed 0]
 """
 
 import argparse
@@ -155,7 +155,7 @@ def p_value(data: Data, given: Sequence[str]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for flag, default in (("--runs", 1000), ("--rows", 1000), ("--seed", 0)):
+    for flag, default in (("--runs", 500), ("--rows", 1000), ("--seed", 0)):
         parser.add_argument(flag, type=int, default=default)
     options = parser.parse_args()
     print("| Case | Rejected at 5% | At 1% | No answer |\n|---|---|---|---|")

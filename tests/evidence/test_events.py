@@ -47,6 +47,10 @@ def test_censoring_by_a_variable_outside_the_question_misleads_only_if_that_is_u
     assert events.p_value(*events.censoring_by_another_variable(np.random.default_rng(1), 40_000)) > 0.01
 
 
+def test_a_bend_in_the_tails_is_fitted():
+    assert events.p_value(*events.wavy_confounder(np.random.default_rng(50), 30_000)) > 0.05
+
+
 def test_late_entry_protects_only_if_the_time_is_ignored():
     table = events.late_entry(np.random.default_rng(0), 2000)[0].source
     assert p_value({"d": table.drop(columns="days")}, "x", "death") < 1e-9
@@ -62,7 +66,7 @@ def test_against_survival_in_r(design):
     (line,) = r(
         "survival",
         f"""
-        d <- read.csv("d.csv"); k <- quantile(d$z, seq(0.025, 0.975, length = 7))
+        d <- read.csv("d.csv"); k <- quantile(d$z, pnorm(seq(-8, 8, length = 7) / 3))
         d$s <- splines::ns(d$z, knots = k[2:6], Boundary.knots = k[c(1, 7)])
         fit <- function(f, ...) coxph(f, d, model = TRUE, ties = "breslow", robust = TRUE{more}, ...)
         full <- fit(Surv(days, death) ~ x + s); start <- c(0, coef(fit(Surv(days, death) ~ s)))

@@ -7,6 +7,7 @@ from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr
 
 from tasp.evidence.associations import Floats, Integers
 from tasp.evidence.design import orthonormal
@@ -65,11 +66,13 @@ def standardised(terms: Floats) -> Floats:
 
 
 def _curve(values: Floats, count: int) -> Floats:
-    """Return a restricted cubic spline with knots at quantiles (Harrell 2015, section 2.4.5)."""
+    """Return a restricted cubic spline with knots at equal steps of the normal scores.
+
+    At equal steps of rank they would leave a bend in the tails unfitted, which passes for a dependence.
+    """
     if len(distinct := np.unique(values)) <= count:
         return np.vstack([values, values == distinct[2:, None]])
-    outer = 0.1 if count == 3 else 0.05 if count < MOST_KNOTS else 0.025
-    shares = np.linspace(outer, 1 - outer, count)
+    shares = ndtr(np.linspace(-1, 1, count) * (count + 1) / 3)
     if len(knots := np.unique(np.quantile(values, shares))) < 3:
         knots = np.quantile(distinct, shares)
     cubes = np.maximum((values - knots[:, None]) / (knots[-1] - knots[0]), 0) ** 3
