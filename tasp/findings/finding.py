@@ -25,6 +25,11 @@ class Relation(StrEnum):
     REQUIRED_BIDIRECTED = "required_bidirected"
     NOT_ADJACENT = "not_adjacent"
 
+    @property
+    def denies(self) -> bool:
+        """Whether a test found no dependence."""
+        return self in (Relation.SEPARATED, Relation.NOT_CAUSES)
+
     @cached_property
     def belief(self) -> BeliefKind | None:
         """The knowledge that says the same, unless this is about a dependence."""

@@ -11,7 +11,7 @@ from tasp.errors import InputError
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import ADMG, Graph
 from tasp.output.subject import Link, Subject
-from tasp.study.knowledge import BeliefKind
+from tasp.study.knowledge import NO_HIDDEN_CAUSE
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _CONTROL = r"[\x00-\x1f\x7f]"
@@ -69,7 +69,7 @@ def gml(subject: Subject, graph: Graph) -> str:
             "Save solutions instead: tasp mags STUDY --limit 5 -o solution.gml"
         )
     beliefs = subject.study.beliefs if subject.study else ()
-    dag = graph.to_dag(exogenous=[belief.x for belief in beliefs if belief.kind is BeliefKind.EXOGENOUS])
+    dag = graph.to_dag(unconfounded=[belief.x for belief in beliefs if belief.kind in NO_HIDDEN_CAUSE])
     return "".join(f"{line}\n" for line in nx.generate_gml(dag))
 
 

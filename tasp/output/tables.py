@@ -50,6 +50,8 @@ _RELATIONS = {
     Relation.SEPARATED: "independent",
     Relation.CONNECTED: "dependent",
     Relation.INSEPARABLE: "dependent given any set",
+    Relation.CAUSES: "dependent, with A randomised",
+    Relation.NOT_CAUSES: "independent, with A randomised",
 }
 
 
@@ -213,7 +215,7 @@ def _findings(grades: Grades) -> Table:
 
     def row(finding: Finding, grade: str, fate: str) -> list[str]:
         p = "" if finding.p is None else f"{finding.p:.2g}" if finding.p else "< 1e-300"
-        side = "≤" if finding.relation is Relation.SEPARATED else "≥"
+        side = "≤" if finding.relation.denies else "≥"
         size = (
             ""
             if finding.estimate is None

@@ -128,3 +128,16 @@ def test_the_procedures_refuse_a_trial(procedure):
 def test_a_wrong_name_is_refused():
     assert "Did you mean 'drug'" in refusal(Study, {"t": Data(people(1, trial=True), randomised=["drugs"])})
     assert "randomised = " in refusal(Study, {"t": {"variables": ["A"], "random": ["A"]}})
+
+
+def test_adjust_names_a_trial_of_the_exposure_and_offers_no_trial_of_a_mediator():
+    assert "In trial, drug was set at random" in str(tasp.adjust(mixed(), "drug", "y", jobs=1))
+    datasets = {"cohort": [*"ABC"], "trial": {"variables": [*"ABC"], "randomised": ["B"]}}
+    study = Study(datasets, oracle=["A --> B", "B --> C"], knowledge=Knowledge(exogenous=["A"]))
+    assert tasp.adjust(study, "A", "C", jobs=1).datasets == (("cohort",),)
+
+
+def test_what_the_knowledge_says_is_explained_as_assumed():
+    study = mixed(knowledge=Knowledge(causes=[["age", "y"]]))
+    assert tasp.explain(study, "age causes y", firm=True, jobs=1).summary.startswith("Assumed")
+    assert tasp.explain(study, "drug causes y", firm=True, jobs=1).summary.startswith("True in every firm")

@@ -6,8 +6,9 @@ from typing import Any
 from tasp.answer.grade import Grade
 from tasp.budget import Status
 from tasp.evidence.source import Source
-from tasp.evidence.sources import sources_of
+from tasp.evidence.sources import cut_by, sources_of
 from tasp.exact.verdicts import Holds
+from tasp.findings.trials import reveals
 from tasp.graphs.named import MAG
 from tasp.result import Result, edge_lists
 
@@ -35,7 +36,9 @@ class Adjustment(Result):
     """Sets, each with what some cohort holds fixed, that were shown to be as valid as the set alone."""
 
     def _holding(self, given: tuple[str, ...]) -> list[Source]:
-        sources = sources_of(self.study)
+        # A trial of a mediator shows another effect.
+        study, x, y = self.study, self.x, self.y
+        sources = (s for s in sources_of(study) if reveals(study, cut_by(study, s.randomised), x, y))
         return [s for s in sources if {self.x, self.y, *({*given} - {*s.fixed})} <= {*s.variables}]
 
     @property
@@ -49,6 +52,11 @@ class Adjustment(Result):
             )
             for given in self.sets
         )
+
+    @property
+    def trials(self) -> tuple[str, ...]:
+        """The datasets that set x at random, and measure y."""
+        return tuple(source.name for source in self._holding(()) if self.x in source.randomised)
 
     @property
     def selection(self) -> list[str]:

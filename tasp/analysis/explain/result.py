@@ -7,7 +7,7 @@ from typing import Any, Literal
 from tasp.analysis.claims import Claim
 from tasp.answer.grade import Grade, if_truly_zero
 from tasp.budget import Status
-from tasp.findings.finding import Finding, Relation
+from tasp.findings.finding import Finding
 from tasp.graphs.named import MAG
 from tasp.result import Result, edge_lists
 from tasp.study.knowledge import Belief
@@ -130,7 +130,12 @@ class Explanation(Result):
         if not self.reasons:
             return not (self.claim.link == "causes" and self.study.tiers.later(self.claim.x, self.claim.y))
         findings = (finding for reason in self.reasons for finding in reason.findings)
-        return any(f.relation is Relation.SEPARATED and f.strength is not None for f in findings)
+        return any(f.relation.denies and f.strength is not None for f in findings)
+
+    @staticmethod
+    def _tested(reason: Reason) -> bool:
+        """Unlike the tiers, the knowledge, a graph or a plain statement."""
+        return any(finding.p is not None or finding.weight is not None for finding in reason.findings)
 
     @property
     def summary(self) -> str:
@@ -139,6 +144,8 @@ class Explanation(Result):
             return "No graph fits the study."
         if self.claim is not None and self.rests_on_small_effects and self.claim.negated == self.holds:
             return f"Ruled out, {if_truly_zero()}: {replace(self.claim, negated=False)}."
+        if self.grade and self.holds and self.reasons and not any(self._tested(r) for r in self.reasons):
+            return f"Assumed, and not shown by the data: {self.claim}."
         solution = "firm solution" if self.grade == "firm" else "solution"
         if self.claim is not None and self.holds:
             return f"True in every {solution}: {self.claim}."

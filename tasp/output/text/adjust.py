@@ -6,7 +6,7 @@ from tasp.answer.assumed import assumed_in
 from tasp.answer.grade import if_truly_zero
 from tasp.answer.pair import VERBS
 from tasp.budget import Status
-from tasp.evidence.sources import sources_of
+from tasp.evidence.sources import measuring, sources_of
 from tasp.output.tables import YES_NO
 from tasp.output.text.graphs import show_edges, show_legend
 from tasp.output.text.page import Page
@@ -23,6 +23,11 @@ def show(page: Page, result: Adjustment) -> None:
     page.heading(result.summary)
     if result.causes != "undecided":
         page.text(_whether_it_causes(result))
+    if result.trials and result.sets != ((),):
+        page.text(
+            f"In {', '.join(result.trials)}, {result.x} was set at random and needs no adjustment. "
+            "The rest of this answer is about data in which it was not."
+        )
     if result.sets:
         _show_sets(page, result)
     elif result.witness:
@@ -31,11 +36,16 @@ def show(page: Page, result: Adjustment) -> None:
         page.status(result.status, "what is shown is true, but the search did not finish.")
     firm = ["--firm"] * (result.grade == "suggested")
     claim = str(Claim(result.x, "causes", result.y, negated=result.firmly_causes == "never"))
+    steps = []
+    if result.firmly_causes != "never" and measuring(result.study):
+        steps.append(("Estimate the effect", page.command("effect", result.x, result.y, exact=False)))
     if result.firmly_causes == "sometimes":
         command = page.command("plan", claim, *firm)
-        page.next_steps([(f"See what a new cohort must measure to tell whether {claim}", command)])
+        steps.append((f"See what a new cohort must measure to tell whether {claim}", command))
     elif result.firmly_causes != "undecided":
-        page.next_steps([(f"See why {claim}", page.command("explain", claim, *firm))])
+        steps.append((f"See why {claim}", page.command("explain", claim, *firm)))
+    if steps:
+        page.next_steps(steps)
 
 
 def _whether_it_causes(result: Adjustment) -> str:

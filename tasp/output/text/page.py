@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.text import Text
 
 from tasp.budget import Status
+from tasp.exact.settings import Settings
 from tasp.shell import shell_line
 
 _WIDEST = 100
@@ -146,12 +147,13 @@ class Page:
         half = -(-len(short) // 2)
         self.table(zip_longest(short[:half], short[half:], fillvalue=""))
 
-    def command(self, name: str, *arguments: str) -> str:
-        """Return the shell line that runs another command on the same study."""
+    def command(self, name: str, *arguments: str, exact: bool = True) -> str:
+        """Return the shell line that runs another command on the same study. An `exact` one has settings."""
         words = ["tasp", name, *self.files, *arguments]
         for flag, value in self.flags.items():
             overridden = flag in arguments or (flag == "--no-tiers" and "--tiers" in arguments)
-            if value is not None and value is not False and not overridden:
+            idle = not exact and hasattr(Settings, flag.removeprefix("--").replace("-", "_"))
+            if value is not None and value is not False and not (overridden or idle):
                 words += [flag] if value is True else [flag, str(value)]
         return shell_line(*words)
 

@@ -72,7 +72,13 @@ def _next_steps(page: Page, grades: Grades) -> list[tuple[str, str]]:
     steps = []
     if grades.lead.status is Status.PARTIAL:
         steps.append(("Let the firm answer finish", page.command("solve", "--firm")))
-    if grades.grade != "certain" and (causes := grades.having("always")):
+    marked = (grades.marked(*pair) for pair in (grades.links.pairs if brief else ()))
+    if asked := [edge for edge in marked if edge.kind == "o->" and grades.study.tiers.later(edge.y, edge.x)]:
+        x, _, y = max(asked, key=lambda edge: grades.study.tiers.rank[edge.x])
+        steps.append(
+            ("Estimate an effect, if nothing hidden confounds it", page.command("effect", x, y, exact=False))
+        )
+    elif grades.grade != "certain" and (causes := grades.having("always")):
         claim = "{} causes {}".format(*causes[0])
         steps.append(("See why a firm claim holds", page.command("explain", claim, "--firm")))
     elif (
