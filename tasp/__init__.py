@@ -9,6 +9,7 @@ from tasp.analysis.check.result import Check, Difference
 from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.explain.result import Explanation, Reason
 from tasp.analysis.plan.result import Design, Plan
+from tasp.analysis.refine.result import Refinement
 from tasp.analysis.report.result import Report
 from tasp.analysis.summaries import Summaries
 from tasp.analysis.whatif.result import Scenario, WhatIf
@@ -23,6 +24,7 @@ from tasp.commands.init import init
 from tasp.commands.mags import iter_mags, mags
 from tasp.commands.pags import iter_pags, pags
 from tasp.commands.plan import plan
+from tasp.commands.refine import refine
 from tasp.commands.report import report
 from tasp.commands.save import save
 from tasp.commands.solve import solve
@@ -80,6 +82,7 @@ __all__ = [
     "Plan",
     "Program",
     "Reason",
+    "Refinement",
     "Report",
     "Scenario",
     "Stability",
@@ -105,6 +108,7 @@ __all__ = [
     "pags",
     "plan",
     "read_graph",
+    "refine",
     "report",
     "save",
     "solve",

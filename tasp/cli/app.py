@@ -24,6 +24,7 @@ from tasp.cli.listing import mags, pags
 from tasp.cli.messages import complain
 from tasp.cli.options import spread
 from tasp.cli.plan import WithLists, plan
+from tasp.cli.refine import refine
 from tasp.cli.report import report
 from tasp.cli.solve import solve
 from tasp.cli.summarise import summarise
@@ -36,17 +37,8 @@ from tasp.version import __version__
 
 _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
     "For a study of data": (
-        example,
-        init,
-        summarise,
-        effect,
-        solve,
-        explain,
-        whatif,
-        estimate,
-        adjust,
-        plan,
-        report,
+        *(example, init, summarise),
+        *(effect, refine, solve, explain, whatif, estimate, adjust, plan, report),
     ),
     "For work on the methods": (pags, mags, tfci, tiod, check, compile),
 }

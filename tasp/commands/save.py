@@ -10,6 +10,7 @@ from pathlib import Path
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.plan.result import Plan
+from tasp.analysis.refine.result import Refinement
 from tasp.atomic import check_writable, write_all
 from tasp.budget import Budget, Status
 from tasp.errors import InputError, suggestion
@@ -20,6 +21,7 @@ from tasp.output.effect_files import effect_file
 from tasp.output.estimate_files import check_holds_estimate, estimate_file
 from tasp.output.methods import listed
 from tasp.output.picture.size import Size, read_size
+from tasp.output.refine_files import refine_file
 from tasp.output.subject import Subject, subject_of
 from tasp.posterior.result import Estimate
 from tasp.result import FORMAT_VERSION, Result
@@ -136,6 +138,8 @@ def save(
         files = {path: _json(result)}
     elif isinstance(result, TotalEffect):
         files = {path: effect_file(result, path, format, None if size is None else read_size(size), table)}
+    elif isinstance(result, Refinement):
+        files = {path: refine_file(result, path, format, None if size is None else read_size(size), table)}
     elif isinstance(result, Estimate) and result.ancestors:
         check_holds_estimate(path, format, table)
         shown = result if tiers is None else replace(result, study=result.study.with_tiers(tiers))

@@ -4,9 +4,11 @@ import sys
 from pathlib import Path
 
 from tasp.analysis.effect.result import TotalEffect
+from tasp.analysis.refine.result import Refinement
 from tasp.graphs.named import Graph
 from tasp.output.effect_files import effect_file
 from tasp.output.estimate_files import estimate_file
+from tasp.output.refine_files import refine_file
 from tasp.output.subject import subject_of
 from tasp.posterior.result import Estimate
 from tasp.result import RENDERERS, Result
@@ -31,6 +33,8 @@ def notebook_svg(thing: Result | Graph) -> str | None:
         return estimate_file(thing, "svg", None).decode() if thing.ancestors else None
     if isinstance(thing, TotalEffect):
         return effect_file(thing, Path(), "svg", None, None).decode() if thing.figures else None
+    if isinstance(thing, Refinement):
+        return refine_file(thing, Path(), "svg", None, None).decode()
     subject = subject_of(thing)
     return None if subject is None or not subject.graphs else to_svg(figure(subject, _IN_NOTEBOOK))
 

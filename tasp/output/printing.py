@@ -11,6 +11,7 @@ from tasp.analysis.check.result import Check
 from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.explain.result import Explanation
 from tasp.analysis.plan.result import Plan
+from tasp.analysis.refine.result import Refinement
 from tasp.analysis.report.result import Report
 from tasp.analysis.summaries import Summaries
 from tasp.analysis.whatif.result import WhatIf
@@ -27,6 +28,7 @@ from tasp.output.text import (
     explain,
     listing,
     plan,
+    refine,
     report,
     solve,
     summarise,
@@ -93,6 +95,7 @@ _SHOW: dict[type[Result], Callable[[Page, Any], None]] = {
     MagList: _show_list,
     PagList: _show_list,
     Plan: plan.show,
+    Refinement: refine.show,
     Report: report.show,
     Summaries: summarise.show,
     TotalEffect: effect.show,
