@@ -70,13 +70,11 @@ class Size(NamedTuple):
     def at_least(self) -> float:
         return self._bound(1 - CONFIDENCE)
 
-    def rows_to_bound(self, margin: float, z: float) -> float:
-        """Return how many rows put `at_most` below `margin` for any estimate within `z` of zero."""
+    def rows_to_bound(self, margin: float) -> float:
+        """Return how many rows keep within `margin` any interval of a test that is not significant."""
         if not self.df:
-            return float(((z + ndtri(CONFIDENCE)) / np.arctanh(margin)) ** 2)
-        return float(
-            chndtrinc(float(chdtri(self.df, float(chdtrc(1, z**2)))), self.df, 1 - CONFIDENCE) / margin**2
-        )
+            return float((2 * ndtri(1 - _TAIL) / np.arctanh(margin)) ** 2)
+        return float(chndtrinc(float(chdtri(self.df, 1 - CONFIDENCE)), self.df, _TAIL) / margin**2)
 
     def _bound(self, level: float) -> float:
         """Return the size that the true one stays under with this confidence."""

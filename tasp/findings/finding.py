@@ -61,6 +61,13 @@ class Finding:
     """What the size is: a partial correlation r, or Cohen's w."""
     strength: float | None = field(default=None, compare=False, repr=False)
     """For a firm finding: how far it is from being false, in standard errors."""
+    interval: tuple[float, float] | None = field(default=None, repr=False)
+    """The two-sided 95% interval of `estimate`."""
+    contrast: str = field(default="", repr=False)
+    """Where an end is binary or rare, what the next two state, such as "odds ratio"."""
+    contrast_estimate: float | None = field(default=None, repr=False)
+    """None where the interval bounds several groups at once."""
+    contrast_interval: tuple[float, float] | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         if self.relation.belief:
@@ -89,7 +96,18 @@ class Finding:
             return ""
         weakest = "weakest " if self.relation is Relation.INSEPARABLE else ""
         side = "at most" if self.relation in (Relation.SEPARATED, Relation.NOT_CAUSES) else "at least"
-        return f"; {weakest}{self.measure} = {self.estimate:.3f}, {side} {self.bound:.3f} in size"
+        size = f"; {weakest}{self.measure} = {self.estimate:.3f}, {side} {self.bound:.3f} in size"
+        return f"{size}; {self.contrast_text}" if self.contrast else size
+
+    @property
+    def contrast_text(self) -> str:
+        """As in "odds ratio = 2.02, 95% CI 0.94 to 4.34". It is empty if there is no contrast."""
+        if self.contrast_interval is None:
+            return ""
+        span = "{:.2f} to {:.2f}".format(*self.contrast_interval)
+        if self.contrast_estimate is None:
+            return f"{self.contrast} within about {span}"
+        return f"{self.contrast} = {self.contrast_estimate:.2f}, 95% CI {span}"
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -102,11 +120,21 @@ class Finding:
             "tested_in": list(self.tested_in),
             "weight": self.weight,
             "text": str(self),
-        } | (
-            {}
-            if self.estimate is None
-            else {"estimate": self.estimate, "bound": self.bound, "measure": self.measure}
-        )
+        } | ({} if self.estimate is None else self._size_keys)
+
+    @property
+    def _size_keys(self) -> dict[str, Any]:
+        keys: dict[str, Any] = {"estimate": self.estimate, "bound": self.bound, "measure": self.measure}
+        keys |= {"interval": self.interval and list(self.interval), "contrast": None}
+        if self.contrast_interval is not None:
+            low, high = self.contrast_interval
+            keys["contrast"] = {
+                "measure": self.contrast,
+                "estimate": self.contrast_estimate,
+                "low": low,
+                "high": high,
+            }
+        return keys
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from tasp.evidence.tester import Tester
 
 FIRM_P = 0.001
-"""Where a finding has a p-value and no size, it is a firm dependence from here down."""
+"""Where a finding has a p-value and no size, it is a firm dependence from here down.
+
+It is the rate of error that `levels.DEPENDENT` has as a deviate.
+"""
 
 
 def firm_candidates(

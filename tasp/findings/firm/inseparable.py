@@ -1,26 +1,29 @@
 """The pairs that stay dependent whatever is given. Only a search of every set can show that."""
 
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from tasp.evidence.sizes import Size
+from tasp.findings.firm import levels
 from tasp.findings.firm.gauges import Gauges
-from tasp.findings.firm.levels import DEPENDENT
-from tasp.graphs.bits import NodePair, members
+from tasp.graphs.bits import NodePair, members, reachable
 
 LARGEST_POOL = 8
-"""A pair with more variables to condition on is not searched, and is at most dependent."""
+"""A pair that is linked to more variables of its pool is not searched, and is at most dependent."""
 
 
-def inseparable(gauges: Gauges, pools: dict[NodePair, int], smallest: float) -> dict[NodePair, Size]:
-    """Return the weakest size of each pair for which no subset of its pool brings it below `smallest`."""
+def inseparable(
+    gauges: Gauges, pools: Mapping[NodePair, int], links: Sequence[int], smallest: float
+) -> dict[NodePair, Size]:
+    """Return the weakest size of each pair for which no subset of its pool brings it below `smallest`.
 
-    def holds(size: Size | None) -> bool:
-        return size is not None and size.z >= DEPENDENT and size.at_least >= smallest
-
+    Variables that no chain of `links` joins to the pair are tried only all at once, and count for no limit.
+    """
     quick = gauges.quick
+    linked = {(x, y): pool & reachable(links, 1 << x, pool | 1 << y) for (x, y), pool in pools.items()}
     left = {
         pair: [1 << v for v in members(pool)]
-        for pair, pool in pools.items()
+        for pair, pool in linked.items()
         if pool.bit_count() <= LARGEST_POOL
     }
     weakest = dict.fromkeys(left, 0)
@@ -33,9 +36,11 @@ def inseparable(gauges: Gauges, pools: dict[NodePair, int], smallest: float) -> 
         ]
         quick.ask(questions)
         for x, y, given in questions:
-            if not holds(quick(x, y, given)):
+            if not levels.matters(quick(x, y, given), smallest):
                 left.pop((x, y), None)
             elif quick.z(x, y, given) < quick.z(x, y, weakest[x, y]):
                 weakest[x, y] = given
-    sizes = {pair: gauges.size(*pair, weakest[pair]) for pair in left}
-    return {pair: size for pair, size in sizes.items() if size is not None and holds(size)}
+    quick.ask((*pair, pools[pair]) for pair in left)
+    explained = {pair for pair in left if (size := quick(*pair, pools[pair])) and size.at_most < smallest}
+    sizes = {pair: gauges.size(*pair, weakest[pair]) for pair in left if pair not in explained}
+    return {pair: size for pair, size in sizes.items() if size and levels.matters(size, smallest)}
