@@ -1,7 +1,7 @@
 """Take each part of the firm rule out in turn, and print the table of docs/firm.md.
 
-A FOLDER holds a `study.toml`, and a `truth.json` whose `causes` and `not_causes` list pairs. Its family is its
-name up to the last hyphen. With no folder, the studies are those of `experiments.accuracy`.
+A FOLDER holds a `study.toml`, and a `truth.json` whose `causes` and `not_causes` list pairs. Its family is
+its name up to the last hyphen. With no folder, the studies are those of `experiments.accuracy`.
 """
 
 import argparse

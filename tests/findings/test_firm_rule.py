@@ -8,6 +8,10 @@ from scipy import stats
 import tasp
 from experiments.simulate import random_world
 from tasp import Knowledge, Statement, Study
+from tasp.budget import Budget
+from tasp.findings.firm import inseparable, levels, separators
+from tasp.findings.firm.collect import FIRM_P, firm_candidates
+from tasp.findings.firm.doubts import Doubts
 
 
 def y_structure(rows=3000, seed=1):
@@ -50,9 +54,9 @@ def test_an_estimate_and_its_bound_are_those_of_a_partial_correlation():
 
 
 def test_few_rows_rule_nothing_out_and_the_answer_says_how_many_would():
-    few = firm(y_structure(250, seed=2))
+    few = firm(y_structure(400, seed=2))
     assert not separations(few)
-    assert "about 1,300 rows" in few.to_dict()["firm"]["shortfalls"][0]
+    assert "about 1,500 rows" in few.to_dict()["firm"]["shortfalls"][0]
     assert ("a", "d", ("c",)) in separations(tasp.solve(few.study, firm=True, smallest_effect=0.3))
 
 
@@ -144,3 +148,132 @@ def test_neither_order_nor_names_nor_engine_matter(seed):
     assert separations(first)
     assert all(second.causes(new[a.x], new[a.y]) == a.holds for a in first.ancestors)
     assert all(second.pair(new[p.x], new[p.y]).possible == p.possible for p in first.pairs)
+
+
+def exactly(rows=2000, **equations):
+    """Return a table whose sample has exactly these coefficients, each variable with noise of variance 1."""
+    noise = np.random.default_rng(0).normal(size=(rows, len(equations)))
+    noise = np.linalg.qr(noise - noise.mean(axis=0))[0].T * np.sqrt(rows)
+    columns = {}
+    for (name, slopes), own in zip(equations.items(), noise, strict=True):
+        columns[name] = own + sum(slope * columns[cause] for cause, slope in slopes.items())
+    return pd.DataFrame(columns)
+
+
+def claims(data, **options):
+    found = firm_candidates(Study(data, **options), 0.1, Budget(jobs=1))
+    return {(f.relation.value, f.x, f.y, *f.given) for f in found.items}
+
+
+def trial(rows, untreated, treated):
+    deaths = np.r_[np.arange(rows) < untreated, np.arange(rows) < treated] * 1
+    return firm(pd.DataFrame({"drug": np.repeat([0, 1], rows), "death": deaths}), tiers="drug < death")
+
+
+@pytest.mark.parametrize("counts", [(1000, 10, 20), (1000, 10, 10), (5000, 1, 4), (20_000, 100, 125)])
+def test_few_deaths_rule_out_no_effect(counts):
+    answer = trial(*counts)
+    assert answer.causes("drug", "death") == "sometimes"
+    assert "too few cases" in answer.grounds.shortfalls[0]
+
+
+def test_an_open_doubled_risk_is_shown_as_its_odds_ratio():
+    assert "odds ratio = 2.02, 95% CI 0.94 to 4.34" in trial(1000, 10, 20).grounds.shortfalls[0]
+
+
+def test_many_deaths_rule_out_an_effect_and_state_the_odds_ratio():
+    answer = trial(20_000, 500, 510)
+    (finding,) = answer.findings
+    ratio, reach = 510 * 19_500 / 500 / 19_490, 1.96 * np.sqrt(1 / 500 + 1 / 510 + 1 / 19_500 + 1 / 19_490)
+    expected = {"estimate": ratio, "low": ratio * np.exp(-reach), "high": ratio * np.exp(reach)}
+    assert answer.causes("drug", "death") == "never"
+    contrast = finding.to_dict()["contrast"]
+    assert (contrast.pop("measure"), contrast) == ("odds ratio", pytest.approx(expected, rel=1e-4))
+    assert "odds ratio = 1.02, 95% CI 0.90 to 1.16" in str(finding)
+
+
+@pytest.mark.parametrize(
+    ("tiers", "words"), [("arm < y", "difference in SDs of y"), ("y < arm", "odds ratio per SD of y")]
+)
+def test_a_contrast_follows_the_tiers_and_names_its_levels(tiers, words):
+    frame = pd.DataFrame({"arm": ["drug", "placebo"] * 1000, "y": np.arange(1000.0).repeat(2)})
+    (finding,) = firm(frame, tiers=tiers).findings
+    assert finding.contrast == f"{words} for arm placebo against drug"
+
+
+def test_a_rare_exposure_needs_enough_exposed_people():
+    def verdict(every):
+        frame = pd.DataFrame({"x": (np.arange(6000) % every == 1) * 1, "y": np.arange(6000.0)})
+        return firm(frame, tiers="x < y").causes("x", "y")
+
+    assert (verdict(200), verdict(3)) == ("sometimes", "never")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_unrelated_columns_change_no_verdict(seed):
+    rng = np.random.default_rng(seed)
+    faint, noise = rng.normal(size=(2, 2000, 6))
+    for column in range(6):
+        faint[:, column] += 0.12 * faint[:, :column].sum(axis=1)
+    x = rng.normal(size=2000)
+    pair = pd.DataFrame({"x": x, "y": 0.03 * x + rng.normal(size=2000)})
+    wide = pair.join(pd.DataFrame(faint).add_prefix("f"))
+    tables = pair, wide, wide.join(pd.DataFrame(noise).add_prefix("n"))
+    assert len({("separated", "x", "y") in claims(table, tiers="x < y") for table in tables}) == 1
+
+
+def test_only_linked_variables_count_towards_the_largest_pool():
+    def joined(count, slope):
+        others = {f"c{k}": {"x": slope} for k in range(count)}
+        return ("inseparable", "x", "y") in claims(exactly(x={}, y={"x": 1}, **others))
+
+    most = inseparable.LARGEST_POOL
+    assert [joined(most, 0.3), joined(most + 1, 0.3), joined(most + 5, 0)] == [True, False, True]
+
+
+def test_no_separator_is_larger_than_a_blanket():
+    def separated(count):
+        causes = {f"c{k:02}": {} for k in range(count)}
+        frame = exactly(8000, **causes, x=dict.fromkeys(causes, 1), y=dict.fromkeys(causes, 1))
+        return ("separated", "x", "y", *causes) in claims(frame, tiers="c* < x < y")
+
+    assert [separated(separators.LARGEST_BLANKET + more) for more in (0, 1)] == [True, False]
+
+
+@pytest.mark.parametrize(("z", "claim"), [(1.8, "separated"), (2.1, None), (3.15, None), (3.45, "connected")])
+def test_the_levels_of_a_separation_and_of_a_dependence(z, claim):
+    assert claims(exactly(4000, x={}, y={"x": z / 4000**0.5})) == ({(claim, "x", "y")} if claim else set())
+
+
+def test_a_p_value_without_a_size_has_the_same_level():
+    assert 2 * stats.norm.sf(levels.DEPENDENT) == pytest.approx(FIRM_P, rel=0.05)
+
+
+@pytest.mark.parametrize(("errors", "separated"), [(10, False), (13, True)])
+def test_the_links_of_a_pair_must_stand_out(errors, separated):
+    frame = exactly(x={}, y={}, a={"x": np.sinh(errors / 2000**0.5)})
+    assert (("separated", "x", "y") in claims(frame)) == separated
+
+
+def test_the_links_of_its_neighbours_must_stand_out_too():
+    frame = exactly(x={}, y={}, a={"x": 0.35}, b={"a": 0.1}, c={"a": 0.1})
+    assert ("separated", "x", "y") in claims(frame[["x", "y", "a"]])
+    assert ("separated", "x", "y") not in claims(frame)
+
+
+CANCELLED = {"x": {}, "m": {"x": 0.7}, "y": {"m": 0.7, "x": -0.49}}
+DOUBTED = {
+    "chained": (False, (), {"x": {}, "a": {"x": 0.3}, "b": {"a": 0.3}, "y": {"b": 0.3}}, "x < a < b < y"),
+    "_may_follow": (True, (), CANCELLED, "x < m < y"),
+    "bridged": (False, ("c",), {"c": {}, "x": {"c": 1}, "m": {"x": 0.7}, "y": {"c": 1, "m": 0.7, "x": -0.49}}, "c < x < m < y"),
+    "has_idle_member": (False, ("a", "b"), {"a": {}, "b": {}, "x": {"a": 1, "b": 0.36}, "y": {"a": 1, "b": 0.36}}, "a, b < x < y"),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("doubt", DOUBTED)
+def test_each_doubt_alone_stops_a_separation(doubt, monkeypatch):
+    without, given, equations, tiers = DOUBTED[doubt]
+    frame, claim = exactly(3000, **equations), ("separated", "x", "y", *given)
+    assert claim not in claims(frame, tiers=tiers)
+    monkeypatch.setattr(Doubts, doubt, lambda *_: without)
+    assert claim in claims(frame, tiers=tiers)

@@ -70,7 +70,7 @@ class LinearTest:
             x, y, given = questions[index]
             sharing[given, (1 << x | 1 << y | given) & table.gappy].append(index)
         for (given, gaps), indices in sharing.items():
-            fit = WeightedFit(table, sampling, given, gaps)
+            fit = _WeightedFit(table, sampling, given, gaps)
             for index in indices:
                 budget.check()
                 try:
@@ -97,7 +97,7 @@ class LinearTest:
         return products
 
 
-class WeightedFit:
+class _WeightedFit:
     """Weighted least squares on one set, in the rows that have no gap in some variables."""
 
     def __init__(self, table: Table, sampling: Sampling, given: int, gaps: int) -> None:
@@ -106,17 +106,17 @@ class WeightedFit:
         self._basis = orthonormal(self._terms(table.terms(given)), self._sampling.weights)
 
     def test(self, x: int, y: int) -> Verdict:
-        first, second = self.residuals(x), self.residuals(y) * len(self._sampling.weights) ** 0.5
-        return self._sampling.test(first, second, self.spare)
+        first, second = self._residuals(x), self._residuals(y) * len(self._sampling.weights) ** 0.5
+        return self._sampling.test(first, second, self._spare)
 
     @cached_property
-    def spare(self) -> float:
+    def _spare(self) -> float:
         return self._sampling.spare(self._basis)
 
     def _terms(self, terms: list[int]) -> Floats:
         return self._table.design[terms].compress(self._rows, axis=1)
 
-    def residuals(self, v: int) -> Floats:
+    def _residuals(self, v: int) -> Floats:
         """Return what the set leaves of a variable's terms, made orthonormal."""
         terms, weights = self._terms(self._table.as_end[v]), self._sampling.weights
         left = terms - ((terms * weights) @ self._basis.T) @ self._basis
