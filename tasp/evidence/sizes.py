@@ -71,10 +71,10 @@ class Size(NamedTuple):
         return self._bound(1 - CONFIDENCE)
 
     def rows_to_bound(self, margin: float) -> float:
-        """Return how many rows keep within `margin` any interval of a test that is not significant."""
+        """Return how many rows put `at_most` below `margin` wherever the test is not significant."""
         if not self.df:
-            return float((2 * ndtri(1 - _TAIL) / np.arctanh(margin)) ** 2)
-        return float(chndtrinc(float(chdtri(self.df, 1 - CONFIDENCE)), self.df, _TAIL) / margin**2)
+            return float(((ndtri(1 - _TAIL) + ndtri(CONFIDENCE)) / np.arctanh(margin)) ** 2)
+        return float(chndtrinc(float(chdtri(self.df, 1 - CONFIDENCE)), self.df, 1 - CONFIDENCE) / margin**2)
 
     def _bound(self, level: float) -> float:
         """Return the size that the true one stays under with this confidence."""

@@ -56,8 +56,8 @@ def test_an_estimate_and_its_bound_are_those_of_a_partial_correlation():
 def test_few_rows_rule_nothing_out_and_the_answer_says_how_many_would():
     few = firm(y_structure(400, seed=2))
     assert not separations(few)
-    assert "about 1,500 rows" in few.to_dict()["firm"]["shortfalls"][0]
-    assert ("a", "d", ("c",)) in separations(tasp.solve(few.study, firm=True, smallest_effect=0.3))
+    assert "about 1,300 rows" in few.to_dict()["firm"]["shortfalls"][0]
+    assert ("a", "d", ("c",)) in separations(tasp.solve(few.study, firm=True, smallest_effect=0.2))
 
 
 def test_a_u_shaped_effect_is_not_denied():

@@ -41,6 +41,6 @@ def inseparable(
             elif quick.z(x, y, given) < quick.z(x, y, weakest[x, y]):
                 weakest[x, y] = given
     quick.ask((*pair, pools[pair]) for pair in left)
-    explained = {pair for pair in left if (size := quick(*pair, pools[pair])) and size.at_most < smallest}
-    sizes = {pair: gauges.size(*pair, weakest[pair]) for pair in left if pair not in explained}
+    stay = [pair for pair in left if levels.is_dependent(quick(*pair, pools[pair]))]
+    sizes = {pair: gauges.size(*pair, weakest[pair]) for pair in stay}
     return {pair: size for pair, size in sizes.items() if size and levels.matters(size, smallest)}

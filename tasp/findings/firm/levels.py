@@ -29,7 +29,7 @@ def looks_null(size: Size) -> bool:
 
 
 def is_small(size: Size, smallest: float) -> bool:
-    return max(map(abs, size.interval)) <= smallest
+    return size.at_most <= smallest
 
 
 def has_small_contrast(size: Size, smallest: float) -> bool:
