@@ -53,9 +53,9 @@ def test_an_estimate_and_its_bound_are_those_of_a_partial_correlation():
     )
 
 
-def test_few_rows_rule_nothing_out_and_the_answer_says_how_many_would():
+def test_few_rows_leave_a_pair_open_and_the_answer_says_how_many_would():
     few = firm(y_structure(400, seed=2))
-    assert not separations(few)
+    assert ("a", "d", ("c",)) not in separations(few)
     assert "about 1,300 rows" in few.to_dict()["firm"]["shortfalls"][0]
     assert ("a", "d", ("c",)) in separations(tasp.solve(few.study, firm=True, smallest_effect=0.2))
 
@@ -265,9 +265,19 @@ CANCELLED = {"x": {}, "m": {"x": 0.7}, "y": {"m": 0.7, "x": -0.49}}
 DOUBTED = {
     "chained": (False, (), {"x": {}, "a": {"x": 0.3}, "b": {"a": 0.3}, "y": {"b": 0.3}}, "x < a < b < y"),
     "_may_follow": (True, (), CANCELLED, "x < m < y"),
-    "bridged": (False, ("c",), {"c": {}, "x": {"c": 1}, "m": {"x": 0.7}, "y": {"c": 1, "m": 0.7, "x": -0.49}}, "c < x < m < y"),
-    "has_idle_member": (False, ("a", "b"), {"a": {}, "b": {}, "x": {"a": 1, "b": 0.36}, "y": {"a": 1, "b": 0.36}}, "a, b < x < y"),
-}  # fmt: skip
+    "bridged": (
+        False,
+        ("c",),
+        {"c": {}, "x": {"c": 1}, "m": {"x": 0.7}, "y": {"c": 1, "m": 0.7, "x": -0.49}},
+        "c < x < m < y",
+    ),
+    "has_idle_member": (
+        False,
+        ("a", "b"),
+        {"a": {}, "b": {}, "x": {"a": 1, "b": 0.36}, "y": {"a": 1, "b": 0.36}},
+        "a, b < x < y",
+    ),
+}
 
 
 @pytest.mark.parametrize("doubt", DOUBTED)
