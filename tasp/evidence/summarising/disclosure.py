@@ -22,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tasp.evidence.associations import Floats
+from tasp.evidence.associations import Floats, Integers
 from tasp.evidence.design import orthonormal
 from tasp.study.aggregates import ROWS_PER_VARIABLE, SMALLEST_COUNT
 
@@ -52,8 +52,8 @@ class Variable(NamedTuple):
     ordered: bool
     ranks_only: bool = False
 
-    def within(self, rows: NDArray[np.bool_]) -> "Variable":
-        return self if rows.all() else self._replace(values=self.values[:, rows])
+    def within(self, rows: Integers) -> "Variable":
+        return self._replace(values=taken(self.values, rows))
 
     def merged(self, fewest: int) -> "Variable":
         """Merge each rare value of a variable with an order and few values into the next. It has no gaps."""
@@ -76,6 +76,11 @@ class Release(NamedTuple):
     pairs: frozenset[tuple[str, str]]
     """Those among the variables whose products are held back."""
     dropped: Mapping[str, Reason]
+
+
+def taken(values: Floats, rows: Integers) -> Floats:
+    """Return some rows, which are the last axis, with no copy if they are all."""
+    return values if len(rows) == values.shape[-1] else values.take(rows, axis=-1)
 
 
 def fewest_rows(variables: int) -> int:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tasp.evidence.associations import Floats
+from tasp.evidence.associations import Floats, Integers
 from tasp.evidence.summarising.disclosure import Reason, Release, Variable, fewest_rows, release
 
 MOST_GROUPS = 16
@@ -21,7 +21,7 @@ _COMMONEST, _TRIED = 12, 25
 
 
 class Dealt(NamedTuple):
-    groups: list[tuple[NDArray[np.bool_], Release]]
+    groups: list[tuple[Integers, Release]]
     reasons: dict[str, Reason]
     """For each variable that a group had to do without, the first reason."""
     merged: set[str]
@@ -52,7 +52,7 @@ def dealt(variables: Mapping[str, Variable], weights: Floats) -> Dealt:
         best, most = None, 0.0
         for at_best, _, per_pair, chosen, fitting in options[:_TRIED] + options[_TRIED:][-1:]:
             if at_best > most:
-                rows = fitting[pattern]
+                rows = np.flatnonzero(fitting[pattern])
                 fewest = fewest_rows(chosen.sum())
                 own = {name: variables[name].within(rows).merged(fewest) for name in names[chosen]}
                 found = release(own, weights[rows])
@@ -64,7 +64,7 @@ def dealt(variables: Mapping[str, Variable], weights: Floats) -> Dealt:
         rows, found, own = best
         result.reasons.update({**found.dropped, **result.reasons})
         for name in found.variables:
-            if np.any(variables[name].values[:, rows] != own[name].values):
+            if np.any(variables[name].within(rows).values != own[name].values):
                 variables[name].values[:, rows] = own[name].values
                 result.merged.add(name)
         result.groups.append((rows, found))

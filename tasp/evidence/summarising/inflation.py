@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from tasp.evidence.associations import Associations, Fault, Floats, Uncomputable
+from tasp.evidence.associations import Associations, Fault, Floats, Integers, Uncomputable
 from tasp.evidence.design import Sampling
 from tasp.evidence.pooling import across_imputations
 from tasp.study.aggregates import Inflation
@@ -23,12 +23,12 @@ _RIDGE = 1e-3
 
 def inflations(
     terms: Mapping[str, Floats],
-    groups: Sequence[NDArray[np.bool_]],
+    groups: Sequence[Integers],
     weights: Floats | None,
     clusters: NDArray[np.int64] | None,
 ) -> dict[tuple[str, str], Inflation]:
     """`terms` has, for each variable, its columns by imputation and row. They are NaN outside its groups."""
-    size = len(groups[0])
+    size = next(iter(terms.values())).shape[-1]
     units = np.arange(size) if clusters is None else clusters
     at = np.flatnonzero(units % (units.max() // _MOST_UNITS + 1) == 0)
     at = at[np.argsort(units[at], kind="stable")]
@@ -38,11 +38,11 @@ def inflations(
     owners = [name for name, own in terms.items() for _ in own]
     pairs = [(a, b) for a, b in combinations(range(len(owners)), 2) if owners[a] != owners[b]]
     tables = np.concatenate([own[:, :, at] for own in terms.values()]).transpose(1, 0, 2)
+    members = [np.isin(at, rows) for rows in groups]
     found: dict[tuple[str, str], Inflation] = {}
     for partial in (False, True):
         parts = [
-            _correlations(_residuals(table, [rows[at] for rows in groups], mass, partial), pairs, sampling)
-            for table in tables
+            _correlations(_residuals(table, members, mass, partial), pairs, sampling) for table in tables
         ]
         pooled, each = across_imputations(parts), defaultdict(list)
         for index in np.flatnonzero(pooled.fault == 0):

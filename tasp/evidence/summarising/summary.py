@@ -5,10 +5,9 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tasp.errors import InputError
-from tasp.evidence.associations import Floats
+from tasp.evidence.associations import Floats, Integers
 from tasp.evidence.rows.scales import weights_of
 from tasp.evidence.rows.scores import normal_scores
 from tasp.evidence.summarising.disclosure import (
@@ -17,6 +16,7 @@ from tasp.evidence.summarising.disclosure import (
     Variable,
     fewest_rows,
     is_dominated,
+    taken,
     unusual,
 )
 from tasp.evidence.summarising.grouping import dealt
@@ -63,7 +63,7 @@ def summary_of(dataset: RowSet, remarks: Remarks) -> tuple[SummarySet, Remarks]:
     for name, variable in list(variables.items()):
         released = np.zeros(len(weights), bool)
         for rows, found in groups:
-            released |= rows & (name in found.variables)
+            released[rows] = name in found.variables
         variable.values[:, ~released] = np.nan
         if not _varies(variable.values[0]):
             reasons[name] = more.get(name, Reason.FEW)
@@ -108,11 +108,11 @@ def _held_back(
 def _summary(
     dataset: RowSet,
     variables: Mapping[str, Variable],
-    groups: list[tuple[NDArray[np.bool_], Release]],
+    groups: list[tuple[Integers, Release]],
     shown: Collection[tuple[str, str]],
 ) -> SummarySet:
     terms = {name: dict(_terms(dataset, name, variable)) for name, variable in variables.items()}
-    used, weights = np.any([rows for rows, _ in groups], axis=0), weights_of(dataset)
+    used, weights = np.concatenate([rows for rows, _ in groups]), weights_of(dataset)
     levels = {name: tuple(t.category for t in terms[name]) for name, v in variables.items() if v.discrete}
     effects = {}
     if len(dataset.imputations) > 1 or dataset.weights is not None or dataset.clusters is not None:
@@ -192,19 +192,14 @@ def _commonest(variable: Variable) -> float | None:
 
 
 def _group(
-    terms: Mapping[str, Mapping[Term, Floats]], rows: NDArray[np.bool_], found: Release, weights: Floats
+    terms: Mapping[str, Mapping[Term, Floats]], rows: Integers, found: Release, weights: Floats
 ) -> Group:
     """The imputations count as one table. Apart, their differences would show the imputed rows."""
-    at = slice(None) if rows.all() else rows
-    own = {
-        term: column[:, at].ravel()
-        for name in found.variables
-        for term, column in terms.get(name, {}).items()
-        if term.form is not Form.CATEGORY or column[:, at].any()
-    }
+    own = {t: taken(c, rows).ravel() for name in found.variables for t, c in terms.get(name, {}).items()}
+    own = {term: column for term, column in own.items() if term.form is not Form.CATEGORY or column.any()}
     order = sorted(own, key=lambda term: (term.form is Form.SQUARE, term.form is Form.SCORE))
     columns = [own[term] for term in order]
-    shares = np.resize(weights[at], len(columns[0]))
+    shares = np.resize(weights[rows], len(columns[0]))
     shares /= shares.sum()
     sizes = np.array([np.abs(column).max() or 1 for column in columns])  # Squares of huge numbers overflow.
     means = np.array([column @ shares if np.ptp(column) else column[0] for column in columns])
@@ -222,6 +217,4 @@ def _group(
     for x, y in found.pairs:
         hidden |= np.outer(owners == x, owners == y)
     correlations[hidden | hidden.T] = np.nan
-    return Group(
-        int(rows.sum()), float(weights[at].sum()), tuple(order), means, spreads * sizes, correlations
-    )
+    return Group(len(rows), float(weights[rows].sum()), tuple(order), means, spreads * sizes, correlations)

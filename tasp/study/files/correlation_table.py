@@ -21,7 +21,7 @@ _STATISTICS = {
         r"|icc\W*\d?\W*|vif"
     ),
 }
-_NUMBERED = re.compile(r"[(\[]?(\d{1,3})(?:[.):\]]+ ?| |$)(.*)")
+_NUMBERED = re.compile(r"[(\[]?(\d{1,3})(?:[.):\]]+(?!\d) ?| |$)(.*)")
 _COEFFICIENT = re.compile(
     r"(pearson|spearman)('?s)? (correlation|r|rho)|correlation coefficient|korrelation.*"
 )
@@ -66,7 +66,10 @@ def table_of(rows: list[list[str]], spaced: bool, place: str, notes: list[str]) 
     if len(rows) < 2 or not any(printed(cell) for row in rows[1:] for cell in row):
         raise InputError(f"{place} holds no table of correlations. {_EXAMPLE}")
     header, body = (rows[top], rows[top + 1 :]) if _as_header(rows, top) else ([], rows)
-    body = [row for row in body if row != header]
+    if not (body := [row for row in body if row != header]):
+        raise InputError(f"{place} has no rows below its header. {_EXAMPLE}")
+    if not spaced:
+        header, body = _without_text(header, body, place, notes)
     left = _label_cells(body)
     if spaced:
         header, body = _aligned(header, body)
@@ -100,6 +103,25 @@ def _coefficients(rows: list[list[str]]) -> list[list[str]]:
     (first, column), kept = marked[0], {at for at, _ in marked}
     rows = [row for at, row in enumerate(rows) if at < first or at in kept]
     return [row[max(column - 1, 0) : column] + row[column + 1 :] for row in rows]
+
+
+def _without_text(
+    header: list[str], body: list[list[str]], place: str, notes: list[str]
+) -> tuple[list[str], list[list[str]]]:
+    """Move the names to the left if they stand elsewhere, and skip other columns of text."""
+    valued, left = list(filter(_is_valued, body)), _label_cells(body)
+    order = list(range(max(map(len, [header, *body]))))
+    for at in range(left, len(header) if len(valued) > 1 else 0):
+        cells = [row[at] if at < len(row) else "" for row in valued]
+        if not any(is_blank(cell) or printed(cell) for cell in cells):
+            order.remove(at)
+            if not left and 2 * len(set(cells) & set(header)) > len(cells):
+                order.insert(0, at)
+            elif not _Line.of(header[at]).statistic:
+                fact = f"{place}: the column {header[at]!r} holds text, and was skipped."
+                notes.append(Note(Kind.SKIPPED, fact, about=place))
+    header, *body = ([row[at] for at in order if at < len(row)] for row in (header, *body))
+    return header, body
 
 
 def _is_valued(row: Sequence[str]) -> bool:
@@ -227,6 +249,8 @@ def _variables(
         down, across = list(map(label, lines)), list(heading.values())
         # A triangle without its diagonal needs no first row or no last column, or the other way round.
         strays = [n for own_, other in ((down, across), (across, down)) for n in own_[1:-1] if n not in other]
+        for end in (0, -1):
+            strays += [down[end], across[end]] * (down[end] not in across and across[end] not in down)
         cells = [dict(rows)[line] for line in lines]
         diagonal = [row[at : at + 1] for row, at in zip(cells, heads, strict=False)]
         if set(down) != set(across) and len(down) == len(across) and all(map(_starts, diagonal)):

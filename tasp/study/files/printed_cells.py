@@ -15,6 +15,7 @@ from tasp.study.names import folded, tidy
 from tasp.study.sources import is_path
 
 _PLAIN = str.maketrans("\u2212\u2013\u2014\u2010\u2011\u2012\u00b7\u2217\u204e", "------.**")
+_PLAIN |= {ord(character) + 0xFEE0: ord(character) for character in "0123456789.,+-*"}
 _FIGURES = r"[-+]?[.,]?\d(?:\d|[.,'\u2019](?=\d)| (?=\d{3}\b))*(?:[eE][-+]?\d+)?"
 _MARKS = r"(?:[*+#\u2020\u2021\u00a7\u00b6\u02b0-\u02ff\u1d2c-\u1dbf ]|n\.?s\.?|[a-d]\b|,(?=[a-d]))*"
 _NUMBER = re.compile(
@@ -85,12 +86,13 @@ def _from_text(path: Path, source: Correlations, notes: list[str]) -> tuple[list
         except csv.Error:
             return []
 
-    def fit(delimiter: str) -> int:
-        """Count the rows that are a name and then only numbers. A decimal comma also cuts a row that way."""
-        rows = ([cell for cell in map(tidy, row) if not is_blank(cell)] for row in split(delimiter))
-        return sum(len(row) > 1 and all(map(printed, row[2:] or row[1:])) for row in rows)
+    def numbers(delimiter: str) -> list[int]:
+        return [sum(bool(printed(tidy(cell))) for cell in row) for row in split(delimiter) if len(row) > 1]
 
-    delimiter = source.delimiter or max("\t;|, ", key=fit)
+    delimiter = source.delimiter or max("\t;|,", key=lambda delimiter: sum(numbers(delimiter)))
+    # A decimal comma, or a rule beside the names, cuts off one number of a row at most.
+    if not source.delimiter and max(numbers(delimiter), default=0) < 2 <= max(numbers(" "), default=0):
+        delimiter = " "
     return split(delimiter), delimiter == " "
 
 

@@ -49,7 +49,7 @@ def read_correlations(name: str, source: Correlations, notes: list[str]) -> Corr
     ]:
         raise InputError(
             f"{place}: no data could give {numbers.shown(beyond)}, since a correlation lies from -1 to 1. "
-            "Check for a lost decimal point."
+            "Check for a lost decimal point. Covariances need every variance on the diagonal."
         )
     values = _possible(values, steps, numbers, notes)
     notes += _of_rows(table, numbers, source.rows, place)
@@ -115,6 +115,8 @@ class _Numbers:
             own, mean, both = (
                 printed(self.table.statistics.get((k, name), "")) for k in (key, "mean", "both")
             )
+            if key == "mean" and own and own.bracketed:
+                return None
             both = both or mean
             text = own.figures if own else "" if not both or key == "n" else both[2 * (key == "sd")]
             return number(str(text), self._decimal)
@@ -137,6 +139,13 @@ class _Numbers:
                 unequal += own
             values[a, b] = values[b, a] = self.value(own[0])
             steps[a, b] = steps[b, a] = self.step(own[0])
+        if bracketed := [
+            pair for pair, found in self._printed.items() if found.bracketed and len({*pair}) > 1
+        ]:
+            raise InputError(
+                f"{self.place} has brackets around {self.shown(bracketed)}. If they mean a negative number, "
+                "write a minus sign. If they hold something else, clear these cells."
+            )
         if absent:
             raise InputError(
                 f"{self.place} has no correlation for {self.shown(absent)}. Fill in these cells, or remove "

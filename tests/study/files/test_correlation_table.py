@@ -41,6 +41,7 @@ FORMS = {
     "p-values below": (
         ",age,bmi,sbp\nbmi,.31\n,.001\nsbp,.45,.40\n,.000,.000\nstress,-.12,.08,.20\n,.04,.3,.01"
     ),
+    "text beside": "age,bmi,sbp,name,unit\n.31,,,bmi,kg\n.45,.40,,sbp,mm\n-.12,.08,.20,stress,points",
     "abbreviations": ",A,B,S,St\nage,1\nbmi,.31,1\nsbp,.45,.40,1\nstress,-.12,.08,.20,1",
     "another order": (
         ",sbp,age,stress,bmi\nage,.45,1,-.12,.31\nbmi,.4,.31,.08,1\nsbp,1,.45,.2,.4\nstress,.2,-.12,1,.08"
@@ -137,6 +138,8 @@ def test_without_standard_deviations_there_are_no_units(tmp_path):
         (",a,b,c\na,1\nb,.31,1\nb,.2,.1,1", "'b'"),
         (",a,b,c,d\na,1\nbb,.31,1\nc,.2,.1,1\nd,.1,.1,.1", "'bb' and 'b' should head both"),
         (",1,2\n1. a\n2. b,.3\n3. c,.2,.1,.5", "stands in a column with no name"),
+        (",a,b\nb,.31\nc,(.2),.1", r"brackets around c with a \(\(\.2\)\)"),
+        (",a,b,c\naa,9\nb,.31,4\nc,.2,.1,2", "'aa' and 'a' should head both"),
         ("", "holds no table"),
         ("a,b\nx,y", "holds no table"),
         ("x,y\n" + "1.5,2.5\n" * 30, "rows with no names"),
