@@ -5,6 +5,7 @@ x and y share a cause z, which is given. The truth is statsmodels' estimate in a
 """
 
 import argparse
+import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -172,6 +173,7 @@ def main() -> None:
     parser.add_argument("--effects", type=float, nargs="+", default=[0.05, 0.5])
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
+    warnings.filterwarnings("ignore", "cov_type not fully supported with var_weights")
     tables = {
         (case.design, case.x, case.y, effect): measured(
             case, effect, options.rows, options.trials, options.seed
