@@ -9,11 +9,6 @@ from tasp.output.tables import Table
 from tasp.study.names import listed
 from tasp.version import __version__
 
-_MODELS = {
-    "mean difference": "linear regression",
-    "risk difference": "logistic regression, with risks standardised to the dataset's own rows",
-    "hazard ratio": "Cox regression, with Breslow's rule for ties",
-}
 _CHOSEN = {
     "tiers": "the variables that come before the exposure",
     "diagram": "the variables that our causal diagram requires",
@@ -59,15 +54,18 @@ def _methods(words: Words) -> Iterator[str]:
     fitted = [own for own in result.datasets if own.figures]
     sources = [source for source in sources_of(result.study) if source.name in {own.name for own in fitted}]
     datasets = listed((f"{source.name} ({source.extent})" for source in sources), 12, str)
-    model = _MODELS[result.measure]
-    yield f"We estimated the total effect of {words.x} on {words.y} in {datasets}, by {model}."
-    if adjusted := sorted({name for own in fitted if own.name in result.used for name in own.adjusted_for}):
-        partly = ", as far as each dataset had them" * any(own.lacks for own in fitted)
-        yield f"We adjusted for {_CHOSEN[result.basis]}{partly}: {words.names(adjusted, len(adjusted))}."
+    yield f"We estimated the total effect of {words.x} on {words.y} in {datasets}."
+    for how in (kinds := dict.fromkeys(own.how for own in fitted)):
+        where = listed((own.name for own in fitted if own.how == how), word=str)
+        yield f"In {where} we used {how}." if len(kinds) > 1 else f"We used {how}."
+    for trial in (True, False):
+        group = [own for own in fitted if own.randomised is trial]
+        if adjusted := sorted({name for own in group for name in own.adjusted_for}):
+            whom = ("trials " if trial else "cohorts ") * (len(group) < len(fitted))
+            why = _CHOSEN[result.basis] if trial == (result.basis == "trial") else "confounders"
+            partly = ", as far as each dataset had them" * any(own.lacks for own in group)
+            yield f"We adjusted {whom}for {why}{partly}: {words.names(adjusted, len(adjusted))}."
     yield "Rows that lacked a value in a model were left out of it."
-    for clause in (kinds := dict.fromkeys(own.errors for own in fitted)):
-        where = listed((own.name for own in fitted if own.errors == clause), word=str)
-        yield f"In {where}, {clause}." if len(kinds) > 1 else f"{clause[0].upper()}{clause[1:]}."
     if any(len(pool.datasets) > 1 for pool in result.pools):
         apart = ", trials apart from cohorts," * (len(result.pools) > 1)
         yield f"Estimates were pooled by inverse variance{apart} and compared by Cochran's Q."
@@ -87,7 +85,7 @@ def _methods(words: Words) -> Iterator[str]:
             "Cinelli and Hazlett 2020" if hidden.kind == "robustness value" else "VanderWeele and Ding 2017"
         )
         yield f"Hidden confounding was assessed by the {hidden.kind} ({cited})."
-    yield f"We used tasp {__version__}."
+    yield f"The analysis was made with tasp {__version__}."
 
 
 def table_of(result: TotalEffect) -> Table:

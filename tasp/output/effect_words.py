@@ -27,6 +27,7 @@ from tasp.study.knowledge import NO_HIDDEN_CAUSE
 from tasp.study.names import listed
 
 _MOST_NAMED = 8
+_MOST_CONTRASTS = 3
 
 
 class Line(NamedTuple):
@@ -75,7 +76,8 @@ class Words:
         if len(figures) == 1:
             return self.interval(figures[0])
         pairs = zip(self.result.contrasts, figures, strict=True)
-        return "; ".join(f"{self.interval(own)} for {contrast}" for contrast, own in pairs if own)
+        told = [f"{self.interval(own)} for {contrast}" for contrast, own in pairs if own]
+        return listed(told, _MOST_CONTRASTS, str)
 
     @property
     def title(self) -> str:

@@ -172,7 +172,7 @@ def _of_whole(result: TotalEffect, best: Headline) -> Iterator[str]:
 def _of_datasets(fits: Sequence[Fitted]) -> Iterator[str]:
     places = defaultdict(list)
     for own in fits:
-        for clause in own.warnings:
-            places[clause].append(own.shown.name)
-    for clause, names in places.items():
-        yield f"In {listed(names, word=str)}, {clause}."
+        for what, detail, advice in own.doubts:
+            places[what, advice].append(own.shown.name + f" ({detail})" * bool(detail))
+    for (what, advice), names in places.items():
+        yield f"{what} in {listed(names, 4, str)}. {advice}"

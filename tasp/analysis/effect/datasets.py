@@ -7,7 +7,7 @@ from math import exp
 from tasp.analysis.effect.plan import Plan
 from tasp.analysis.effect.result import DatasetEffect, Figure
 from tasp.evidence.regression.choice import Regression
-from tasp.evidence.regression.fit import Fit, Model, Slope, Unfit
+from tasp.evidence.regression.fit import Doubt, Fit, Model, Slope, Unfit
 from tasp.study.names import listed
 
 _LEAST_KEPT = 0.5
@@ -22,7 +22,7 @@ class Fitted:
     fit: Fit | None = None
     """None if it is not to be pooled."""
     given: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
 
 def figure_of(model: Model, slope: Slope, ratio: Slope | None = None, more: Sequence[float] = ()) -> Figure:
@@ -72,13 +72,11 @@ def fitted(regression: Regression, model: Model, plan: Plan, *, checked: bool = 
     adjusted = tuple(sorted({*given, *source.fixed}))
     figures = tuple(step and figure_of(model, step.slope, step.ratio) for step in fit.steps)
     lacks = () if trial else plan.lacks(adjusted)
-    shown = DatasetEffect(
-        source.name, fit.rows, trial, adjusted, lacks, figures, fit.events, errors=fit.errors
-    )
+    shown = DatasetEffect(source.name, fit.rows, trial, adjusted, lacks, figures, fit.events, how=fit.how)
     if selected := plan.selected_on(source.fixed):
         why = f"it was selected on {listed(selected, word=str)}, which biases its estimate"
         return Fitted(regression, replace(shown, left_out=why))
-    return Fitted(regression, shown, fit, given, tuple(_warnings(regression, model, plan, fit)))
+    return Fitted(regression, shown, fit, given, tuple(_doubts(regression, model, plan, fit)))
 
 
 def _fit(
@@ -96,10 +94,11 @@ def _fit(
     return (), regression.fit(model, checked=checked)
 
 
-def _warnings(regression: Regression, model: Model, plan: Plan, fit: Fit) -> Iterator[str]:
+def _doubts(regression: Regression, model: Model, plan: Plan, fit: Fit) -> Iterator[Doubt]:
     source = regression.source
     yield from fit.doubts
     if (lost := 1 - fit.rows / source.rows) > _MANY_LOST:
-        yield f"{lost:.0%} of the rows lack a value and are left out, which can bias the estimate"
-    if cut := [name for name in source.randomised if name in plan.after]:
-        yield f"{listed(cut, word=str)} was set at random, so no part of the effect passes through it"
+        yield Doubt("Rows that lack a value are left out", f"{lost:.0%}", "That can bias the estimate.")
+    if cut := [name for name in source.randomised if name in plan.between]:
+        advice = "There, no part of the effect passes through it."
+        yield Doubt(f"{listed(cut, word=str)} was set at random", "", advice)

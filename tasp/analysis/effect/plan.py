@@ -34,6 +34,8 @@ class Plan:
     warnings: tuple[str, ...] = ()
     omitted: tuple[str, ...] = ()
     """What the user's own set leaves out."""
+    between: tuple[str, ...] = ()
+    """What may lie on a causal path to the outcome."""
 
     def given(self, have: Collection[str], fixed: Collection[str]) -> tuple[str, ...]:
         """Return what a dataset adjusts for, beside the variables that are fixed in it."""
@@ -69,6 +71,7 @@ def plan_of(
     contradictions: Sequence[Contradiction],
 ) -> Plan:
     plan = _by_diagram(study, diagram, x, y) if diagram else _by_tiers(study, x, y, contradictions)
+    plan = replace(plan, between=tuple(v for v in plan.after if v != y and not study.tiers.later(v, y)))
     if adjust is None:
         return plan
     flaws = _in_diagram(diagram, adjust) if diagram else _in_tiers(study, plan, x, y, adjust)

@@ -52,8 +52,8 @@ class DatasetEffect:
     events: int | None = None
     left_out: str = ""
     """Why it has no part in any pooled figure, as a clause."""
-    errors: str = ""
-    """A clause on how its standard errors were found."""
+    how: str = ""
+    """Its model and standard errors, as a paper names them."""
 
 
 class Pooled(NamedTuple):

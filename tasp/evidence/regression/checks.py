@@ -1,6 +1,6 @@
 """What a regression may get wrong in its rows: overlap, curves, and hazards that are not proportional.
 
-Each check yields clauses, and none where the model will do.
+Each check yields a doubt, or none where the model will do.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tasp.evidence.regression.fit import Model, Slope, Unfit
+from tasp.evidence.regression.fit import Doubt, Model, Slope, Unfit
 from tasp.evidence.regression.models import Solved, cox, logistic, solve
 from tasp.evidence.regression.sample import Sample
 
@@ -20,25 +20,24 @@ _LONE_ODDS = 20
 _LONE_SHARE = 0.15
 _DETERMINED = 0.9
 _FEWEST_EVENTS = 40
+_POOR, _EXTRAPOLATES = "Overlap is poor", "The estimate leans on the form of the model."
 
 
-def doubts_of(solved: Solved, model: Model, places: list[int]) -> Iterator[str]:
+def doubts_of(solved: Solved, model: Model, places: list[int]) -> Iterator[Doubt]:
     """`places` are the terms of the exposure, which come first."""
     for check in (_overlap, _curved_effect, _curved_confounders, _uneven_hazards):
         with suppress(Unfit):
             yield from check(solved, model, places)
 
 
-def _overlap(solved: Solved, model: Model, places: list[int]) -> Iterator[str]:
+def _overlap(solved: Solved, model: Model, places: list[int]) -> Iterator[Doubt]:
     sample = solved.sample
     if not (others := list(range(len(places), len(sample.terms)))):
         return
     if model.x not in model.levels:
         if (explained := 1 - 1 / np.linalg.inv(sample.correlations)[0, 0]) > _DETERMINED:
-            yield (
-                f"overlap is poor: the confounders explain {explained:.0%} of the variance of {model.x}, "
-                "so the estimate leans on the form of the model"
-            )
+            detail = f"the confounders explain {explained:.0%} of the variance of {model.x}"
+            yield Doubt(_POOR, detail, _EXTRAPOLATES)
         return
     reference, lone = ~sample.values[:, places].any(axis=1), 0.0
     for at in places:
@@ -55,13 +54,11 @@ def _overlap(solved: Solved, model: Model, places: list[int]) -> Iterator[str]:
         for group in (two.outcome, 1 - two.outcome):
             lone = max(lone, float(np.average(odds > np.log(_LONE_ODDS), weights=two.shares * group)))
     if lone > _LONE_SHARE:
-        yield (
-            f"overlap is poor: {lone:.0%} of those at one level of {model.x} have hardly a counterpart with "
-            "like confounders at the other, so the estimate extrapolates"
-        )
+        detail = f"{lone:.0%} of those at one level of {model.x} have hardly a counterpart at the other"
+        yield Doubt(_POOR, detail, _EXTRAPOLATES)
 
 
-def _curved_effect(solved: Solved, model: Model, places: list[int]) -> Iterator[str]:
+def _curved_effect(solved: Solved, model: Model, places: list[int]) -> Iterator[Doubt]:
     """Let the slope change at the mean."""
     if model.x in model.levels:
         return
@@ -72,14 +69,14 @@ def _curved_effect(solved: Solved, model: Model, places: list[int]) -> Iterator[
     if bend.p < _CLEAR_P and abs(bend.estimate) > abs(solved.coefficient(0).estimate) / 2:
         noun = {"mean difference": "slope", "risk difference": "odds ratio"}.get(model.measure, model.measure)
         low, high = (s.estimate if noun == "slope" else _ratio(s) for s in (below, above))
-        yield (
-            f"the effect is curved: the {noun} per unit is {low:.3g} where {model.x} is below "
-            f"{sample.means[0]:.3g}, and {high:.3g} above. One number hides that, so cut {model.x} into "
-            "groups with `derive`"
+        yield Doubt(
+            "The effect is curved",
+            f"{noun} {low:.3g} below {sample.means[0]:.3g}, and {high:.3g} above",
+            f"One number hides that, so cut {model.x} into groups with `derive`.",
         )
 
 
-def _curved_confounders(solved: Solved, model: Model, places: list[int]) -> Iterator[str]:
+def _curved_confounders(solved: Solved, model: Model, places: list[int]) -> Iterator[Doubt]:
     sample = solved.sample
     numbers = [at for at, (name, level) in enumerate(sample.terms) if level is None and name != model.x]
     if not numbers or len(sample) < 10 * (len(sample.terms) + len(numbers)):
@@ -94,13 +91,14 @@ def _curved_confounders(solved: Solved, model: Model, places: list[int]) -> Iter
     if moved > 1 and len(kept) > len(sample.terms):
         worst = min(range(len(sample.terms), len(kept)), key=lambda at: fit.coefficient(at).p)
         name = sample.terms[numbers[kept[worst] - len(sample.terms)]][0]
-        yield (
-            f"a straight line does not adjust well for {name}: with squares of the confounders, the estimate "
-            "leaves its interval. Add its square with `derive`"
+        yield Doubt(
+            f"A straight line does not adjust well for {name}",
+            "with squares, the estimate leaves its interval",
+            "Add its square with `derive`.",
         )
 
 
-def _uneven_hazards(solved: Solved, model: Model, places: list[int]) -> Iterator[str]:
+def _uneven_hazards(solved: Solved, model: Model, places: list[int]) -> Iterator[Doubt]:
     """Fit the time before the median event and the time after it. Those estimates are independent."""
     sample = solved.sample
     if sample.times is None or sample.outcome.sum() < _FEWEST_EVENTS:
@@ -116,9 +114,10 @@ def _uneven_hazards(solved: Solved, model: Model, places: list[int]) -> Iterator
     pairs = [(early.coefficient(at), late.coefficient(at)) for at in places]
     first, second = min(pairs, key=lambda pair: pair[0].minus(pair[1]).p)
     if first.minus(second).p * len(places) < _UNEVEN_P:
-        yield (
-            f"the hazards are not proportional: the ratio is {_ratio(first):.3g} up to time {middle:.4g}, "
-            f"and {_ratio(second):.3g} after. The estimate is an average over follow-up"
+        yield Doubt(
+            "The hazards are not proportional",
+            f"ratio {_ratio(first):.3g} up to time {middle:,.4g}, and {_ratio(second):.3g} after",
+            "The estimate is an average over follow-up.",
         )
 
 

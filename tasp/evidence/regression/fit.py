@@ -99,6 +99,15 @@ class Strength(NamedTuple):
     """How far the logarithm of a ratio would move if it were left out, to first order."""
 
 
+class Doubt(NamedTuple):
+    """Something that the model may get wrong in one dataset. Doubts of one kind are told together."""
+
+    what: str
+    """A clause that "in this dataset" can follow."""
+    detail: str
+    advice: str
+
+
 class Step(NamedTuple):
     """The effect of one level of the exposure against the reference, or of one unit."""
 
@@ -121,12 +130,11 @@ class Fit:
     mean: float
     """Of the outcome."""
     events: int | None = None
-    doubts: tuple[str, ...] = ()
-    """Clauses on what the model gets wrong here, each to follow "In this dataset,"."""
+    doubts: tuple[Doubt, ...] = ()
     sparse: bool = False
     """Whether there are too few rows or events for so many terms."""
-    errors: str = ""
-    """A clause on how the standard errors were found."""
+    how: str = ""
+    """The model and its standard errors, as a paper names them."""
 
 
 def inverted(matrix: Floats) -> Floats:

@@ -9,6 +9,7 @@ from tasp.evidence.associations import Floats
 from tasp.evidence.pooling import rubin
 from tasp.evidence.regression.checks import doubts_of
 from tasp.evidence.regression.fit import (
+    Doubt,
     Fit,
     Measure,
     Model,
@@ -32,6 +33,12 @@ _FEWEST = 5
 """Of events, of clusters, and of rows beyond the terms."""
 _FEWEST_AT_LEVEL = 3
 _PER_TERM = 5
+_SCARCE, _ROUGH = "Data are scarce", "The interval is rough."
+_MODELS: dict[Measure, str] = {
+    "mean difference": "linear regression",
+    "risk difference": "logistic regression, with risks standardised to the dataset's own rows",
+    "hazard ratio": "Cox regression, with Breslow's rule for ties",
+}
 
 
 class RowRegression:
@@ -60,13 +67,13 @@ class RowRegression:
         steps = tuple(map(_combined, zip(*(fit.steps for fit in fits), strict=True)))
         if not any(steps):
             raise Unfit(f"its imputations do not have the same levels of {model.x}")
-        return replace(fits[0], steps=steps, errors=self._errors(model))
+        return replace(fits[0], steps=steps, how=self._how(model))
 
     def _check_measure(self, model: Model) -> None:
         if model.standard or model.measure != self.measure(model.y):
             raise Unfit(f"it gives a {self.measure(model.y)} in its own units, unlike the others")
 
-    def _errors(self, model: Model) -> str:
+    def _how(self, model: Model) -> str:
         dataset, copies = self.dataset, len(self.dataset.imputations)
         design = [
             word
@@ -74,10 +81,10 @@ class RowRegression:
             if own is not None
         ]
         usual = model.measure == "hazard ratio" and not design
-        kind = "the model's own" if usual else "robust (HC3)" if dataset.clusters is None else "robust (CR3)"
-        allowed = f", and allowed for {' and '.join(design)}" * bool(design)
-        imputed = ", with Rubin's rules over the imputations" * (copies > 1)
-        return f"standard errors were {kind}{allowed}{imputed}"
+        kind = "model-based" if usual else "robust (HC3)" if dataset.clusters is None else "robust (CR3)"
+        allowed = f" that allow for {' and '.join(design)}" * bool(design)
+        imputed = ", and Rubin's rules over the imputations" * (copies > 1)
+        return f"{_MODELS[model.measure]}, and {kind} standard errors{allowed}{imputed}"
 
     def part(self, model: Model, names: tuple[str, ...]) -> Part:
         """A variable is left out if some level of it is absent, or others determine it."""
@@ -165,9 +172,9 @@ def _fit(sample: Sample, model: Model, checked: bool) -> Fit:
     information, doubts = _events(sample, model) if counts else len(sample), []
     if sparse := information < _PER_TERM * len(sample.terms):
         scarce = counted(information, "event" if counts else "row")
-        doubts.append(f"{scarce} are few for {counted(len(sample.terms), 'term')}, so the interval is rough")
+        doubts.append(Doubt(_SCARCE, f"{scarce} for {counted(len(sample.terms), 'term')}", _ROUGH))
     elif counts and model.x in model.levels and (least := min(_by_level(sample, model, places))[0]) < _FEWEST:
-        doubts.append(f"one level of {model.x} has {counted(least, 'event')}, so the interval is rough")
+        doubts.append(Doubt(_SCARCE, f"{counted(least, 'event')} at one level of {model.x}", _ROUGH))
     doubts += doubts_of(solved, model, places) if checked else ()
     events, mean = int(sample.outcome.sum()) if counts else None, float(sample.shares @ sample.outcome)
     return Fit(len(sample), tuple(map(steps.get, wanted)), mean, events, tuple(doubts), sparse)

@@ -12,6 +12,7 @@ import numpy as np
 
 from tasp.evidence.associations import Floats
 from tasp.evidence.regression.fit import (
+    Doubt,
     Fit,
     Measure,
     Model,
@@ -35,8 +36,10 @@ from tasp.study.aggregates import Form, Inflation, SummarySet
 from tasp.study.datasets import ColumnType
 
 _SPARE_ROWS = 5
-_ERRORS = "there were no rows, so the fit was by least squares from cross-products, with classical errors"
-_UNCHECKED = "overlap and curves are not checked, and the errors are not robust: that takes the rows"
+_HOW = "least squares on cross-products, and classical standard errors times any design effect"
+_UNCHECKED = Doubt(
+    "There are no rows", "", "So overlap and curves are not checked, and the errors are not robust."
+)
 
 
 class _Moments(NamedTuple):
@@ -97,7 +100,7 @@ class SumsRegression:
                 slope, ratio, float(means[at]), spread, noise_of(precision, at), strengths
             )
         found = tuple(map(steps.get, wanted))
-        return Fit(rows, found, float(means[-1]), doubts=(_UNCHECKED,) * checked, errors=_ERRORS)
+        return Fit(rows, found, float(means[-1]), doubts=(_UNCHECKED,) * checked, how=_HOW)
 
     def part(self, model: Model, names: tuple[str, ...]) -> Part:
         if has_y := model.y in self.dataset.variables:

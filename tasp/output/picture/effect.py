@@ -70,9 +70,7 @@ def forest(words: Words) -> Scene:
             top += 26
         for own in group:
             name = lettering.paragraph(own.name, _NAME, size=_SIZE, colour=INK, bold=own.leads)
-            remark = lettering.paragraph(
-                "" if at and own.dataset else _remark(words, own), _NAME, size=_SMALL
-            )
+            remark = lettering.paragraph("" if at else _remark(words, own), _NAME, size=_SMALL)
             text = below(name, remark, gap=0)
             height = text.height + 2 * _PAD
             middle = (top + height / 2) * 1j

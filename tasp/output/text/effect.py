@@ -3,9 +3,11 @@
 from tasp.analysis.claims import Claim
 from tasp.analysis.effect.result import TotalEffect
 from tasp.budget import Status
-from tasp.output.effect_words import Words
+from tasp.output.effect_words import Line, Words
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_contradictions
+
+_MOST_LINES = 12
 
 
 def show(page: Page, result: TotalEffect) -> None:
@@ -41,19 +43,25 @@ def show(page: Page, result: TotalEffect) -> None:
 
 
 def _show_datasets(page: Page, words: Words) -> None:
-    contrasts, rows = words.result.contrasts, []
-    for at, contrast in enumerate(contrasts):
-        rows += [(contrast, "", "", "")] * (len(contrasts) > 1)
-        rows += [
-            (
-                "  " * (len(contrasts) > 1) + line.name,
-                f"{line.rows:,}" if line.rows else "",
-                words.interval(line.figure),
-                "" if at and line.dataset else line.remark,
-            )
-            for line in words.lines(at)
-        ]
+    contrasts, first = words.result.contrasts, words.lines(0)
+    several = len(contrasts) > 1
     page.gap()
-    page.table(rows, header=("Dataset", "Rows", words.heading, "Adjusted for"), align="<>")
+    if several and (len(first) == 1 or len(first) * len(contrasts) > _MOST_LINES):
+        rows = [(line.name, _count(line), line.remark) for line in first]
+        page.table(rows, header=("Dataset", "Rows", "Adjusted for"), align="<>")
+        if len(first) > 1:
+            page.text("Each dataset's figures are in --json, and in the files of -o.", style="dim")
+    else:
+        cells = []
+        for at, contrast in enumerate(contrasts):
+            cells += [(contrast, "", "", "")] * several
+            for line in words.lines(at):
+                remark = "" if at else line.remark
+                cells.append(("  " * several + line.name, _count(line), words.interval(line.figure), remark))
+        page.table(cells, header=("Dataset", "Rows", words.heading, "Adjusted for"), align="<>")
     if words.clash:
         page.text(words.clash)
+
+
+def _count(line: Line) -> str:
+    return f"{line.rows:,}" if line.rows else ""
