@@ -201,5 +201,5 @@ def _influence(
     groups = np.split(order, np.flatnonzero(np.diff(sample.units[order])) + 1)
     left = np.array([whole - _gram(design[rows], masses[rows]) for rows in groups])
     moves = np.linalg.pinv(left, 1e-10, hermitian=True) @ sample.totals(scores)[:, :, None]
-    influence: Floats = moves[:, :, 0] @ whole @ bread
+    influence: Floats = moves[:, :, 0] @ whole @ bread * np.sqrt(1 - 1 / len(groups))
     return influence

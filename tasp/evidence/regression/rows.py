@@ -244,6 +244,7 @@ def _part(name: str, samples: list[Sample], fits: list[tuple[Floats, Floats]]) -
         for at, sample in enumerate(samples):
             centred, value = sample.values - sample.means, float((form * covariances[at]).sum())
             influence = sample.totals(sample.shares * (((centred @ form) * centred).sum(axis=1) - value))
+            influence /= np.maximum(1 - sample.totals(sample.shares), 0.1)  # As in a jackknife.
             if fits:
                 influence += fits[at][1] @ weights
                 value += float(weights @ fits[at][0])
