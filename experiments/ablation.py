@@ -49,6 +49,7 @@ VARIANTS = {
     "No doubt from a third variable": always(Doubts, "bridged", False),
     "No doubt from an idle member": always(Doubts, "has_idle_member", False),
     "No doubt from a curve": always(Doubts, "curved", set()),
+    "A curve may leave an edge": always(Gauges, "survives_curves", True),
     "No doubt from one dataset": always(Doubts, "disputed", False),
     "A collider may come first": always(Doubts, "_may_follow", True),
     "Dependent from p = 0.05": patch.object(levels, "DEPENDENT", 1.96),

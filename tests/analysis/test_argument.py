@@ -114,7 +114,7 @@ def test_a_firm_denial_states_its_condition_and_its_bounds():
     for x, y in permutations("acd", 2):
         assert "certain" not in words(tasp.explain(study, Claim(x, "causes", y), firm=True, jobs=1)).lower()
     by_tiers = tasp.explain(study.with_tiers("c < d"), "d does not cause c", firm=True, jobs=1)
-    assert by_tiers.summary == "True in every firm solution: d does not cause c."
+    assert by_tiers.summary == "Assumed, and not shown by the data: d does not cause c."
 
 
 def test_a_firm_finding_that_was_set_aside_is_shown():

@@ -4,6 +4,8 @@ from collections import defaultdict
 from functools import cache
 from itertools import combinations, permutations, product
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import tasp
@@ -108,3 +110,31 @@ def test_the_procedures_refuse_it(procedure, load):
     )
     with pytest.raises(tasp.InputError, match="A is unconfounded"):
         procedure(study)
+
+
+def cohort(effect, seed=0, bend=0):
+    a, b, u, v, w = np.random.default_rng(seed).normal(size=(5, 3000))
+    x = 0.6 * a + 0.6 * b + bend * a**2 + u
+    return pd.DataFrame({"a": a, "b": b, "x": x, "m": 0.7 * x + w, "y": effect * x + a + b + bend * a**2 + v})
+
+
+def firmly(datasets, tiers="a,b < x < m < y"):
+    study = Study(datasets, tiers=tiers, knowledge=Knowledge(unconfounded=["x"]))
+    return tasp.solve(study, firm=True, jobs=1)
+
+
+@pytest.mark.parametrize("tiers", ["a,b < x < m < y", "a,b < x,m < y", "a,b,m,x < y"])
+def test_an_effect_of_an_unconfounded_variable_becomes_firm(tiers):
+    assert firmly([cohort(0.3)], tiers).causes("x", "y") == "always"
+    assert tasp.solve(Study([cohort(0.3)], tiers=tiers), firm=True, jobs=1).causes("x", "y") == "sometimes"
+
+
+@pytest.mark.parametrize("bend", [0, 0.5, 1])
+def test_confounding_that_was_measured_makes_no_firm_cause(bend):
+    assert firmly([cohort(0, bend=bend)]).causes("x", "y") != "always"
+
+
+def test_a_confounder_that_each_cohort_lacks_is_named():
+    answer = firmly({"one": cohort(0.3).drop(columns="b"), "two": cohort(0.3, 1).drop(columns="a")})
+    assert answer.causes("x", "y") == "sometimes"
+    assert "one lacks b; two lacks a" in answer.to_dict()["firm"]["shortfalls"][0]

@@ -8,6 +8,7 @@ from tasp.evidence.sizes import Size
 from tasp.evidence.source import View
 from tasp.evidence.sources import measuring
 from tasp.evidence.tester import Tester
+from tasp.findings.firm import levels
 from tasp.graphs.bits import mask_of
 from tasp.study.study import Study
 
@@ -60,9 +61,19 @@ class Gauges:
         self._size = len(names)
         self._curved = mask_of(names.index(name) for source in measuring(study) for name in source.curved)
 
+    def survives_curves(self, x: int, y: int, given: int) -> bool:
+        """Tell whether a dependence keeps half its size when the given variables may have curved effects."""
+        straight, bent = self.quick(x, y, given), self.curve(x, y, self._with_squares(given))
+        if straight is None or bent is None:
+            return False
+        return levels.is_dependent(bent) and 2 * abs(bent.estimate) >= abs(straight.estimate)
+
+    def _with_squares(self, given: int) -> int:
+        return given | (given & self._curved) << self._size
+
     def squared(self, x: int, y: int, given: int) -> list[Question]:
         """Return the questions for `curve` that ask this one of the squares of its ends."""
-        more = given | (given & self._curved) << self._size
+        more = self._with_squares(given)
         questions = [(a + self._size, b, more) for a, b in ((x, y), (y, x)) if self._curved >> a & 1]
         if not given and len(questions) == 2:
             questions.append((x + self._size, y + self._size, 0))

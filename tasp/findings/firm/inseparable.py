@@ -42,5 +42,6 @@ def inseparable(
                 weakest[x, y] = given
     quick.ask((*pair, pools[pair]) for pair in left)
     stay = [pair for pair in left if levels.is_dependent(quick(*pair, pools[pair]))]
+    stay = [pair for pair in stay if gauges.survives_curves(*pair, pools[pair])]
     sizes = {pair: gauges.size(*pair, weakest[pair]) for pair in stay}
     return {pair: size for pair, size in sizes.items() if size and levels.matters(size, smallest)}

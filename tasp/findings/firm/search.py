@@ -13,6 +13,7 @@ from tasp.evidence.sources import measuring
 from tasp.findings.finding import Finding, Relation
 from tasp.findings.firm import levels
 from tasp.findings.firm.doubts import Doubts
+from tasp.findings.firm.exposures import Exposure
 from tasp.findings.firm.gauges import Gauges
 from tasp.findings.firm.inseparable import inseparable
 from tasp.findings.firm.separators import blankets, direct_links, separators
@@ -28,7 +29,7 @@ class FirmSearch:
 
     def __init__(self, study: Study, smallest: float, budget: Budget) -> None:
         self._names, self._smallest, self._budget = study.variables, smallest, budget
-        self._sources = measuring(study)
+        self._study, self._sources = study, measuring(study)
         self.gauges = Gauges(study, budget)
         self._past = pasts([study.tiers.rank.get(name) for name in self._names])
         for belief in study.beliefs:
@@ -40,6 +41,7 @@ class FirmSearch:
         self._few_cases: dict[NodePair, tuple[int, Size]] = {}
         self._faint: dict[NodePair, float] = {}
         self._doubted: set[NodePair] = set()
+        self._obstacles: list[str] = []
 
     def run(self) -> "FirmSearch":
         scopes, at = defaultdict(set), self._names.index
@@ -48,7 +50,23 @@ class FirmSearch:
             scopes[base].add(mask_of(map(at, source.variables)) & ~base)
         for base in sorted(scopes):
             self._search(sorted(scopes[base]), base)
+        for belief in self._study.beliefs:
+            if belief.kind is BeliefKind.UNCONFOUNDED:
+                self._expose(belief.x)
         return self
+
+    def _expose(self, name: str) -> None:
+        """Note the dependences that can show what an unconfounded variable causes."""
+        x, gauges, effects = self._names.index(name), self.gauges, 0
+        apart = mask_of(a + b - x for a, b, _ in self._found[Relation.SEPARATED] if x in (a, b))
+        exposure = Exposure(self._study, self._sources, name, apart)
+        questions = sorted(set(exposure.questions()))
+        gauges.size.ask(questions)
+        for a, b, given in questions:
+            if levels.is_dependent(gauges.size(a, b, given)) and gauges.survives_curves(a, b, given):
+                self._note_dependence(a, b, given)
+                effects |= 1 << a + b - x
+        self._obstacles += filter(None, [exposure.obstacle(effects)])
 
     def _search(self, scopes: Sequence[int], base: int) -> None:
         links, quick = self._link(scopes, base), self.gauges.quick
@@ -163,6 +181,7 @@ class FirmSearch:
 
     def shortfalls(self) -> Iterator[str]:
         """Say why the pairs that look independent were not firmly separated. Each is counted once."""
+        yield from self._obstacles
         told = {(x, y) for x, y, _ in self._found[Relation.SEPARATED]}
         if sizes := [size for pair, size in self._few_rows.items() if pair not in told]:
             needed = median(size.rows_to_bound(self._smallest) for size in sizes)

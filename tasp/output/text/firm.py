@@ -39,6 +39,7 @@ def show_firm(page: Page, grades: Grades, *, in_full: bool = False) -> None:
             page.items(grades.shortfalls)
         else:
             page.text("A hidden confounder could explain a link, and no link does not mean no effect.")
+            page.items(told for told in grades.shortfalls if "unconfounded" in told)
             if not (grades.study.beliefs or grades.count("always", "never")):
                 page.text("If you can rule one out, say so under [knowledge]: exogenous or unconfounded.")
     if firm.findings:
