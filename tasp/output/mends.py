@@ -24,6 +24,11 @@ def shown_changes(result: Refinement) -> list[Change]:
     )
 
 
+def doubted(result: Refinement) -> list[Change]:
+    """Return the other drawn edges that an independence speaks against, and that the mended diagram keeps."""
+    return [c for c in shown_changes(result) if c.ground == "independence" and c.made == c.drawn != "none"]
+
+
 def edge_words(option: Option | None) -> str:
     return "not named" if option is None else option
 
@@ -31,7 +36,7 @@ def edge_words(option: Option | None) -> str:
 def mend_words(change: Change, result: Refinement) -> str:
     """Return "Add A --> B or a hidden common cause", or the like."""
     x, y = change.x, change.y
-    options = sorted(change.to, key=lambda option: option != change.plainest)
+    options = sorted(change.to, key=lambda option: option != change.made)
     arrows = [str(Edge(x, option, y).forwards()) for option in options if option in ("-->", "<--")]
     new = " or ".join(arrows)
     if "<->" in change.to or (change.or_hidden and change.drawn != "<->"):

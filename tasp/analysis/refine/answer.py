@@ -1,6 +1,6 @@
 """From a study and some diagrams to the verdict, the mends, and what they mean for adjustment."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from itertools import combinations
@@ -9,12 +9,12 @@ from tasp.analysis.refine.changes import DENIALS, cautious, changes_of, redrawn
 from tasp.analysis.refine.closest import Closest, among, margins, with_contradictions
 from tasp.analysis.refine.diagram import Diagram, against_knowledge, matched
 from tasp.analysis.refine.result import Difference, Idle, Refinement
-from tasp.analysis.refine.separations import Check, Examiner
+from tasp.analysis.refine.separations import Check, Examiner, Separation
 from tasp.analysis.refine.survival import MOST_SETS, survival_of
 from tasp.analysis.stages import fullest
-from tasp.analysis.witness import edge_feature
+from tasp.analysis.witness import edge_feature, option_of
 from tasp.budget import Allowance, Budget, OutOfTime, Status
-from tasp.evidence.sources import sources_of
+from tasp.evidence.sources import is_fallible, sources_of
 from tasp.exact.grades import findings_of
 from tasp.exact.optimum import Optimum
 from tasp.exact.settings import Settings
@@ -158,6 +158,10 @@ def _mended(
     """
     study, diagrams, names = result.study, result.diagrams, margin.variables
     own = {check.separation for check in result.tests or ()}
+
+    def denied(separations: Iterable[Separation]) -> bool:
+        return any(check.verdict == "contradicted" for check in examiner.test([*separations]))
+
     while True:
         findings = among(
             study, with_contradictions(study, firm, examiner.checks.values(), budget), names, budget
@@ -170,16 +174,18 @@ def _mended(
                 return result
             closest.settle()
             examples = closest.examples(pairs)
-            changes = tuple(changes_of(closest, examples, wrong))
-            mended = redrawn(diagrams[0], cautious(closest, examples[0], changes), margin, pairs)
-            implied = examiner.implied(mended.graph, names)
             # A MAG does not fix the separations of a trial, and what is beyond doubt holds in each solution.
-            if any(source.fallible for source in sources_of(study)):
-                solutions = (ADMG._from_bits(graph, names) for graph in examples)
-                new = [s for graph in solutions for s in examiner.implied(graph, names, trials=False)]
-                if any(check.verdict == "contradicted" for check in examiner.test(implied + new)):
-                    continue
-            examiner.test(implied)
+            solutions = (ADMG._from_bits(graph, names) for graph in examples if is_fallible(study))
+            if denied(s for graph in solutions for s in examiner.implied(graph, names, trials=False)):
+                continue
+            changes = tuple(changes_of(closest, examples, wrong))
+            graph = cautious(closest, examples[0], changes)
+            changes = tuple(
+                replace(c, made=option_of(graph, names.index(c.x), names.index(c.y))) for c in changes
+            )
+            mended = redrawn(diagrams[0], graph, margin, pairs)
+            if denied(implied := examiner.implied(mended.graph, names)):
+                continue
 
             checks = sorted(examiner.checks.values(), key=lambda check: check.order)
             result = replace(

@@ -36,8 +36,8 @@ class Change:
     to: tuple[Option, ...]
     always: bool
     """Whether every closest solution changes it."""
-    plainest: Option
-    """The edge in the plainest of them, which may be the drawn one."""
+    made: Option
+    """The edge in the mended diagram, which may be the drawn one."""
     or_hidden: bool
     """Whether a hidden common cause beside a causal path would look the same as the new arrow."""
     ground: Ground
@@ -60,7 +60,8 @@ def may_be_hidden(mag: BitGraph, x: int, y: int, unconfounded: int) -> bool:
     """Tell whether a diagram with x <-> y in place of this arrow has the same MAG."""
     if unconfounded & (1 << x | 1 << y) or option_of(mag, x, y) not in ("-->", "<--"):
         return False
-    return with_edge(mag, x, "<->", y).projected() == mag
+    hidden = with_edge(mag, x, "<->", y)
+    return hidden.ancestors == mag.ancestors and hidden.projected() == mag
 
 
 def changes_of(closest: Closest, examples: Sequence[BitGraph], checks: Sequence[Check]) -> Iterator[Change]:
@@ -78,7 +79,7 @@ def changes_of(closest: Closest, examples: Sequence[BitGraph], checks: Sequence[
             continue
         x, y = closest.names.index(pair.x), closest.names.index(pair.y)
         changed = [graph for graph in examples if option_of(graph, x, y) in to]
-        reasons = (_broken(closest, with_edge(graph, x, drawn[0], y), x, y, checks) for graph in changed)
+        reasons = (_broken(closest, with_edge(graph, x, drawn[0], y), x, y, checks) for graph in changed[:2])
         ground, reason, check = min(reasons, key=plainest)
         hidden = any(may_be_hidden(graph, x, y, closest.optimum.problem.unconfounded) for graph in changed)
         yield Change(
@@ -123,7 +124,7 @@ def _broken(
         if undone:
             return "contradiction", str(check), check
     if not broken:
-        return "other changes", "it follows from the other changes", None
+        return "other changes", "the other changes imply it", None
 
     def plainest(f: Finding) -> tuple[bool, bool, int]:
         return f.relation in DENIALS, {f.x, f.y} != pair, len(f.given)

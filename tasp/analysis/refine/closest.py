@@ -19,7 +19,7 @@ from tasp.evidence.sources import observed, sources_of
 from tasp.exact.engine import Feature, Ledger
 from tasp.exact.optimum import Optimum
 from tasp.exact.settings import Settings
-from tasp.exact.verdicts import Option, Pair, read_pairs
+from tasp.exact.verdicts import OPTIONS, Option, Pair, read_pairs
 from tasp.findings.finding import Finding, Findings, Grounds, Relation, in_order, merged
 from tasp.findings.oracle import oracle_findings
 from tasp.findings.trials import with_trials
@@ -135,9 +135,18 @@ class Closest(AbstractContextManager["Closest"]):
 
     def settle(self) -> None:
         """Find the edges of the closest solutions. What was proved is in `pairs`, even if time runs out."""
+        pairs = list(combinations(range(len(self.names)), 2))
         ledger = Ledger()
         try:
-            self.optimum.engine.settle(ledger)
+            for done, (x, y) in enumerate(pairs):
+                self.budget.report("Comparing the closest solutions", done, len(pairs))
+                for feature in (edge_feature(x, option, y) for option in OPTIONS):
+                    if feature in ledger.possible:
+                        continue
+                    if (graph := self.optimum.engine.find([feature])) is None:
+                        ledger.impossible.add(feature)
+                    else:
+                        ledger.possible |= {edge_feature(a, option_of(graph, a, b), b) for a, b in pairs}
         finally:
             self.pairs = read_pairs(self.names, ledger)
 

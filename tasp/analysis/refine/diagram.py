@@ -136,7 +136,7 @@ def against_knowledge(diagram: Diagram, study: Study) -> Iterator[str]:
             if tiers.later(x, y):
                 arrow = f"{x} --> {y}" if diagram.graph.edge(x, y) == "-->" else f"The path from {x} to {y}"
                 late, early = (tiers.names[tiers.rank[end]] for end in (x, y))
-                yield f"{arrow} leads back in time, from tier {late!r} to {early!r}."
+                yield f"{arrow} leads back in time, from {late!r} to {early!r}."
     for belief in study.beliefs:
         if belief.x not in at or belief.y not in at:
             continue

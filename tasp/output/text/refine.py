@@ -4,8 +4,10 @@ import os
 
 from tasp.analysis.refine.result import Difference, Refinement
 from tasp.budget import Status
+from tasp.evidence.sources import is_fallible
+from tasp.graphs.edges import Edge
 from tasp.numerals import counted
-from tasp.output.mends import because, coverage, edge_words, mend_words, shown_changes
+from tasp.output.mends import because, coverage, doubted, edge_words, mend_words, shown_changes
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_inconsistent
 from tasp.study.names import listed
@@ -17,7 +19,7 @@ _MENDED = "mended.dagitty"
 def show(page: Page, result: Refinement) -> None:
     several = len(result.diagrams) > 1
     page.heading(result.summary)
-    mending = result.needs_mending or bool(shown_changes(result))
+    mending = result.needs_mending or any(c.made != c.drawn for c in result.changes or ())
     for survival in result.adjustment:
         page.text(f"{survival.diagram}: " * several + survival.summary(mended=mending or several))
     if result.against:
@@ -34,10 +36,13 @@ def show(page: Page, result: Refinement) -> None:
     _show_changes(page, result)
     if result.tests is not None:
         _show_coverage(page, result)
-    if result.idle:
+    if result.idle or doubted(result):
         page.heading("Drawn, but with firm evidence of no effect")
         page.flow((str(idle.edge) for idle in result.idle), most=_MOST)
-        page.text("That is no contradiction: an arrow only allows an effect.", style="dim")
+        drawn = (f"{Edge(c.x, c.drawn, c.y).forwards()}, since {c.reason}" for c in doubted(result))
+        page.items(drawn, most=2)
+        kept = " The mended diagram keeps it where it can." * is_fallible(result.study)
+        page.text(f"That is no contradiction: an arrow only allows an effect.{kept * mending}")
     if result.status is Status.INCONSISTENT:
         show_inconsistent(page)
     elif result.status is Status.PARTIAL:
@@ -58,8 +63,8 @@ def _show_next(page: Page, result: Refinement) -> None:
 def _show_changes(page: Page, result: Refinement) -> None:
     changes = shown_changes(result)
     shown = {check.separation for check in result.contradictions[:_MOST]}
-    made = [change for change in changes if change.plainest != change.drawn]
-    others = [change for change in changes if change not in made]
+    made = [change for change in changes if change.made != change.drawn]
+    others = [c for c in changes if c not in made and c.ground != "independence"]
     if made:
         choice = not all(change.always for change in made)
         page.heading("The fewest changes, in the plainest mend" if choice else "The fewest changes")
@@ -84,7 +89,7 @@ def _show_coverage(page: Page, result: Refinement) -> None:
         page.text(f"{diagram.name}: " * (len(result.diagrams) > 1) + coverage(result, diagram))
     slight = [check for check in result.by_pair() if check.verdict == "slight"]
     if slight:
-        page.text(f"Clear, but below {result.smallest_effect:g} in size, and so not mended:")
+        page.text(f"Clear, but below {result.smallest_effect:g} in size, so no contradiction:")
         page.items(map(str, slight), most=2)
     doubts = [c for c in result.by_pair() if c.verdict == "inconclusive" and (c.p or 1) <= result.study.alpha]
     if doubts:
