@@ -20,8 +20,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.simulate import random_world
-from tasp import ADMG, Study
-from tasp.commands.refine import refine
+from tasp import ADMG, Study, refine
 from tasp.graphs.edges import Edge, GraphError
 
 LEFT = 0.2
@@ -87,7 +86,13 @@ def miswired(case: Case, seed: int) -> ADMG:
 def scores(case: Case) -> Counter[str]:
     """Of the arrows that count, the one that leaves the least is tried."""
     true = refine(case.study, case.truth, jobs=1)
-    found = Counter({"worlds": 1, "true diagram fits": bool(true.fits), "and is closest": true.distance == 0})
+    found = Counter(
+        {
+            "worlds": 1,
+            "true diagram fits": bool(true.fits),
+            "and is left as it is": true.mended is not None and true.mended.graph == case.truth,
+        }
+    )
     if weakest := min(missing_arrows(case), key=lambda missing: missing[2], default=None):
         arrow, diagram, _ = weakest
         result = refine(case.study, diagram, jobs=1)

@@ -24,11 +24,6 @@ def shown_changes(result: Refinement) -> list[Change]:
     )
 
 
-def doubted(result: Refinement) -> list[Change]:
-    """Return the other drawn edges that an independence speaks against, and that the mended diagram keeps."""
-    return [c for c in shown_changes(result) if c.ground == "independence" and c.made == c.drawn != "none"]
-
-
 def edge_words(option: Option | None) -> str:
     return "not named" if option is None else option
 

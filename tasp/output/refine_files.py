@@ -92,7 +92,7 @@ def _changes(result: Refinement) -> Table:
         [mend_words(c, result), "every mend" if c.always else "some mends", because(c, ()).removeprefix(", ")]
         for c in result.changes or ()
     ]
-    notes = [survival.summary(mended=bool(rows)) for survival in result.adjustment]
+    notes = [survival.summary for survival in result.adjustment]
     if result.fewest is None:
         notes.append("The mends were not found.")
     else:

@@ -6,8 +6,7 @@ from itertools import combinations
 import pytest
 
 import tasp
-from tasp import ADMG, Knowledge, Statement, Study
-from tasp.commands.refine import refine
+from tasp import ADMG, Knowledge, Statement, Study, refine
 from tests import reference
 from tests.analysis.definitions import solutions_of, valid_sets
 from tests.conftest import shared_cases

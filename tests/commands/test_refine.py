@@ -8,10 +8,9 @@ import pytest
 
 from experiments.refine import miswired, scores, simulated
 from experiments.simulate import random_world
-from tasp import ADMG, InputError, Knowledge, Study
+from tasp import ADMG, InputError, Knowledge, Study, refine
 from tasp.analysis.refine.answer import diagram_caveat
 from tasp.budget import Budget, OutOfTime
-from tasp.commands.refine import refine
 from tasp.output.refine_files import refine_file
 from tasp.resources import bundled
 from tasp.study.files.graphs import read_diagram
@@ -187,7 +186,8 @@ def test_the_example_has_a_flaw_that_is_found_and_mended():
     )
     assert "The largest is age and weight_gain" in flawed
     assert mended.startswith("The data do not contradict the diagram.")
-    assert read_diagram("mended.txt", []).exposures == {"quit_smoking"}
+    effect = tasp("effect", study, "quit_smoking", "weight_gain", "--diagram", "mended.txt", "--json").json
+    assert all("age" in dataset["adjusted_for"] for dataset in effect["datasets"])
     assert "would replace an input" in tasp("refine", study, "mended.txt", "-o", "mended.txt").err
 
 

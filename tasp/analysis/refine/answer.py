@@ -10,7 +10,7 @@ from tasp.analysis.refine.closest import Closest, among, margins, with_contradic
 from tasp.analysis.refine.diagram import Diagram, against_knowledge, matched
 from tasp.analysis.refine.result import Difference, Idle, Refinement
 from tasp.analysis.refine.separations import Check, Examiner, Separation
-from tasp.analysis.refine.survival import MOST_SETS, survival_of
+from tasp.analysis.refine.survival import MOST_SETS, Survival, survival_of
 from tasp.analysis.stages import fullest
 from tasp.analysis.witness import edge_feature, option_of
 from tasp.budget import Allowance, Budget, OutOfTime, Status
@@ -61,7 +61,7 @@ def diagram_caveat(
         return f"{result.summary}{tested * bool(result.tests)} See tasp refine."
     largest = f" The largest is {result.contradictions[0]}." if result.contradictions else ""
     sets = (
-        result.adjustment[0].summary() if result.adjustment else "Its adjustment sets may not survive a mend."
+        result.adjustment[0].summary if result.adjustment else "Its adjustment sets may not survive a mend."
     )
     return f"{result.summary}{largest} {sets} See tasp refine for the mends."
 
@@ -205,17 +205,24 @@ def _mended(
                 if diagram.question:
                     kept = dict.fromkeys(cautious(closest, graph, changes) for graph in examples)
                     mends = [redrawn(diagram, graph, margin, pairs) for graph in kept]
-                    survival = survival_of(diagram, closest, mends, budget)
-                    note = (
-                        f"{diagram.raw.place} has many adjustment sets. The {MOST_SETS} smallest were tried."
+                    stands = all(mend.graph == diagram.graph for mend in mends)
+                    yield (
+                        result := _with_survival(
+                            result, survival_of(diagram, closest, [] if stands else mends)
+                        )
                     )
-                    result = replace(
-                        result,
-                        adjustment=(*result.adjustment, survival),
-                        notes=result.notes + (note,) * survival.cut_short,
-                    )
-                    yield result
             return result
+
+
+def _with_survival(result: Refinement, survival: Survival) -> Refinement:
+    """Where the set that is marked as adjusted must grow, the mended diagram marks the larger one."""
+    mended, notes = result.mended, result.notes
+    assert mended is not None
+    if survival.diagram == mended.name and set() < mended.raw.adjusted < {*(survival.instead or ())}:
+        mended = replace(mended, raw=replace(mended.raw, adjusted={*(survival.instead or ())}))
+    if survival.cut_short:
+        notes += (f"{survival.diagram} has many adjustment sets. The {MOST_SETS} smallest were tried.",)
+    return replace(result, adjustment=(*result.adjustment, survival), mended=mended, notes=notes)
 
 
 def _one_a_pair(checks: Sequence[Check]) -> tuple[Check, ...]:

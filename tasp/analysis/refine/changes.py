@@ -150,17 +150,20 @@ def cautious(closest: Closest, graph: BitGraph, changes: Sequence[Change]) -> Bi
             and all(fact.holds_in(mag) for fact in kept)
         )
 
-    spare = [
-        (at(c.x), c.drawn, at(c.y))
-        for c in changes
-        if c.ground in ("independence", "other changes") and option_of(graph, at(c.x), at(c.y)) != c.drawn
-    ]
-    whole = graph
-    for edge in spare:
-        whole = with_edge(whole, *edge)
-    if not spare or serves(whole):
-        return whole.projected() if spare else graph
-    for edge in spare:
+    def undone(grounds: Sequence[Ground]) -> list[tuple[int, Option, int]]:
+        edges = ((at(c.x), c.drawn, at(c.y)) for c in changes if c.ground in grounds)
+        return [(x, drawn, y) for x, drawn, y in edges if option_of(graph, x, y) != drawn]
+
+    if len(kept) == len(closest.findings.items):
+        return graph
+    # One such change can force others, so they are undone together where that works.
+    for start in (1, 2, 3):
+        whole = graph
+        for edge in undone(get_args(Ground)[start:]):
+            whole = with_edge(whole, *edge)
+        if whole == graph or serves(whole):
+            return whole.projected()
+    for edge in undone(get_args(Ground)[3:]):
         if serves(candidate := with_edge(graph, *edge)):
             graph = candidate
     return graph.projected()

@@ -21,7 +21,6 @@ from tasp.graphs.named import ADMG
 from tasp.study.study import Study
 
 if TYPE_CHECKING:
-    from tasp.evidence.sizes import Size
     from tasp.evidence.tester import Tester
 
 Verdict: TypeAlias = Literal["contradicted", "slight", "supported", "inconclusive"]
@@ -235,6 +234,7 @@ class _Group:
 
     def _from_rows(self, batch: list[Separation]) -> dict[Separation, Check]:
         from tasp.evidence.pooling import pooled_sizes
+        from tasp.findings.firm.levels import has_small_contrast
 
         (tester, scores), at = self._testers, self._study.variables.index
         questions = [(at(x), at(y), mask_of(map(at, given))) for x, y, given, _ in batch]
@@ -250,9 +250,11 @@ class _Group:
             if size is not None:
                 large = [one for own in each if (one := own[index]) and one.at_least > self._smallest]
                 small = max(map(abs, size.interval)) < self._smallest and not large
+                # With a rare end, a small correlation can hide a large ratio of risks.
+                small = small and has_small_contrast(robust[index] or size, self._smallest)
                 check = replace(
                     check,
-                    verdict="supported" if small and self._hides_nothing(robust[index]) else "inconclusive",
+                    verdict="supported" if small else "inconclusive",
                     estimate=size.estimate,
                     low=size.interval[0],
                     high=size.interval[1],
@@ -261,7 +263,3 @@ class _Group:
                 )
             checks[separation] = check
         return checks
-
-    def _hides_nothing(self, size: "Size | None") -> bool:
-        """With a rare end, a small correlation can hide a large ratio of risks."""
-        return size is None or size.contrast is None or size.contrast.at_most < 5 * self._smallest

@@ -28,6 +28,8 @@ class Survival:
     """The adjustment sets of one diagram. `flaws` runs parallel to `sets`."""
 
     diagram: str
+    mended: bool
+    """False if the diagram needs no mend, so that the sets were tried in it alone."""
     x: str
     y: str
     sets: tuple[tuple[str, ...], ...]
@@ -45,12 +47,13 @@ class Survival:
     def survives(self) -> bool:
         return bool(self.sets) and not any(self.flaws) and not self.confounded_with
 
-    def summary(self, *, mended: bool = True) -> str:
+    @property
+    def summary(self) -> str:
         def words(given: Sequence[str]) -> str:
             return listed(given, 12, str) or "nothing"
 
         start = f"For the effect of {self.x} on {self.y}"
-        holds = "is valid in every mend" if mended else "is valid in the diagram"
+        holds = "is valid in every mend" if self.mended else "is valid in the diagram"
         if self.confounded_with:
             others = listed(self.confounded_with, 3, str)
             holds += f", unless the new link from {self.x} to {others} is a hidden common cause"
@@ -59,7 +62,7 @@ class Survival:
             return f"{start}, the diagram has no set of measured variables to adjust for.{instead}"
         if self.flaws[0]:
             fails = f"{start}, adjusting for {words(self.sets[0])} is not safe: {self.flaws[0]}."
-            return fails + (instead or f" No set is valid in {'every mend' if mended else 'it'}.")
+            return fails + (instead or f" No set is valid in {'every mend' if self.mended else 'it'}.")
         more = ""
         if len(self.sets) == 2:
             more = (
@@ -115,13 +118,16 @@ class _Reading:
         return f"the path {' '.join(words)} is open"
 
 
-def survival_of(diagram: Diagram, closest: Closest, mends: Sequence[Diagram], budget: Budget) -> Survival:
-    """Try the sets in every closest solution, and in some `mends` with the user's latent nodes."""
+def survival_of(diagram: Diagram, closest: Closest, mends: Sequence[Diagram]) -> Survival:
+    """Try the sets in every closest solution, and in some `mends` with the user's latent nodes.
+
+    With no `mends`, the diagram stands as it is drawn.
+    """
     assert diagram.question is not None
-    names, (x, y) = closest.names, diagram.question
+    names, budget, (x, y) = closest.names, closest.budget, diagram.question
     ends = names.index(x), names.index(y)
     drawn = _Reading(diagram.graph, names, x, y)
-    readings = [_Reading(mend.graph, names, x, y) for mend in mends]
+    readings = [_Reading(mend.graph, names, x, y) for mend in mends] or [drawn]
 
     def mask(chosen: Sequence[str]) -> int:
         return mask_of(names.index(name) for name in chosen if name not in (x, y))
@@ -132,14 +138,17 @@ def survival_of(diagram: Diagram, closest: Closest, mends: Sequence[Diagram], bu
     def against(given: int) -> _Reading | None:
         if failing := next((reading for reading in readings if reading.flaw(given)), None):
             return failing
-        graph = closest.example_with(Feature(Trait.BIASED, *ends, given))
+        graph = closest.example_with(Feature(Trait.BIASED, *ends, given)) if mends else None
         return None if graph is None else _Reading(ADMG._from_bits(graph, names), names, x, y)
 
     def flaw(given: int) -> str | None:
         if (reading := against(given)) is None:
             return None
-        own = drawn.flaw(given)
-        return f"in the diagram itself, {own}" if own else f"after a mend, {reading.flaw(given)}"
+        if own := drawn.flaw(given):
+            return f"in the diagram itself, {own}"
+        if readings[0].flaw(given):
+            return f"once the diagram is mended, {readings[0].flaw(given)}"
+        return f"it is valid after the plainest mend, but after another {reading.flaw(given)}"
 
     def valid_in_all(kept: int) -> int | None:
         with Subsets(mask(names), budget) as subsets:
@@ -158,13 +167,14 @@ def survival_of(diagram: Diagram, closest: Closest, mends: Sequence[Diagram], bu
         instead = valid_in_all(0) if instead is None else instead
     return Survival(
         diagram.name,
+        bool(mends),
         x,
         y,
         tuple(map(named, sets)),
         flaws,
         cut_short=len(minimal) > MOST_SETS,
         instead=None if instead is None else named(instead),
-        confounded_with=tuple(_confounded_with(diagram, closest, *ends)),
+        confounded_with=tuple(_confounded_with(diagram, closest, *ends) if mends else ()),
     )
 
 

@@ -9,7 +9,7 @@ from tasp.analysis.refine.diagram import Diagram
 from tasp.analysis.refine.result import Refinement
 from tasp.budget import Budget
 from tasp.graphs.edges import Edge
-from tasp.output.mends import coverage, shown_changes
+from tasp.output.mends import coverage
 from tasp.output.methods import label
 from tasp.output.picture import lettering, marks
 from tasp.output.picture.figure import grid
@@ -76,7 +76,7 @@ def diagram_plate(result: Refinement, budget: Budget) -> Plate:
         ]
     every = [one for own in lines for one in own]
     words = [result.summary, *(f"{d.name}: " * several + coverage(result, d) for d in result.diagrams)]
-    if any(not c.always or len(c.to) > 1 or c.or_hidden for c in shown_changes(result)):
+    if any(not c.always or len(c.to) > 1 or c.or_hidden for c in result.changes or () if c.made != c.drawn):
         words.append("The mend that is shown is one of several that are as close.")
     words += ["The search stopped before it found a mend."] * (
         result.status == "partial" and not result.mended

@@ -4,10 +4,8 @@ import os
 
 from tasp.analysis.refine.result import Difference, Refinement
 from tasp.budget import Status
-from tasp.evidence.sources import is_fallible
-from tasp.graphs.edges import Edge
 from tasp.numerals import counted
-from tasp.output.mends import because, coverage, doubted, edge_words, mend_words, shown_changes
+from tasp.output.mends import because, coverage, edge_words, mend_words, shown_changes
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_inconsistent
 from tasp.study.names import listed
@@ -21,7 +19,7 @@ def show(page: Page, result: Refinement) -> None:
     page.heading(result.summary)
     mending = result.needs_mending or any(c.made != c.drawn for c in result.changes or ())
     for survival in result.adjustment:
-        page.text(f"{survival.diagram}: " * several + survival.summary(mended=mending or several))
+        page.text(f"{survival.diagram}: " * several + survival.summary)
     if result.against:
         page.heading("Against the tiers or the knowledge")
         page.items((f"{name}: " * several + text for name, text in result.against), most=_MOST)
@@ -36,13 +34,7 @@ def show(page: Page, result: Refinement) -> None:
     _show_changes(page, result)
     if result.tests is not None:
         _show_coverage(page, result)
-    if result.idle or doubted(result):
-        page.heading("Drawn, but with firm evidence of no effect")
-        page.flow((str(idle.edge) for idle in result.idle), most=_MOST)
-        drawn = (f"{Edge(c.x, c.drawn, c.y).forwards()}, since {c.reason}" for c in doubted(result))
-        page.items(drawn, most=2)
-        kept = " The mended diagram keeps it where it can." * is_fallible(result.study)
-        page.text(f"That is no contradiction: an arrow only allows an effect.{kept * mending}")
+    _show_independences(page, result)
     if result.status is Status.INCONSISTENT:
         show_inconsistent(page)
     elif result.status is Status.PARTIAL:
@@ -54,7 +46,9 @@ def show(page: Page, result: Refinement) -> None:
 
 def _show_next(page: Page, result: Refinement) -> None:
     given = [d.raw.place if os.path.isfile(d.raw.place) else "DIAGRAM" for d in result.diagrams]
-    steps = [("Save the diagram with one mend", page.command("refine", *given, "-o", _MENDED))]
+    marked = result.mended.raw.adjusted - result.diagrams[0].raw.adjusted if result.mended else set()
+    more = f", and with {listed(sorted(marked), word=str)} marked as adjusted" * bool(marked)
+    steps = [(f"Save the diagram with one mend{more}", page.command("refine", *given, "-o", _MENDED))]
     if question := result.diagrams[0].question:
         steps.append(("Then estimate the effect", page.command("effect", *question, "--diagram", _MENDED)))
     page.next_steps(steps)
@@ -72,15 +66,27 @@ def _show_changes(page: Page, result: Refinement) -> None:
         page.items(
             (f"{mend_words(c, result)}{because(c, shown)}.{every * c.always}" for c in made), most=_MOST
         )
-    if others:
+    if made and others:
         pairs = listed((f"{change.x} & {change.y}" for change in others), 4, str)
         page.text(f"Other mends are as close, and change {pairs} instead.")
     named = {name for diagram in result.diagrams for name in diagram.variables}
-    if changes and (left_out := [name for name in result.study.variables if name not in named]):
+    if made and (left_out := [name for name in result.study.variables if name not in named]):
         page.text(f"A link may also run through what the diagram leaves out: {listed(left_out, 4, str)}.")
     if result.unmended:
         page.heading("No mend within the tiers and the knowledge was found for these")
         page.items(map(str, result.unmended), most=_MOST)
+
+
+def _show_independences(page: Page, result: Refinement) -> None:
+    kept = (c for c in shown_changes(result) if c.ground == "independence" and c.made == c.drawn)
+    unseen = {change.reason for change in kept} - {str(idle.finding) for idle in result.idle}
+    if result.idle or unseen:
+        page.heading("No contradiction, since an arrow only allows an effect")
+    if result.idle:
+        page.flow((str(idle.edge) for idle in result.idle), label="Firm evidence of no effect:", most=_MOST)
+    if unseen:
+        page.text("The diagram has an open path, which must be weak, where")
+        page.items(sorted(unseen), most=2)
 
 
 def _show_coverage(page: Page, result: Refinement) -> None:
