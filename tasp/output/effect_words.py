@@ -156,7 +156,14 @@ class Words:
                 name = "Pooled" if len(result.pools) == 1 else "Trials" if trial else "Cohorts"
                 leading = leads and result.method == "pooled"
                 lines.append(
-                    Line(name, self._rows(pool.datasets), pool.figures[at], agreement(pool), None, leading)
+                    Line(
+                        name,
+                        self._rows(pool.datasets),
+                        pool.figures[at],
+                        self._agreement(pool),
+                        None,
+                        leading,
+                    )
                 )
         if result.method == "complete" and len(result.used) > 1:
             lines.append(
@@ -170,9 +177,13 @@ class Words:
                 )
             )
         if (borrowed := result.borrowed) and borrowed.alike:
-            leading, remark = result.method == "borrowed", f"with {self.names(borrowed.variables, 4)} for all"
+            leading, remark = result.method == "borrowed", f"also {self.names(borrowed.variables, 4)}"
             lines.append(Line("Borrowed", 0, borrowed.figures[at], remark, None, leading))
         return lines
+
+    def _agreement(self, pool: Pooled) -> str:
+        q = f"Q = {pool.heterogeneity:.1f}, " * (len(pool.figures) == 1)
+        return f"they {'agree' if pool.p >= AGREE_P else 'differ'} ({q}{_p(pool.p)})"
 
     def _rows(self, datasets: tuple[str, ...]) -> int:
         return sum(own.rows for own in self.result.datasets if own.name in datasets)
@@ -261,7 +272,9 @@ class Words:
         if result.firm == "always":
             return f"It is firm that {claim}."
         if result.firm == "never":
-            return f"It is firm that {claim}, {if_truly_zero()}."
+            clear = any(own and not own.low <= self.is_ratio <= own.high for own in result.figures)
+            slight = " The interval above suggests that they are small, and not zero." * clear
+            return f"It is firm that {claim}, {if_truly_zero()}.{slight}"
         if result.firm == "undecided":
             if result.status is Status.INCONSISTENT:
                 return "Nothing, since no graph fits the study."
@@ -269,7 +282,9 @@ class Words:
                 f"Whether {x} causes {y} was not decided in the time allowed. A longer time limit may tell."
             )
         remedy = f"A trial could settle it, or a cause of {x} that reaches {y} by no other path."
-        if self.is_known:
+        if not any({result.x, result.y} <= {*own.variables} for own in result.study.datasets):
+            remedy = "To settle it, start with a dataset that measures both."
+        elif self.is_known:
             lacking = result.basis != "trial" and all(own.lacks for own in result.datasets)
             remedy = f"{'A dataset with all the confounders' if lacking else 'More rows'} could settle it."
         return f"It is open whether {x} causes {y}. {remedy}"
@@ -283,17 +298,12 @@ class Words:
 
     @property
     def firm_lead(self) -> str:
-        return "The firm answer" if self.is_known or not self.result.figures else "Without the assumption"
+        return "The exact answer" if self.is_known or not self.result.figures else "Without the assumption"
 
     @property
     def warnings(self) -> list[str]:
         """All that must go wherever the numbers go."""
         return [*(f"{HEADLINE}. {own}" for own in self.result.contradictions), *self.result.warnings]
-
-
-def agreement(pool: Pooled) -> str:
-    verdict = "they agree" if pool.p >= AGREE_P else "they differ"
-    return f"{verdict} (Q = {pool.heterogeneity:.1f}, {_p(pool.p)})"
 
 
 def _p(p: float) -> str:

@@ -96,6 +96,18 @@ def test_among_unlike_cohorts_those_that_lack_nothing_lead(rng):
     assert (result.method, result.used) == ("complete", ("cohort1",)) and covers(result.effect)
 
 
+def test_a_select_cohort_that_lacks_nothing_counts_beside_what_is_borrowed(rng):
+    def rows(count):
+        frame = people(rng, count, correlation=0)
+        b = frame.b > 0
+        return frame.assign(b=b, x=frame.x + b, y=frame.y - 0.6 * frame.b + 2.5 * b)
+
+    frames = [rows(500)[list(columns)] for columns in simulated.SPREAD]
+    alone, beside = effect(study_of(*frames)), effect(study_of(*frames, rows(3000).query("b")))
+    assert beside.method == "borrowed" and "cohort4" in beside.used and covers(beside.effect)
+    assert beside.effect.high - beside.effect.low < (alone.effect.high - alone.effect.low) / 1.5
+
+
 def test_a_confounder_never_measured_with_the_outcome_is_not_borrowed(rng):
     result = effect(study_of(people(rng, 500)[list("axy")], people(rng, 500)[list("abx")]))
     assert result.borrowed is None and told(result, "Confounding by b may remain")
@@ -113,7 +125,7 @@ def test_a_trial_leads_and_a_clash_is_said(rng):
     datasets = {"cohort": people(rng, 900)[["x", "y"]], "rct": Data(trial, randomised=["x"])}
     result = effect(Study(datasets, tiers="x < y"))
     assert (result.basis, result.used, result.firm, result.hidden) == ("trial", ("rct",), "always", None)
-    assert covers(result.effect) and told(result, "Trials and cohorts clash")
+    assert covers(result.effect) and told(result, "cohorts clash")
     assert [(own.name, own.randomised) for own in result.datasets] == [("rct", True), ("cohort", False)]
 
 

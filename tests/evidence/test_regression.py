@@ -101,6 +101,7 @@ def test_a_group_with_no_event_has_no_ratio_and_no_narrow_interval():
     ("change", "options", "reason"),
     [
         (lambda f: f.assign(y=1.0 * (f.index < 3)), {}, "3 events"),
+        (lambda f: f.assign(x=f.x / 1e5, y=f.y > 0), {}, "a ratio per unit means nothing"),
         (lambda f: f.assign(x=f.a + f.b), {}, "does not vary among those"),
         (lambda f: f.assign(y=f.x + f.a), {}, "determine y exactly"),
         (lambda f: f.assign(y=1.0 * (f.x + f.a > 0)), {}, "without fail"),

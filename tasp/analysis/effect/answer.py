@@ -157,8 +157,8 @@ def _readings(best: Headline, choice: Choice, plan: Plan, budget: Budget) -> Ite
 def _of_whole(result: TotalEffect, best: Headline) -> Iterator[str]:
     if result.clash is not None and result.clash < AGREE_P:
         yield (
-            "Trials and cohorts clash. Either the cohorts are confounded, or their people differ from those "
-            "in the trials. The estimate is that of the trials."
+            "The trials give the estimate, and the cohorts clash with it. Either they are confounded, or "
+            "their people differ."
         )
     if best.method == "pooled" and best.pooled.p < AGREE_P:
         yield (

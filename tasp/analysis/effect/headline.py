@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from math import exp, log
+from math import log
 
 from tasp.analysis.effect.datasets import Fitted, figure_of
 from tasp.analysis.effect.plan import Plan
@@ -91,14 +91,12 @@ def of_cohorts(fits: Sequence[Fitted], lenders: Sequence[Regression], model: Mod
     try:
         slopes, borrowed = _borrowed(plain, lenders, model, plan, lacking)
     except Unfit as reason:
+        if complete and plain.differs_from(sound.figures, model, ends=False):
+            return sound
         told = (
             f"Confounding by {listed(lacking, word=str)} may remain. It cannot be borrowed, since {reason}."
         )
-        return (
-            sound
-            if complete and plain.differs_from(sound.figures, model, ends=False)
-            else replace(plain, warnings=(told,))
-        )
+        return replace(plain, warnings=(told,))
     best = plain
     if borrowed.matters and borrowed.alike:
         best = replace(plain, slopes=slopes, figures=borrowed.figures, method="borrowed")
@@ -125,49 +123,68 @@ def _borrowed(
     plain: Headline, lenders: Sequence[Regression], model: Model, plan: Plan, lacking: Sequence[str]
 ) -> tuple[tuple[Slope, ...], Borrowed]:
     """Raises `Unfit`."""
-
-    def parts_for(names: Sequence[str]) -> Iterator[Part]:
-        for lender in lenders:
-            if own := _lent(lender, model, plain, names):
-                with suppress(Unfit):
-                    yield lender.part(model, own)
-
-    wanted = (model.x, *plan.confounders)
-    if len(model.terms(*wanted)) > _MOST_TERMS:
-        raise Unfit(f"the model has more than {_MOST_TERMS} terms")
-    while True:
-        parts = list(parts_for(wanted))
-        held = [({name for name, _ in part.terms}, part.coefficients is not None) for part in parts]
-        with_x = {name for names, _ in held if model.x in names for name in names}
-        with_y = {name for names, has_y in held if has_y for name in names}
-        if (kept := tuple(name for name in wanted if name in with_x & with_y)) == wanted:
-            break
-        wanted = kept
+    parts, wanted = _parts(plain, lenders, model, (model.x, *plan.confounders))
     if model.x not in wanted or not (variables := tuple(name for name in lacking if name in wanted)):
         raise Unfit(f"the datasets do not hold enough of it, with {model.x} and with {model.y}")
-
     joint, places = Joint(parts, model.terms(*wanted)), range(len(model.terms(model.x)))
-    slopes = tuple(map(joint.slope, places))
-    ranges = [joint.extremes(at, UNSEEN_CORRELATION) for at in places]
+    names = [part.name for part in parts]
+    # A cohort that lacks nothing still counts, though it is too select to lend.
+    others = [own for own in plain.fits if not own.shown.lacks and own.shown.name not in names]
+    names += [own.shown.name for own in others]
+    slopes, ranges, shares = [], [], []
+    for at in places:
+        own = joint.slope(at)
+        beside = [step.slope for other in others if other.fit and (step := other.fit.steps[at])]
+        slopes.append(slope := over_datasets([own, *beside]).slope)
+        shares.append((slope.error / own.error) ** 2)
+        ends = joint.extremes(at, UNSEEN_CORRELATION)
+        ranges.append([slope.estimate + shares[-1] * (end - own.estimate) for end in ends])
+
+    def shown(value: float) -> float:
+        return figure_of(model, Slope(value, 1)).estimate
+
     figures = tuple(map(partial(figure_of, model), slopes, _ratios(slopes, plain, model), ranges))
-    if model.measure == "hazard ratio":
-        ranges = [(exp(min(low, 700)), exp(min(high, 700))) for low, high in ranges]
     differences = joint.differences(places)
     grave = [one for one in differences if one.p < _UNLIKE_P and one.size > _UNLIKE_SIZE]
+    # Of the grave ones, a correlation is the easiest to make sense of.
     worst = min(
         grave or differences,
         key=lambda one: (one.of_spread and bool(grave), one.p, -one.size),
         default=Difference(),
     )
-    names, matters = tuple(part.name for part in parts), plain.differs_from(figures, model)
-    apart, lone = tuple(joint.apart), joint.lone_pair(places, 0)
-    borrowed = Borrowed(
-        variables, names, figures, apart, (*ranges,), not grave, worst.p, worst.clause, matters
+    lone, leaning = joint.lone_pair(places, 0), None
+    if lone and (move := shares[0] * lone.move * LONE_ERROR) > _MATTERS * slopes[0].error:
+        leaning = (*lone.pair, lone.dataset, shown(slopes[0].estimate + move) - figures[0].estimate)
+    return tuple(slopes), Borrowed(
+        variables=variables,
+        datasets=tuple(sorted(names)),
+        figures=figures,
+        apart=tuple(joint.apart),
+        ranges=tuple((shown(low), shown(high)) for low, high in ranges),
+        alike=not grave,
+        p=worst.p,
+        difference=worst.clause,
+        matters=plain.differs_from(figures, model),
+        lone=leaning,
     )
-    if lone and (move := lone.move * LONE_ERROR) > _MATTERS * slopes[0].error:
-        moved = figure_of(model, slopes[0]._replace(estimate=slopes[0].estimate + move))
-        borrowed = borrowed._replace(lone=(*lone.pair, lone.dataset, moved.estimate - figures[0].estimate))
-    return slopes, borrowed
+
+
+def _parts(
+    plain: Headline, lenders: Sequence[Regression], model: Model, wanted: tuple[str, ...]
+) -> tuple[list[Part], tuple[str, ...]]:
+    """Return what the datasets lend of the variables that are measured with x, and with y; and those."""
+    if len(model.terms(*wanted)) > _MOST_TERMS:
+        raise Unfit(f"the model has more than {_MOST_TERMS} terms")
+    parts = []
+    for lender in lenders:
+        if own := _lent(lender, model, plain, wanted):
+            with suppress(Unfit):
+                parts.append(lender.part(model, own))
+    held = [({name for name, _ in part.terms}, part.coefficients is not None) for part in parts]
+    with_x = {name for names, _ in held if model.x in names for name in names}
+    with_y = {name for names, has_y in held if has_y for name in names}
+    kept = tuple(name for name in wanted if name in with_x & with_y)
+    return (parts, wanted) if kept == wanted else _parts(plain, lenders, model, kept)
 
 
 def _lent(lender: Regression, model: Model, plain: Headline, names: Sequence[str]) -> tuple[str, ...]:

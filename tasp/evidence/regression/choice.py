@@ -76,7 +76,7 @@ def choose(study: Study, x: str, y: str, reference: str | None = None) -> Choice
     if measure == "risk difference":
         scale = f"the risk of {levels[y][-1]!r}" * (levels[y][-1].lower() not in ("1", "yes", "true"))
     elif measure == "mean difference" and y in levels:
-        scale = f"steps from {levels[y][0]} to {levels[y][-1]}"
+        scale = f"steps of a scale that runs from {levels[y][0]} to {levels[y][-1]}"
     if not both:
         obstacle = f"no dataset has measurements of both {x} and {y}"
     elif y in levels and columns[y].type == ColumnType.CATEGORICAL:

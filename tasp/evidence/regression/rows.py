@@ -33,6 +33,8 @@ _FEWEST = 5
 """Of events, of clusters, and of rows beyond the terms."""
 _FEWEST_AT_LEVEL = 3
 _PER_TERM = 5
+_LARGEST_LOG = 100
+_RESCALE = "Rescale it with `derive`."
 _SCARCE, _ROUGH = "Data are scarce", "The interval is rough."
 _MODELS: dict[Measure, str] = {
     "mean difference": "linear regression",
@@ -175,6 +177,12 @@ def _fit(sample: Sample, model: Model, checked: bool) -> Fit:
         doubts.append(Doubt(_SCARCE, f"{scarce} for {counted(len(sample.terms), 'term')}", _ROUGH))
     elif counts and model.x in model.levels and (least := min(_by_level(sample, model, places))[0]) < _FEWEST:
         doubts.append(Doubt(_SCARCE, f"{counted(least, 'event')} at one level of {model.x}", _ROUGH))
+    if counts and model.x not in model.levels and (span := float(np.ptp(sample.values[:, 0]))) < 1:
+        if (ratio := steps[wanted[0]].ratio) and abs(ratio.estimate) + ratio.reach > _LARGEST_LOG:
+            raise Unfit(
+                f"{model.x} spans only {span:.2g}, so a ratio per unit means nothing. {_RESCALE[:-1]}"
+            )
+        doubts.append(Doubt(f"One unit is more than the whole range of {model.x}", f"{span:.2g}", _RESCALE))
     doubts += doubts_of(solved, model, places) if checked else ()
     events, mean = int(sample.outcome.sum()) if counts else None, float(sample.shares @ sample.outcome)
     return Fit(len(sample), tuple(map(steps.get, wanted)), mean, events, tuple(doubts), sparse)
