@@ -87,7 +87,7 @@ class Words:
     @property
     def heading(self) -> str:
         """Of a column of figures."""
-        return self.result.measure.capitalize() + ", points" * (self.factor > 1)
+        return self.result.measure.capitalize() + ", % points" * (self.factor > 1)
 
     @property
     def answers(self) -> list[str]:

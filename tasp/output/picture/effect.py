@@ -53,6 +53,9 @@ def forest(words: Words) -> Scene:
         lettering.width(t, _SIZE, bold=True) for t in (title, *(words.interval(o.figure) for o in every))
     )
     ticks, share = _axis(words, every)
+    longest = max(lettering.width(f"{tick * words.factor:.10g}", _SMALL) for tick in ticks)
+    if (longest + _PAD) * len(ticks) > _PLOT:
+        ticks = ticks[ticks.index(words.is_ratio) % 2 :: 2]
 
     def across(value: float) -> float:
         return plot + _PLOT * min(max(share(value), 0), 1)
@@ -87,7 +90,7 @@ def forest(words: Words) -> Scene:
         pen = Pen(MUTED) if tick == words.is_ratio else Pen(RULE, 0.6)
         bands.append(line(complex(across(tick), _TOP), complex(across(tick), top + 4), pen))
         bands.append(
-            Text(complex(across(tick), top + 13), f"{tick * words.factor:g}", _SMALL, "middle", MUTED)
+            Text(complex(across(tick), top + 13), f"{tick * words.factor:.10g}", _SMALL, "middle", MUTED)
         )
     bands.append(Text(complex(plot + _PLOT / 2, top + 30), words.heading, _SMALL, "middle", MUTED))
     return Scene(complex(width, top + 38), (*bands, *rows))
