@@ -33,6 +33,9 @@ class Fault(IntEnum):
     REFUSED = 6
     """The user's test gave no p-value."""
     FEW_CLUSTERS = 7
+    FEW_EVENTS = 8
+    CENSORED = 9
+    """An event is given, or both ends are events."""
 
 
 class Scale(IntEnum):

@@ -22,6 +22,8 @@ _CAUSES = {
     Fault.SPARSE: "categories are empty or nearly so",
     Fault.REFUSED: "the test gave no p-value",
     Fault.FEW_CLUSTERS: "too few clusters have complete rows",
+    Fault.FEW_EVENTS: "there are too few events",
+    Fault.CENSORED: "a time to an event can be tested only as one end, against a variable that is none",
 }
 
 

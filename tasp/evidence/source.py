@@ -44,6 +44,8 @@ class Column(NamedTuple):
     levels: tuple[str, ...] = ()
     missing: float = 0.0
     """The share of rows with no value."""
+    timed: bool = False
+    """Whether it is a time to an event, whose contrasts are hazard ratios."""
 
     @property
     def has_many_levels(self) -> bool:

@@ -131,3 +131,12 @@ def test_a_confounder_firmly_separates_and_the_bootstrap_runs():
 
 def test_estimate_refuses_by_name():
     assert "`follow_up`" in refusal(tasp.estimate, Study({"d": timed(cohort())}), jobs=1)
+
+
+def test_a_firm_finding_states_a_hazard_ratio():
+    answer = tasp.solve(Study([timed(cohort(effect=0.5))]), firm=True, jobs=1)
+    stated = [
+        finding for finding in answer.findings if finding.contrast and "death" in (finding.x, finding.y)
+    ]
+    assert stated and all(finding.contrast.startswith("hazard ratio") for finding in stated)
+    assert all(finding.contrast_interval[0] > 0 for finding in stated)

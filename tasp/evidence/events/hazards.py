@@ -70,7 +70,7 @@ class HazardTest:
             kept = self._table.complete(gaps)[cohort.rows]
             cohort = cohort if kept.all() else cohort.within(kept)
             if cohort.came.sum() < FEWEST_EVENTS:
-                found.fault[[index for index, _, _ in own]] = Fault.SPARSE
+                found.fault[[index for index, _, _ in own]] = Fault.FEW_EVENTS
                 continue
             fit = _Fit(cohort, self._censoring[event].spans(key, kept), given, self._clusters)
             for index, x, trend in own:
@@ -142,7 +142,7 @@ class _Fit:
     def freed(self, terms: Floats) -> Floats:
         """Return what the given variables leave of some terms, among those at risk."""
         if self._events < EVENTS_PER_TERM * (len(self._terms) + len(terms)):
-            raise Uncomputable(Fault.SPARSE)
+            raise Uncomputable(Fault.FEW_EVENTS)
         curvature = self._model.curvature(terms)
         left: Floats = terms - (curvature @ self._terms.T @ self._inverse) @ self._terms
         if not np.vdot(left, curvature) > _COLLINEAR * max(float(np.vdot(terms, curvature)), 1e-6):

@@ -39,7 +39,7 @@ class EventTest:
         for index, (x, y, given) in enumerate(questions):
             ends = ((1 << x | 1 << y) & self._events).bit_count()
             if ends == 2 or given & self._events:
-                found.fault[index] = Fault.REFUSED
+                found.fault[index] = Fault.CENSORED
             else:
                 (timed if ends else plain).append(index)
         for at, measure in ((plain, self._plain), (timed, self._hazards)):

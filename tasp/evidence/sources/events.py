@@ -68,7 +68,7 @@ class Events(Rows, of=EventSet):
     @cached_property
     def columns(self) -> Mapping[str, Column]:
         return {
-            name: Column("time to event", (), column.missing) if name in self.dataset.times else column
+            name: Column("time to event", (), column.missing, True) if name in self.dataset.times else column
             for name, column in self._plain.columns.items()
         }
 

@@ -10,7 +10,7 @@ DEPENDENT = 3.3
 There is no allowance for the number of tests, which would let unrelated columns change a verdict.
 """
 
-STANDS_OUT = 11.5
+STANDS_OUT = 12.0
 """How many of a pair's standard errors the links around it must average, for its zero to be believed."""
 
 

@@ -9,6 +9,7 @@ from statistics import median
 from tasp.budget import Budget
 from tasp.evidence.question import Question
 from tasp.evidence.sizes import Size
+from tasp.evidence.source import Column
 from tasp.evidence.sources import measuring
 from tasp.findings.finding import Finding, Relation
 from tasp.findings.firm import levels
@@ -159,7 +160,7 @@ class FirmSearch:
         stated = separated or (not joined and size.contrast and size.contrast.estimate is not None)
         terms = in_terms(
             size.contrast if stated else None,
-            {name: columns[name].levels if name in columns else () for name in (names[x], names[y])},
+            {name: columns.get(name, Column("")) for name in (names[x], names[y])},
             tuple(names[a] for a, b in ((x, y), (y, x)) if separated and self._past[a] >> b & 1),
             adjusted=bool(nodes),
         )

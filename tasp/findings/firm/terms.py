@@ -1,4 +1,4 @@
-"""A contrast in the user's terms: an odds ratio, or a difference in standard deviations."""
+"""A contrast in the user's terms: an odds or hazard ratio, or a difference in standard deviations."""
 
 from collections.abc import Mapping
 from math import exp
@@ -6,6 +6,7 @@ from typing import Any
 
 from tasp.evidence.associations import Scale
 from tasp.evidence.sizes import Contrast
+from tasp.evidence.source import Column
 
 _PLAIN_LEVELS = (("0", "1"), ("false", "true"), ("no", "yes"))
 _WIDEST = 20.0
@@ -14,20 +15,23 @@ _WIDEST = 20.0
 
 def in_terms(
     contrast: Contrast | None,
-    levels: Mapping[str, tuple[str, ...]],
+    columns: Mapping[str, Column],
     outcomes: tuple[str, ...],
     adjusted: bool,
 ) -> dict[str, Any]:
-    """Return the fields of a `Finding` that state it. `levels` has those of the two ends.
+    """Return the fields of a `Finding` that state it. `columns` has the two ends.
 
     A binary end among the `outcomes` gets an odds ratio for each standard deviation of the other end. That is
     right only near zero, so name none for a dependence.
     """
     if contrast is None or contrast.high - contrast.low > _WIDEST:
         return {}
+    levels = {name: column.levels for name, column in columns.items()}
     binary = [name for name, own in levels.items() if len(own) == 2]
     unit, ratio = "residual SD" if adjusted else "SD", True
-    if contrast.scale is not Scale.DIFFERENCE:
+    if len(plain := [name for name, column in columns.items() if not column.timed]) == 1:
+        name = "hazard ratio" + f" per {unit} of {plain[0]}" * (contrast.scale is Scale.DIFFERENCE)
+    elif contrast.scale is not Scale.DIFFERENCE:
         name = "odds ratio"
     elif len(binary) != 1:
         name, ratio = f"difference in {unit}s", False
