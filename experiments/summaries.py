@@ -1,6 +1,6 @@
-"""How far the firm answer from summaries is that from the rows.
+"""How far summaries give the firm answer of the rows. With no study, the level of their tests.
 
-python -m experiments.summaries STUDY.toml...
+python -m experiments.summaries [STUDY.toml...]
 
 A verdict is whether x causes y: always, never, or neither. Pairs that the tiers settle are not counted.
 """
@@ -10,7 +10,12 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 import tasp
+from tasp.budget import Budget
+from tasp.evidence.tester import Tester
 
 COLUMNS = ("pairs", "same", "firm in either", "lost", "gained", "opposite")
 
@@ -32,14 +37,49 @@ def compared(path: Path) -> Counter[str]:
     return counts
 
 
-def main() -> None:
+def independent_given_causes(kind: str, rng: np.random.Generator) -> tasp.Data:
+    """Return rows in which a and b are independent given c and d."""
+    rows = 1500
+    c, d, *noise = rng.normal(size=(4, rows))
+    if kind.startswith("binary"):
+        _, causes, slope = kind.split()
+        risk = 1 / (1 + np.exp(1.5 - float(slope) * (c if causes == "1" else (c + d) / 2**0.5)))
+        return tasp.Data(
+            pd.DataFrame({"a": rng.random(rows) < risk, "b": rng.random(rows) < risk, "c": c, "d": d})
+        )
+    frame = pd.DataFrame({"a": c + noise[0], "b": c + noise[1], "c": c, "d": d})
+    if kind == "weights":
+        return tasp.Data(frame.assign(w=rng.lognormal(size=rows)), weights="w")
+    frame[["a", "b"]] += 0.5 * rng.normal(size=(30, 2))[frame.index // 50]
+    return tasp.Data(frame.assign(k=frame.index // 50), cluster="k")
+
+
+def levels(repeats: int = 300) -> None:
+    """Binary ends come with their number of causes, and their log odds ratio for a standard deviation."""
+    rng = np.random.default_rng(1)
+    print("| Rows | p < 0.05 | p < 0.001 |\n|---|---|---|")
+    for kind in (
+        "weights",
+        "clusters",
+        *(f"binary {n} {slope}" for n in (1, 2) for slope in (0.7, 1.5, 2.5)),
+    ):
+        p = []
+        with tempfile.TemporaryDirectory() as folder:
+            for _ in range(repeats):
+                written = tasp.summarise(tasp.Study(independent_given_causes(kind, rng)), folder, force=True)
+                p += Tester(tasp.Study.load(written.study_file)).p_values([(0, 1, 0b1100)], Budget())
+        tested = np.array([value for value in p if value is not None])
+        print(f"| {kind} | {np.mean(tested < 0.05):.3f} | {np.mean(tested < 0.001):.3f} |", flush=True)
+
+
+def agreement(paths: list[Path]) -> None:
     total = Counter[str]()
     print("| Study |", " | ".join(COLUMNS), "|\n|---|" + "---|" * len(COLUMNS))
-    for path in map(Path, sys.argv[1:]):
+    for path in paths:
         total.update(counts := compared(path))
         print("|", path.parent.name, "|", " | ".join(str(counts[key]) for key in COLUMNS), "|", flush=True)
     print("| All |", " | ".join(str(total[key]) for key in COLUMNS), "|")
 
 
 if __name__ == "__main__":
-    main()
+    agreement(list(map(Path, sys.argv[1:]))) if sys.argv[1:] else levels()

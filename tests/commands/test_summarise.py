@@ -81,6 +81,18 @@ def test_two_unordered_ends_agree_with_the_table_of_counts(shared):
     assert summary.statistic == pytest.approx(rows.statistic, rel=0.05)
 
 
+def test_two_risks_that_share_a_strong_cause_are_not_dependent_given_it(shared):
+    rng = np.random.default_rng(6)
+    cause = rng.normal(size=20_000)
+    ill = rng.random((2, 20_000)) < 1 / (1 + np.exp(1.5 - 2.5 * cause))
+    frame = pd.DataFrame({"a": ill[0], "b": ill[1], "c": cause})
+    linear, allowed = (
+        Tester(shared(tasp.Study(frame, test=test))).p_values([(0, 1, 0b100)], Budget())[0]
+        for test in ("fisherz", "auto")
+    )
+    assert linear < 1e-10 < 0.05 < allowed
+
+
 def test_a_binary_end_has_its_contrast(shared):
     frame = chain(2000).assign(ill=lambda f: f.b + f.d > 1.5, old=lambda f: f.a > 55)[
         ["b", "c", "ill", "old"]
@@ -267,6 +279,40 @@ def test_a_damaged_file_is_refused_with_the_place(site, change, message):
     path.write_text(json.dumps(document))
     with pytest.raises(tasp.InputError, match=message):
         tasp.Study(Summary(path))
+
+
+FORMAT_1 = """{
+  "format": 1, "kind": "tasp summary", "rows": 103, "a key of a later release": 0,
+  "variables": [
+    {"name": "dose", "type": "continuous", "share_of_commonest_value": 0.6},
+    {"name": "sex", "type": "binary", "categories": ["female", "male"]}
+  ],
+  "randomised": ["dose"], "constant": ["year"], "unused": ["death"],
+  "held_back": [{"kind": "variables", "variables": ["death"], "text": "Left out"}],
+  "warnings": [{"kind": "of a later release", "variables": ["dose"], "text": "something is odd"}],
+  "imputations": 5, "weighted": true, "clusters": 31,
+  "design_effects": [{"x": "dose", "y": "sex", "variance_factor": 4.0, "degrees_of_freedom": 30}],
+  "groups": [{"rows": 103, "weight": 103.0, "terms": [
+    {"variable": "dose", "as": "value", "mean": 5, "sd": 2, "correlations": []},
+    {"variable": "sex", "as": "category", "category": "female", "mean": 0.5, "sd": 0.5,
+     "correlations": [-0.3]},
+    {"variable": "sex", "as": "category", "category": "male", "mean": 0.5, "sd": 0.5,
+     "correlations": [0.3, -1]},
+    {"variable": "dose", "as": "normal score", "mean": 0, "sd": 1, "correlations": [0.9, -0.25, 0.25]},
+    {"variable": "dose", "as": "squared score", "mean": 1, "sd": 1.4, "correlations": [null, 0, 0, 0.1]}
+  ]}]
+}"""
+
+
+def test_a_file_of_format_1_keeps_opening(tmp_path):
+    (tmp_path / "old.json").write_text(FORMAT_1)
+    study = tasp.Study(tmp_path / "old.json", tiers="year, sex < dose < death")
+    (source,) = sources_of(study)
+    assert source.extent == "summary of 103 rows, 5 imputations, weighted, in 31 clusters, dose randomised"
+    assert study.notes[0] == "In 'old', something is odd: 'dose'."
+    for view, r in ((View.VALUES, 0.3), (View.SCORES, 0.25)):
+        found = source.associations(study.variables, "auto", view)([(0, 1, 0)], Budget())
+        assert [np.tanh(found.estimate[0]), found.error[0], found.freedom[0]] == pytest.approx([r, 0.2, 30])
 
 
 def test_a_summary_is_not_taken_for_rows(site):

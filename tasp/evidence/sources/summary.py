@@ -44,7 +44,7 @@ class Summaries(Source, of=SummarySet):
             raise self.refusal(
                 f"the test {name_of(method)!r} needs rows", "Choose the test 'auto', which is then linear."
             )
-        return SumsTest(self._design, self.curved, names, view, ranked=method == "rank")
+        return SumsTest(self._design, self.curved, names, view, str(method))
 
     def moments(self, recoding: "Recoding", most: int, budget: Budget) -> "Moments":
         from tasp.evidence.sums.moments import moments_of

@@ -19,6 +19,9 @@ from tasp.study.aggregates import CorrelationSet
 
 _MOST_NUMBERS = 2_000_000
 _MOST_SUMS = 200
+_MISFIT = 1 / 3
+"""Where a linear model misfits two risks, the misfits correlate, by about this times the product of the two
+R². It is added to the error. `experiments/summaries.py` measures the level that results."""
 
 
 class _Asked(NamedTuple):
@@ -28,16 +31,25 @@ class _Asked(NamedTuple):
     parts: tuple[int, ...]
     layout: list[int]
     """The intercept, the columns that are given, those of x, and those of y."""
+    bent: bool
+    """Whether both ends are discrete, and the columns that are given may not fit their risks."""
 
 
 class SumsTest:
     def __init__(
-        self, design: Design, curved: Sequence[str], names: Sequence[str], view: View, *, ranked: bool
+        self, design: Design, curved: Sequence[str], names: Sequence[str], view: View, method: str
     ) -> None:
         self._design, self._view, self._names = design, view, (*names, *names)
-        columns, scored = [design.one], ranked or view is not View.VALUES
+        columns, scored = [design.one], method == "rank" or view is not View.VALUES
         self._as_end: dict[int, list[int]] = {}
         self._as_given: dict[int, list[int]] = {}
+        self._as_curve: dict[int, list[int]] = {}
+        """Between two discrete ends, what adjusts for a continuous variable: its score, and the square.
+
+        Both risks are curved in it, so a straight line would leave them dependent.
+        """
+        linear = method == "fisherz" or view not in (View.VALUES, View.SCORES)
+        self._discrete = {names.index(name) for name in design.dataset.levels if not linear}
 
         def added(new: list[Floats]) -> list[int]:
             columns.extend(new)
@@ -50,6 +62,8 @@ class SumsTest:
             self._as_given[v] = added(contrasts) if by_category else self._as_end[v]
             if view is View.SQUARES and name in curved:
                 self._as_end[v + len(names)] = self._as_given[v + len(names)] = added([design.square(name)])
+            elif self._discrete and name in curved and v not in self._discrete:
+                self._as_curve[v] = added([design.number(name, scored=True), design.square(name)])
         self._columns = np.array(columns)
         self._sums: dict[tuple[int, ...], Floats] = {}
 
@@ -65,10 +79,13 @@ class SumsTest:
             if not (parts := tuple(i for i, part in enumerate(self._design.parts) if part.answers(names))):
                 found.fault[at] = Fault.FEW_ROWS
                 continue
-            layout = [0, *(c for v in members(given) for c in self._as_given[v])]
+            discrete = {x, y} <= self._discrete
+            curves = self._as_curve if discrete else {}
+            bent = discrete and (given.bit_count() > 1 or not self._discrete.issuperset(members(given)))
+            layout = [0, *(c for v in members(given) for c in curves.get(v, self._as_given[v]))]
             layout += self._as_end[x] + self._as_end[y]
             shape = len(layout), len(self._as_end[x]), len(self._as_end[y]), not self._unordered(x)
-            shapes[shape].append(_Asked(at, x, y, parts, layout))
+            shapes[shape].append(_Asked(at, x, y, parts, layout, bent))
         for (size, width, last, signed), alike in shapes.items():
             step = max(1, _MOST_NUMBERS // size**2)
             for start in range(0, len(alike), step):
@@ -99,14 +116,13 @@ class SumsTest:
         found.insert(np.array([question.at for question in asked]), own)
 
     def _inflate(self, found: Associations, fine: Integers, asked: list[_Asked], fits: "_Fits") -> None:
-        """Widen the errors by the design effect, or by what the rounding of a printed table adds."""
+        """Widen the errors for the rounding of a printed table, for curved risks, and for the design."""
         dataset = self._design.dataset
         if isinstance(dataset, CorrelationSet) and dataset.steps.any() and asked:
             at = self._columns[:, 1:].argmax(axis=1)[[question.layout[1:] for question in asked]]
-            added = fits.rounding_variance(dataset.steps[at[:, :, None], at[:, None, :]])
-            factors = 1 + added / found.error[fine] ** 2
-            statistic, rows = found.statistic[fine] / factors, found.rows[fine] / factors
-            found.enter(fine, statistic, 1, found.sign[fine], rows, found.error[fine] * factors**0.5)
+            _widen(found, fine, fits.rounding_variance(dataset.steps[at[:, :, None], at[:, None, :]]))
+        if (bent := np.flatnonzero(found.sign[fine] * [question.bent for question in asked])).size:
+            _widen(found, fine[bent], (fits.explained[bent].prod(axis=1) * _MISFIT) ** 2)
         for index, question in zip(fine.tolist(), asked, strict=True) if dataset.inflations else ():
             x, y = sorted((self._names[question.x], self._names[question.y]))
             factor, freedom = dataset.inflations.get((x, y)) or max(dataset.inflations.values())
@@ -175,6 +191,12 @@ class SumsTest:
         return np.asarray(np.maximum(first @ total @ second.T, 0.5).ravel())
 
 
+def _widen(found: Associations, at: Integers, variance: Floats) -> None:
+    factors = 1 + variance / found.error[at] ** 2
+    statistic, rows = found.statistic[at] / factors, found.rows[at] / factors
+    found.enter(at, statistic, 1, found.sign[at], rows, found.error[at] * factors**0.5)
+
+
 def _regressed(products: Floats, width: int, last: int, signed: bool) -> Associations:
     """Test `width` columns against the `last` ones. Wilks' statistic is the sum over those, taken in turn."""
     count, size = products.shape[:2]
@@ -218,6 +240,12 @@ class _Fits:
     @cached_property
     def spreads(self) -> Floats:
         return np.asarray(np.sqrt(np.maximum(np.einsum("qii->qi", self._covariances), 1e-300)))
+
+    @property
+    def explained(self) -> Floats:
+        """The two R²."""
+        variances = np.einsum("qii->qi", self._moments)[:, -2:] - self._moments[:, 0, -2:] ** 2
+        return np.asarray(1 - self.spreads**2 / variances)
 
     def rounding_variance(self, steps: Floats) -> Floats:
         """Return the variance of Fisher's z, if each correlation errs evenly within its step."""
