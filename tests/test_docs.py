@@ -3,6 +3,7 @@
 import inspect
 import re
 import shlex
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -11,9 +12,10 @@ import typer
 import tasp
 from tasp.cli.app import app
 from tests import command_line
+from tests.test_tutorial import assert_quotes
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*/*.md")])
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*/*.md")])
 
 
 def read(name):
@@ -38,20 +40,23 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
 
 
-def test_the_readme_leads_to_every_page():
-    assert {f"docs/{page.name}" for page in ROOT.glob("docs/*.md")} <= {
-        *re.findall(r"docs/[\w-]+\.md", read("README.md"))
-    }
+@pytest.mark.parametrize("index, folder", [("README.md", "docs"), ("docs/methods/README.md", "docs/methods")])
+def test_an_index_leads_to_every_page(index, folder):
+    linked = {(ROOT / index).parent / file for file in re.findall(r"\]\(([\w/-]+\.md)", read(index))}
+    assert {*(ROOT / folder).glob("*.md"), *(ROOT / folder).glob("*/README.md")} <= {*linked, ROOT / index}
 
 
-def test_the_readme_commands_run(tmp_path, monkeypatch):
+def test_the_readme_commands_run_and_print_what_it_shows(tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     commands = re.findall(r"(?:^|bin/)tasp (.*examples/.*)", "".join(blocks(read("README.md"), "sh")), re.M)
-    assert commands[0] == "solve examples/nhefs/study.toml"
-    for command in commands:
-        assert command_line.tasp(*shlex.split(command, comments=True)).status == 0
+    assert commands[0] == "effect examples/nhefs/study.toml quit_smoking weight_gain"
+    outcomes = [command_line.tasp(*shlex.split(command, comments=True)) for command in commands]
+    assert {outcome.status for outcome in outcomes} == {0}
+    (shown,) = blocks(read("README.md"), "text")
+    assert_quotes(shown, outcomes[0].out)
+    assert len(outcomes[0].out.splitlines()) <= 40
 
 
 def test_every_command_and_flag_is_listed():
@@ -80,13 +85,20 @@ def test_every_listed_member_exists():
         assert set(re.findall(r"`(\w+)`", members)) <= known, name
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_python_examples_give_what_their_comments_say(page, monkeypatch):
+def test_the_python_example_gives_what_its_comments_say(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {}
-    code = "".join(blocks(read(page), "python"))
+    code = blocks(read("docs/python.md"), "python")[0]
     exec(code, names)
     promises = re.findall(r"^(\S.*?)  # ([('\d].*)$", code, re.MULTILINE)
     assert promises
     for expression, value in promises:
         assert repr(eval(expression, names)) == value
+
+
+def test_the_counterexample_to_the_printed_possible_d_sep():
+    truth = tasp.ADMG(blocks(read("docs/methods/claims.md"), "text")[0].strip().split(", "))
+    sets = [given for size in range(6) for given in combinations("BDEFG", size)]
+    assert {"D" in given for given in sets if truth.m_separated("A", "C", given)} == {True}
+    (found,) = tasp.tfci(tasp.Study([list("ABCDEFG")], oracle=truth)).graphs
+    assert found.edge("A", "C") is None

@@ -2,46 +2,64 @@
 
 import re
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
 
 from tests.command_line import tasp
 
-TUTORIAL = (Path(__file__).parents[1] / "docs" / "tutorial.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[1] / "docs"
 
 
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", TUTORIAL, re.DOTALL | re.MULTILINE)
+def blocks(page):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.timeout(600)
-def test_the_tutorial(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    printed = {}
-    for line in "".join(blocks("sh")).replace("\\\n", " ").splitlines():
+def assert_quotes(shown, printed):
+    """Each passage between lines of dots must be printed, in that order."""
+    passages = (re.escape(" ".join(passage.split())) for passage in shown.split("\n...\n"))
+    assert re.search(".*".join(passages), " ".join(printed.split())), f"{shown}\nis not in\n{printed}"
+
+
+def run(block):
+    for line in block.replace("\\\n", " ").splitlines():
         program, *arguments = shlex.split(line)
         outcome = tasp(*arguments)
         assert (program, outcome.status) == ("tasp", 0), f"{line}\n{outcome.err}"
-        printed[arguments[0], arguments[-1]] = " ".join(outcome.out.split())
+    return outcome.out
 
-    assert "costs cannot be compared" in printed["whatif", "quit_smoking"]
-    assert "quit_smoking <-> weight_gain" in printed["whatif", "quit_smoking"]
-    argument = printed["explain", "height causes weight_1971"]
-    assert "sex (birth) comes before height" in argument
-    assert "sex and weight_1971 are independent given height" in argument
-    assert "A solution in which it fails" in printed["explain", "quit_smoking causes weight_gain"]
-    assert "sex and weight_gain are independent" in printed["explain", "quit_smoking <-> weight_gain"]
-    assert re.search(r"quit_smoking <-> weight_gain [89]\d% \d%", printed["solve", "100"])
-    assert re.search(r"height seems to cause weight_1971 \([89]\d%\)", printed["solve", "100"])
-    assert "r = 0.121, at least 0.080" in printed["explain", "--firm"]
-    assert "may have a hidden confounder" in printed["adjust", "--firm"]
-    assert re.search(r"over all graphs .*? [23]\.\d \(", printed["estimate", "weight_gain"])
-    assert "cigarettes_1971 and weight_gain are independent given age, quit" in printed["plan", "weight_gain"]
-    assert "Given up" in printed["explain", "nhefs/study.toml"]
-    assert "quit_smoking first" in Path("report.html").read_text(encoding="utf-8")
-    assert "<svg" in Path("graph.svg").read_text(encoding="utf-8")
 
-    exec("".join(blocks("python")), {})
-    assert capsys.readouterr().out.startswith("always\n")
+@pytest.fixture(autouse=True)
+def _in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+@pytest.mark.timeout(600)
+def test_the_tutorial():
+    printed = ""
+    for language, block in blocks("tutorial.md"):
+        if language == "sh":
+            printed = run(block)
+        elif language == "toml":
+            study = tomllib.loads(Path("nhefs/study.toml").read_text(encoding="utf-8"))
+            assert tomllib.loads(block).items() <= study.items()
+        else:
+            assert_quotes(block, printed)
+
+    paragraph = re.findall(r"^> (.*)", (DOCS / "tutorial.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert paragraph
+    assert_quotes(" ".join(paragraph), Path("effect.md").read_text(encoding="utf-8"))
+    assert "Warning" not in printed
+    for figure in (Path("effect.svg"), DOCS / "tutorial.svg"):
+        assert "3.3 (2.3 to 4.2)" in figure.read_text(encoding="utf-8")
+
+
+@pytest.mark.timeout(600)
+@pytest.mark.parametrize("page", ["adjust.md", "explain.md", "output.md", "plan.md", "whatif.md"])
+def test_the_commands_of_a_task_run_on_the_example(page):
+    run("tasp example nhefs")
+    (block,) = (block for language, block in blocks(page) if language == "sh")
+    assert run(block)

@@ -62,7 +62,8 @@ def test_every_claim_was_tried_and_each_that_failed_has_a_file():
 
 
 def test_the_page_has_the_recorded_figures():
-    recorded, page = json.loads((RESULTS / "results.json").read_text()), (ROOT / "docs/audit.md").read_text()
+    recorded = json.loads((RESULTS / "results.json").read_text())
+    page = (ROOT / "docs/methods/audit.md").read_text()
     counts = {name: found for name, *found in re.findall(r"^\| `(\S+)` .* \| (\S+) of (\S+) \|", page, re.M)}
     assert set(CLAIMS) <= counts.keys()
     for claim, found in counts.items():
