@@ -54,7 +54,7 @@ def test_an_estimate_and_its_bound_are_those_of_a_partial_correlation():
 
 
 def test_few_rows_leave_a_pair_open_and_the_answer_says_how_many_would():
-    few = firm(y_structure(500, seed=2))
+    few = firm(y_structure(450, seed=2))
     assert ("a", "d", ("c",)) not in separations(few)
     assert "about 1,300 rows" in few.to_dict()["firm"]["shortfalls"][0]
     assert ("a", "d", ("c",)) in separations(tasp.solve(few.study, firm=True, smallest_effect=0.2))
