@@ -85,10 +85,11 @@ def test_every_listed_member_exists():
         assert set(re.findall(r"`(\w+)`", members)) <= known, name
 
 
-def test_the_python_example_gives_what_its_comments_say(monkeypatch):
+def test_the_python_examples_give_what_their_comments_say(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {}
-    code = blocks(read("docs/python.md"), "python")[0]
+    # The study that reads other files is built in tests/study/test_manual.py.
+    code = "".join(block for block in blocks(read("docs/python.md"), "python") if "children.csv" not in block)
     exec(code, names)
     promises = re.findall(r"^(\S.*?)  # ([('\d].*)$", code, re.MULTILINE)
     assert promises
