@@ -128,10 +128,16 @@ def unusual(column: Floats) -> NDArray[np.bool_] | None:
 
 
 def is_dominated(column: Floats, weights: Floats) -> bool:
-    scaled = column / (np.abs(column).max() or 1)
-    squares = weights * (scaled - np.average(scaled, weights=weights)) ** 2
-    largest = np.sort(np.partition(squares, -2)[-2:])[::-1].cumsum()
-    return bool(np.ptp(column) > 0 and np.any(largest > np.array(_DOMINANCE) * squares.sum()))
+    low, high = column.min(), column.max()
+    squares = column / (max(high, -low) or 1)
+    squares -= squares @ weights / weights.sum()
+    squares *= squares
+    squares *= weights
+    total, first = squares.sum(), squares.max()
+    squares[squares.argmax()] = 0
+    return bool(
+        low < high and (first > _DOMINANCE[0] * total or first + squares.max() > _DOMINANCE[1] * total)
+    )
 
 
 class _Cells(NamedTuple):

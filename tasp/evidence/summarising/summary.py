@@ -53,7 +53,7 @@ def summary_of(dataset: RowSet, remarks: Remarks) -> tuple[SummarySet, Remarks]:
     weights, changed = weights_of(dataset), defaultdict(list)
     events = changed["events"] = sorted(dataset.times if isinstance(dataset, EventSet) else ())
     names = [name for name in dataset.variables if name not in events]
-    variables = {name: _guarded(dataset, name, fewest_rows(len(names)), changed) for name in names}
+    variables = {name: _guarded(dataset, name, weights, fewest_rows(len(names)), changed) for name in names}
     reasons = {name: Reason.RARE for name, variable in variables.items() if not _varies(variable.values[0])}
     variables = {name: variable for name, variable in variables.items() if name not in reasons}
     had, possible = _counts(variables), len(variables) > 1 and len(weights) >= fewest_rows(len(names))
@@ -147,21 +147,24 @@ def _varies(column: Floats) -> bool:
     return bool(np.fmin.reduce(column) < np.fmax.reduce(column))
 
 
-def _guarded(dataset: RowSet, name: str, fewest: int, changed: dict[str, list[str]]) -> Variable:
+def _guarded(
+    dataset: RowSet, name: str, weights: Floats, fewest: int, changed: dict[str, list[str]]
+) -> Variable:
     """Return a copy of a variable, without the detail that would keep all of it from being released."""
     values, kind = _column(dataset, name), dataset.types[name]
-    values[:, np.isnan(values).any(axis=0)] = np.nan
-    if 0 < (imputed := np.any(np.abs(values - values[0]) > 0, axis=0)).sum() < SMALLEST_COUNT:
-        values[:, imputed] = np.nan
-        changed["imputed"].append(name)
+    if len(values) > 1:
+        values[:, np.isnan(values).any(axis=0)] = np.nan
+        if 0 < (imputed := np.any(np.abs(values - values[0]) > 0, axis=0)).sum() < SMALLEST_COUNT:
+            values[:, imputed] = np.nan
+            changed["imputed"].append(name)
     for code in range(len(dataset.levels[name])) if kind is ColumnType.CATEGORICAL else ():
         members = values == code
         if members.any() and members.sum(axis=1).min() < fewest:
             values[:, members.any(axis=0)] = np.nan
             changed["rare categories"] += [name] * (name not in changed["rare categories"])
-    present, continuous = ~np.isnan(values[0]), kind is ColumnType.CONTINUOUS
-    weights = weights_of(dataset)[present]
-    ranked = continuous and len(weights) > 2 and any(is_dominated(copy[present], weights) for copy in values)
+    present, continuous = np.flatnonzero(~np.isnan(values[0])), kind is ColumnType.CONTINUOUS
+    copies, weights = taken(values, present), taken(weights, present)
+    ranked = continuous and len(present) > 2 and any(is_dominated(copy, weights) for copy in copies)
     changed["ranks only"] += [name] * ranked
     return Variable(values, not continuous, continuous or kind is ColumnType.ORDINAL, ranked)
 
@@ -177,7 +180,7 @@ def _terms(dataset: RowSet, name: str, variable: Variable) -> Iterator[tuple[Ter
         yield Term(name, Form.VALUE), values
     scores = np.array([normal_scores(copy, dataset.weights) for copy in values])
     yield Term(name, Form.SCORE), scores
-    yield Term(name, Form.SQUARE), (scores - np.nanmean(scores, axis=1, keepdims=True)) ** 2
+    yield Term(name, Form.SQUARE), (scores - scores.mean(axis=1, keepdims=True, where=scores == scores)) ** 2
 
 
 def _tested(terms: Mapping[Term, Floats]) -> Floats:
