@@ -1,6 +1,7 @@
 """An answer as it is shown: what is firm first, and a suggestion only where that is open."""
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache, cached_property
 from math import inf
 from typing import Literal, NamedTuple, TypeAlias
@@ -9,7 +10,7 @@ from tasp.answer.assumed import Assumed, assumed_in
 from tasp.answer.contradictions import Contradiction, contradictions_of
 from tasp.answer.grade import Grade, grade_of
 from tasp.answer.links import Links, links_of
-from tasp.budget import Budget
+from tasp.budget import Budget, Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import Holds, Option, Pair
 from tasp.findings.finding import Finding
@@ -48,6 +49,32 @@ def _presence(possible: tuple[Option, ...], undecided: tuple[Option, ...]) -> Pr
     return "absent" if len(options) == 1 else "possible" if {*possible} - {"none"} else "undecided"
 
 
+def is_open(pair: Pair) -> bool:
+    """Tell whether one solution was seen with an edge, and one without."""
+    return "none" in pair.possible and len(pair.possible) > 1
+
+
+def is_undecided(pair: Pair) -> bool:
+    """Tell whether time ran out on an edge or its direction. The one option that is left is proved."""
+    return bool(pair.undecided) and len(pair.options) > 1
+
+
+def _with_proved_causes(answer: Consensus) -> Consensus:
+    """A search that was cut short may have proved the marks of an edge, and not yet asked about its cause."""
+    if answer.beside is not None and (beside := _with_proved_causes(answer.beside)) is not answer.beside:
+        answer = replace(answer, beside=beside)
+    proved: dict[tuple[str, str], Holds] = {}
+    for pair in answer.pairs if answer.status is Status.PARTIAL else ():
+        if presence(pair) == "certain" and (edge := pair.edge):
+            for x, kind, y in (edge, edge.mirrored()):
+                if kind[0] != "o":
+                    proved[x, y] = "always" if kind[0] == "-" else "never"
+    if not proved:
+        return answer
+    ancestors = (replace(a, holds=proved[a.x, a.y]) if (a.x, a.y) in proved else a for a in answer.ancestors)
+    return replace(answer, ancestors=tuple(ancestors))
+
+
 class Pairing(NamedTuple):
     """The edges of one pair in the leading answer, and in the suggested one if that adds to them."""
 
@@ -62,6 +89,7 @@ class Grades:
     """
 
     def __init__(self, answer: Consensus, budget: Budget | None = None) -> None:
+        answer = _with_proved_causes(answer)
         self.answer, self.study, self._budget = answer, answer.study, budget
         firm = answer.firm
         self.lead: Consensus = firm if firm is not None and firm.pairs else answer

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from tasp.answer.contradictions import Contradiction
 from tasp.answer.grade import BASIS, Grade, if_truly_zero
-from tasp.answer.grades import Grades, as_drawn, presence
+from tasp.answer.grades import Grades, as_drawn, is_open, presence
 from tasp.answer.links import Linked
 from tasp.exact.consensus import Consensus
 from tasp.exact.verdicts import Holds, Pair
@@ -183,7 +183,7 @@ def edge_verdict(grades: Grades, pair: Pair, *, suggested: bool = False) -> Verd
     found, edge = presence(pair), pair.edge
     claim = str(edge.forwards()) if edge else f"no edge joins {pair.x} and {pair.y}"
     if found in ("possible", "undecided"):
-        standing: Literal["open", "undecided"] = "open" if found == "possible" else "undecided"
+        standing: Literal["open", "undecided"] = "open" if is_open(pair) else "undecided"
         return Verdict(standing, None, f"{claim}, or no edge", _OPEN[standing])
     if grades.assumed.restated(pair) == "edge":
         return Verdict("assumed", edge is not None, claim, "It follows from the knowledge, without the data.")

@@ -25,7 +25,6 @@ from tasp.exact.consensus import Consensus
 from tasp.exact.listing.results import PagList
 from tasp.exact.listing.stream import PagStream
 from tasp.exact.settings import Options, Settings, exact_command
-from tasp.exact.verdicts import Holds
 from tasp.findings.finding import Findings
 from tasp.output.subject import subject_of
 from tasp.parallel import ExecutorLike, check_checkpoint, connected
@@ -111,7 +110,7 @@ def report(
                 checkpoint=checkpoint,
             )
         weighed = estimate_within(study, _share(budget, 0.7), seed, None, executor) if estimate else None
-        grades, scenarios, firm_scenarios = Grades(_with_proved_causes(answer), budget), None, None
+        grades, scenarios, firm_scenarios = Grades(answer, budget), None, None
         if agenda is not None and (asked or solved.status is not Status.PARTIAL):
 
             def varied(chosen: Settings) -> WhatIf:
@@ -178,20 +177,6 @@ def _first_pags(answer: Consensus, settings: Settings, budget: Budget) -> PagLis
     with PagStream(answer.study, settings, FIRST_PAGS, budget, Findings(answer.findings)) as stream:
         entries = tuple(stream)
         return replace(stream.result(), pags=entries)
-
-
-def _with_proved_causes(answer: Consensus) -> Consensus:
-    """A search that was cut short may have proved the marks of an edge, and not yet asked about its cause."""
-    if answer.status is not Status.PARTIAL:
-        return answer
-    proved: dict[tuple[str, str], Holds] = {}
-    for edge in answer.graph.edges:
-        for x, kind, y in (edge, edge.mirrored()):
-            if kind[0] != "o":
-                proved[x, y] = "always" if kind[0] == "-" else "never"
-    ancestors = (replace(a, holds=proved[a.x, a.y]) if (a.x, a.y) in proved else a for a in answer.ancestors)
-    beside = answer.beside and _with_proved_causes(answer.beside)
-    return replace(answer, ancestors=tuple(ancestors), beside=beside)
 
 
 def _plates(grades: Grades, pags: PagList | None, budget: Budget) -> "Plates | None":

@@ -10,7 +10,7 @@ from tasp.analysis.explain.result import Explanation
 from tasp.analysis.plan.result import Plan
 from tasp.analysis.whatif.result import WhatIf
 from tasp.answer.assumed import Assumed
-from tasp.answer.grades import Grades, as_drawn, presence
+from tasp.answer.grades import Grades, as_drawn, is_undecided, presence
 from tasp.budget import Status
 from tasp.errors import InputError
 from tasp.exact.consensus import Consensus
@@ -58,7 +58,7 @@ class Link:
 
     @property
     def unsettled(self) -> bool:
-        return self.pair is not None and bool(self.pair.undecided)
+        return self.pair is not None and is_undecided(self.pair)
 
 
 @dataclass(frozen=True)

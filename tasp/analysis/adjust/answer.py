@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.adjust.search import SetSearch
@@ -27,6 +27,27 @@ def adjustment_of(study: Study, x: str, y: str, settings: Settings, budget: Budg
     return fullest(result, _stages(result, settings, budget))
 
 
+def first_sets(study: Study, settings: Settings, search: SetSearch, most: int) -> Adjustment:
+    """Return up to `most` sets, from a search of the firm or certain answer. With more, it is partial.
+
+    Its flaws call variables by their labels.
+    """
+    names, sets = study.variables, list(islice(search.sets(plain=True), most + 1))
+    found = Adjustment(
+        status=Status.PARTIAL if sets[most:] else Status.COMPLETE,
+        study=study,
+        x=names[search.x],
+        y=names[search.y],
+        grade=unless_certain(study, settings),
+        sets=tuple(tuple(names[v] for v in members(given)) for given in sets[:most]),
+        firm=(True,) * len(sets[:most]),
+    )
+    if not sets:
+        return _with_witness(found, search, [study.labels.get(name, name) for name in names])
+    strata = (wider for given in found.sets for wider in _in_cohorts(found, given))
+    return replace(found, _strata=frozenset(wider for wider in strata if _valid(search, wider, names)))
+
+
 def _stages(result: Adjustment, settings: Settings, budget: Budget) -> Iterator[Adjustment]:
     """Yield ever fuller answers."""
     study, names = result.study, result.study.variables
@@ -48,10 +69,10 @@ def _stages(result: Adjustment, settings: Settings, budget: Budget) -> Iterator[
             valid_too = {wider for wider in _in_cohorts(result, sets[-1]) if _valid(search, wider, names)}
             yield (result := replace(result, _strata=result._strata | valid_too))
         if not result.sets:
-            yield _with_witness(result, search)
+            yield _with_witness(result, search, names)
             # Once more, with counterexamples that are easy to read and owe nothing to the engine's luck.
             next(search.sets(plain=True), None)
-            yield (result := _with_witness(result, search))
+            yield (result := _with_witness(result, search, names))
     if suggested:
         strict = replace(settings, firm=True)
         with Optimum(study, findings_of(study, strict, budget), strict, budget) as optimum:
@@ -80,12 +101,12 @@ def _in_cohorts(result: Adjustment, given: tuple[str, ...]) -> set[frozenset[str
     return {frozenset((*given, *source.fixed)) for source in result._holding(given)} - {frozenset(given)}
 
 
-def _with_witness(result: Adjustment, search: SetSearch) -> Adjustment:
+def _with_witness(result: Adjustment, search: SetSearch, called: Sequence[str]) -> Adjustment:
     names, graphs = result.study.variables, search.needed()
     return replace(
         result,
         witness=tuple(MAG._from_bits(graph, names) for graph in graphs),
-        flaws=tuple(_flaw(search, graph, [g for g in graphs if g != graph], names) for graph in graphs),
+        flaws=tuple(_flaw(search, graph, [g for g in graphs if g != graph], called) for graph in graphs),
     )
 
 

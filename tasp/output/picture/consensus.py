@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from tasp.answer.grade import BASIS, PARTIAL, if_truly_zero
-from tasp.answer.grades import Grades, presence
+from tasp.answer.grades import Grades, is_undecided, presence
 from tasp.answer.links import links_of as measured_links
 from tasp.budget import Budget, OutOfTime, Status
 from tasp.exact.verdicts import Pair
@@ -154,7 +154,7 @@ def _verdicts(subject: Subject) -> Iterator[str]:
     yield from contradicted(grades.study)
     if grades.lead.status is Status.PARTIAL:
         yield PARTIAL
-    elif subject.suggested and any(pair.undecided for pair in answer.pairs):
+    elif subject.suggested and any(map(is_undecided, answer.pairs)):
         yield "The suggestions are partial: their search stopped early."
     if grades.grade == "firm":
         yield from _firm_verdicts(grades)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Explanation
 from tasp.analysis.report.result import Report
-from tasp.answer.grades import Cause, Grades, as_drawn, presence
+from tasp.answer.grades import Cause, Grades, as_drawn, is_open, is_undecided, presence
 from tasp.answer.pair import EDGE_MEANINGS, VERBS, cause_verdict, suggested_cause
 from tasp.exact.stability import STABLE
 from tasp.exact.verdicts import Holds
 from tasp.output.report.comparison import under_other_tiers
-from tasp.output.report.pairs import brief, is_undecided
+from tasp.output.report.pairs import brief
 
 MOST_ROWS = 300
 
@@ -144,9 +144,7 @@ def tiles(grades: Grades) -> Iterator[Tile]:
         yield Tile("causes", _count(count("always"), waiting), "in every solution" + stable, "causes")
         joined, absent = grades.claimed("certain"), grades.claimed("absent")
         stable = _stable([as_drawn(grades.answer, pair) for pair in joined])
-        left = sum(
-            "none" in pair.possible and len(pair.possible) > 1 and not pair.undecided for pair in pairs
-        )
+        left = sum(is_open(pair) and not pair.undecided for pair in pairs)
         yield Tile("certain edges", _count(len(joined), unsettled), "in every solution" + stable, "edges")
         yield Tile("open pairs", _count(left, unsettled), "may have an edge", "consensus")
         yield Tile("absent edges", _count(len(absent), unsettled), "in no solution", "consensus")

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple, TypeVar
 from tasp.analysis.adjust.result import Adjustment
 from tasp.analysis.claims import Claim
 from tasp.analysis.report.result import Report
-from tasp.answer.grades import Grades, given_up, presence
-from tasp.answer.pair import Direction, Verdict, edge_verdict
+from tasp.answer.grades import Grades, given_up, is_undecided
+from tasp.answer.pair import Direction, Verdict
 from tasp.evidence.sources import sources_of
 from tasp.exact.verdicts import Option, Pair
 from tasp.numerals import percent
 from tasp.output import effects
-from tasp.output.report.pairs import Pairs, disagreements, is_undecided, verb
+from tasp.output.report.pairs import Pairs, disagreements, verb
 from tasp.output.report.sources import measurement
 from tasp.output.report.words import Line, Words, X, Y
 from tasp.shell import shell_line
@@ -54,8 +54,8 @@ def details(report: Report, pairs: Pairs) -> dict[str, Any]:
 
     def record(x: str, y: str) -> int:
         pair = pairs.known(x, y)
-        edges = [_edge(grades, grades.lead.pair(x, y), pair.edge)]
-        edges += [_edge(grades, grades.answer.pair(x, y), pair.suggested_edge)] if pair.suggested_edge else []
+        edges = [_edge(grades.lead.pair(x, y), pair.edge)]
+        edges += [_edge(grades.answer.pair(x, y), pair.suggested_edge)] if pair.suggested_edge else []
         said = (tuple(verdicts[one] for one in some) for some in (*map(_cause, pair.causes), edges))
         return records[*said, *disagreements(pair)]
 
@@ -113,10 +113,7 @@ def _cause(direction: Direction) -> Iterator[_Said]:
         yield _Said(verdict._replace(claim=f"{X} {verb(verdict, direction.x, direction.y)} {Y}"))
 
 
-def _edge(grades: Grades, pair: Pair, verdict: Verdict) -> _Said:
-    if presence(pair) == "possible" and "none" in pair.undecided:
-        # No graph without the edge was seen, so it is not known to be open.
-        verdict = edge_verdict(grades, replace(pair, possible=(), undecided=pair.options))
+def _edge(pair: Pair, verdict: Verdict) -> _Said:
     waiting = pair.undecided * is_undecided(pair)
     return _Said(verdict._replace(claim=""), tuple((o, o in waiting) for o in pair.options))
 

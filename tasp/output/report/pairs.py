@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from tasp.answer.grades import Grades
 from tasp.answer.pair import Known, Verdict, known
-from tasp.exact.verdicts import Pair
 from tasp.output import effects
 from tasp.output.report.words import Words, X, Y
 from tasp.posterior.result import Estimate
@@ -23,11 +22,6 @@ class Beside(NamedTuple):
     disagreements: tuple[str, ...]
     with_suggestion: tuple[str, ...]
     """The disagreements once the suggestion is shown."""
-
-
-def is_undecided(pair: Pair) -> bool:
-    """Tell whether time ran out on an edge or its direction. The one option that is left is proved."""
-    return bool(pair.undecided) and len(pair.options) > 1
 
 
 def verb(verdict: Verdict, x: str, y: str) -> str:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from tasp.answer.grades import is_open, is_undecided
 from tasp.budget import Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.stability import Stability
@@ -50,7 +51,7 @@ def having(result: Consensus, holds: Holds) -> list[tuple[str, str]]:
 
 
 def unsettled(result: Consensus) -> tuple[list[Pair], int]:
-    return [p for p in result.pairs if p.undecided], sum(a.holds == "undecided" for a in result.ancestors)
+    return list(filter(is_undecided, result.pairs)), sum(a.holds == "undecided" for a in result.ancestors)
 
 
 def as_percent(share: float | None) -> str:
@@ -69,7 +70,7 @@ def show_pairs(page: Page, result: Consensus, pairs: Sequence[Pair], most: int |
     for edge in edges[:most]:
         pair = result.pair(edge.x, edge.y)
         shares = [stability.adjacent(edge.x, edge.y), stability.edge(edge.x, edge.y)] if stability else []
-        flags = "*" * ((min(edge.x, edge.y), max(edge.x, edge.y)) in apart) + "?" * bool(pair.undecided)
+        flags = "*" * ((min(edge.x, edge.y), max(edge.x, edge.y)) in apart) + "?" * is_undecided(pair)
         flags += "!" * (edge.kind == "o-o" and "<->" not in pair.options)
         used += flags
         end = " ".join(filter(None, (edge.y, "or none" * ("none" in pair.options), flags)))
@@ -110,7 +111,7 @@ def show_effects(
 
 
 def show_open_edges(page: Page, result: Consensus, pairs: Iterable[Pair], title: str) -> list[Pair]:
-    unsure = [pair for pair in pairs if "none" in pair.possible and len(pair.possible) > 1]
+    unsure = list(filter(is_open, pairs))
     if unsure:
         page.heading(f"{title}: {counted(len(unsure), 'edge')} in some solutions and absent from others")
         show_pairs(page, result, unsure, _MOST_OPEN)

@@ -36,8 +36,8 @@ def show_ending(page: Page, result: Consensus, budget: Budget | None) -> None:
         return
     grades, shown = Grades(result, budget), None
     if grades.grade == "certain":
-        page.status(result.status, _outcome(result))
-        shown = show_certain(page, result)
+        page.status(result.status, _outcome(grades.answer))
+        shown = show_certain(page, grades.answer)
     elif result.shows_suggestion or grades.grade == "suggested":
         shown = show_suggested(page, grades) or None
     elif (
@@ -53,10 +53,10 @@ def show_ending(page: Page, result: Consensus, budget: Budget | None) -> None:
 
 def _outcome(result: Consensus) -> str:
     solution = "A solution is a graph that fits the evidence, tiers and knowledge."
-    if result.status is Status.COMPLETE or not any(unsettled(result)):
-        return f"every solution is accounted for. {solution}"
-    if result.cost is None:
+    if result.status is Status.PARTIAL and result.cost is None:
         return "stopped before any graph was found to fit. What follows holds if there is one."
+    if not any(unsettled(result)):
+        return f"every solution is accounted for. {solution}"
     return f"stopped early. What is called certain is proved, and the rest is undecided. {solution}"
 
 
