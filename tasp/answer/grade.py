@@ -1,5 +1,6 @@
 """The grade of an answer, and the words that go with it."""
 
+from math import exp, floor, log10
 from typing import Literal, TypeAlias
 
 from tasp.evidence.sources import is_fallible
@@ -19,8 +20,15 @@ PARTIAL = "This answer is partial: the search stopped early."
 
 def if_truly_zero(smallest_effect: float | None = None) -> str:
     """The condition of every firm denial. It bounds the premises, and not the effect that is denied."""
-    bound = "the smallest effect" if smallest_effect is None else f"{smallest_effect:g}"
-    return f"if the partial correlations shown to be below {bound} are truly zero"
+    if smallest_effect is None:
+        return "if the associations shown to be small are truly zero"
+    from tasp.findings.firm.levels import contrast_margin
+
+    margin = contrast_margin(smallest_effect)
+    digits = max(2, 1 - floor(log10(margin)))
+    ratios = " to ".join(f"{exp(end):.{digits}f}" for end in (-margin, margin))
+    bounds = f"r under {smallest_effect:g}, ratio {ratios}, under {margin:.2g} SD"
+    return f"if the associations shown to be small ({bounds}) are truly zero"
 
 
 def grade_of(study: Study, settings: Settings) -> Grade:

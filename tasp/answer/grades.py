@@ -59,6 +59,11 @@ def is_undecided(pair: Pair) -> bool:
     return bool(pair.undecided) and len(pair.options) > 1
 
 
+def unsettled(answer: Consensus) -> tuple[list[Pair], int]:
+    """Return the pairs that are undecided, and the number of such causes."""
+    return list(filter(is_undecided, answer.pairs)), sum(a.holds == "undecided" for a in answer.ancestors)
+
+
 def _with_proved_causes(answer: Consensus) -> Consensus:
     """A search that was cut short may have proved the marks of an edge, and not yet asked about its cause."""
     if answer.beside is not None and (beside := _with_proved_causes(answer.beside)) is not answer.beside:
@@ -95,6 +100,16 @@ class Grades:
         self.lead: Consensus = firm if firm is not None and firm.pairs else answer
         self.suggestion = None if self.lead is answer else answer
         self.grade: Grade = grade_of(self.study, self.lead.settings)
+
+    @cached_property
+    def suggestion_cut_short(self) -> bool:
+        """Whether time ran out on the suggested answer itself, and not just on its bootstrap."""
+        other = self.suggestion
+        return (
+            other is not None
+            and other.status is Status.PARTIAL
+            and (not other.stability or any(unsettled(other)))
+        )
 
     @cached_property
     def assumed(self) -> Assumed:

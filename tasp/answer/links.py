@@ -1,11 +1,12 @@
 """The links of a study in the user's names, with the words for their sizes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from tasp.budget import Budget, OutOfTime
+from tasp.evidence.source import Source
 from tasp.evidence.sources import measuring, sources_of
 from tasp.findings.trials import trials_of
 from tasp.graphs.bits import members
@@ -14,6 +15,7 @@ from tasp.study.study import Study
 if TYPE_CHECKING:
     from tasp.evidence.sizes import Size
 
+_HAZARD = "a hazard ratio on the scale of a correlation, where + means sooner"
 _PLAIN_LEVELS = {("0", "1"), ("no", "yes"), ("false", "true"), ("n", "y")}
 
 
@@ -38,6 +40,8 @@ class Linked:
     """Whether every set of those variables was tried."""
     fixed: tuple[str, ...]
     """The variables that have one value in some of its datasets."""
+    timed: bool = False
+    """Whether an end is a time to an event, so that the size comes from a hazard ratio."""
 
     @property
     def text(self) -> str:
@@ -54,6 +58,8 @@ class Linked:
 
     def __str__(self) -> str:
         size = "partial correlation " * (not self.size.df) + self.with_interval
+        if self.timed and not self.size.df:
+            size = f"{self.with_interval}, {_HAZARD}"
         tried = "whatever else is adjusted for" if self.every_set else "under every adjustment tried"
         within = f", with {', '.join(self.fixed)} held at one value" * bool(self.fixed)
         turns = " The sign depends on what is adjusted for." * self.turns
@@ -72,6 +78,10 @@ class Links:
     """The level that counts as higher, of each linked variable with two levels other than no and yes."""
     most_given: int | None = None
     """The most variables that a pair was adjusted for, if that is fewer than some dataset offered."""
+    events: tuple[str, ...] = ()
+    """The times to an event among the linked variables that have a sign."""
+    ranked: bool = True
+    """False if some dataset has no ranks to give, as a published table has none."""
 
     def between(self, x: str, y: str) -> Linked | None:
         return self.pairs.get((min(x, y), max(x, y)))
@@ -82,33 +92,45 @@ class Links:
         every = all(link.every_set for link in self.pairs.values())
         return "whatever else their datasets hold" if every else "under every adjustment that was tried"
 
-    @property
-    def reading(self) -> str:
-        """What was tried, and what the sizes are."""
+    def reading(self, called: Callable[[str], str] = str) -> str:
+        """Say what was tried, and what the sizes are. Variables are `called` by other words."""
         links = self.pairs.values()
         short = sum(not link.every_set for link in links)
         tried = f" For {short:,} of them, only some sets of the other variables could be tried." * bool(short)
         given = "all" if self.most_given is None else f"up to {self.most_given} of all"
         unsigned = " For categories, w has no sign." * any(link.size.df for link in links)
-        levels = ", ".join(f"{name} = {level}" for name, level in self.higher.items())
+        levels = ", ".join(f"{called(name)} = {level}" for name, level in self.higher.items())
+        timed = f" With {' or '.join(map(called, self.events))}, it is {_HAZARD}." * bool(self.events)
+        kind = "partial rank correlations" if self.ranked and not self.events else "partial correlations"
         return (
-            f"Sizes are partial rank correlations, given {given} that is not later than both."
+            f"Sizes are {kind}, given {given} that is not later than both.{timed}"
             f"{f' Higher means {levels}.' * bool(levels)}{unsigned}{tried}"
         )
 
+    def caption(self, called: Callable[[str], str]) -> str:
+        """Return what a figure or a table says of the links, if there are any."""
+        return f"Linked pairs stay associated, {self.whatever}. {self.reading(called)}" * bool(self.pairs)
+
 
 _KNOWN: "WeakKeyDictionary[Study, Links]" = WeakKeyDictionary()
+
+
+def _events(sources: Iterable[Source]) -> set[str]:
+    return {name for source in sources for name, column in source.columns.items() if column.timed}
 
 
 def _searched(study: Study, budget: Budget) -> tuple[dict[tuple[str, str], Linked], tuple[str, ...]]:
     from tasp.findings.links import measure_links
 
     names, sources, pairs = study.variables, measuring(study), {}
+    events = _events(sources_of(study))
     found, notes = measure_links(study, budget) if sources else ([], ())
     for m in found:
         x, y, fixed = names[m.x], names[m.y], tuple(names[v] for v in members(m.fixed))
         datasets = tuple(sources[at].name for at in m.size.datasets)
-        pairs[x, y] = Linked(x, y, m.size, datasets, m.turns, m.every_set, fixed)
+        pairs[x, y] = Linked(
+            x, y, m.size, datasets, m.turns, m.every_set, fixed, not events.isdisjoint((x, y))
+        )
     return pairs, notes
 
 
@@ -149,6 +171,12 @@ def links_of(study: Study, budget: Budget | None = None) -> Links:
         most = min(LARGEST_POOL, len(names) if study.max_given is None else study.max_given)
         cut = any(len(source.variables) - 2 > most for source in sources)
         _KNOWN[study] = Links(
-            pairs, notes, searched=True, higher=dict(sorted(higher.items())), most_given=most if cut else None
+            pairs,
+            notes,
+            searched=True,
+            higher=dict(sorted(higher.items())),
+            most_given=most if cut else None,
+            events=tuple(sorted(signed & _events(sources))),
+            ranked=all(source.curved for source in sources),
         )
     return _KNOWN[study]

@@ -32,6 +32,7 @@ LINK_MEANINGS: dict[Kind, str] = {
     "o->": "A may cause B, not the reverse",
     "o-o": "either may cause the other",
 }
+BY_KNOWLEDGE = "The data show the association. That it is a cause comes from the knowledge."
 DROPPED_LINK = (
     "A link that the suggestion drops was measured all the same: one test missed it, or a variable of "
     "another dataset might account for it."
@@ -164,7 +165,7 @@ def cause_verdict(grades: Grades, x: str, y: str) -> Verdict:
     claim = f"{x} {(SUGGESTED_VERBS if grades.grade == 'suggested' else VERBS)[holds]} {y}"
     grounds = _grounds(grades.grade, grades.lead, denial=kind == "never")
     if kind == "always" and grades.direction_assumed(x, y):
-        grounds += " The data give the association, and the knowledge its direction."
+        grounds += f" {BY_KNOWLEDGE}"
     return Verdict(grades.grade, kind == "always", claim, grounds, grades.cause_stability(x, y))
 
 

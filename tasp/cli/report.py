@@ -10,7 +10,11 @@ import typer
 from tasp.cli import options
 from tasp.cli.run import Run
 from tasp.commands import report as reporting
+from tasp.errors import InputError
 from tasp.output.text.report import show
+
+_SUGGESTION_SECONDS = 30.0
+"""On a wide table the suggestion may never end. JSON, a bootstrap or a time limit lifts this bound."""
 
 Page = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page to write.")]
 Title = Annotated[
@@ -33,6 +37,10 @@ ReasonsTime = Annotated[
         help="Search this long for reasons. By default, hard proofs are skipped and 8 s is the most.",
     ),
 ]
+Effect = Annotated[
+    list[str] | None,
+    options.option("--effect", metavar="X Y", help="Add the effect of X on Y; may be repeated."),
+]
 Estimate = Annotated[
     bool, options.option("--estimate", help="Add the probabilities and effects of estimate.")
 ]
@@ -48,20 +56,25 @@ def report(
     title: Title = None,
     whatif: WhatIf = None,
     reasons_time: ReasonsTime = None,
+    effect: Effect = None,
     estimate: Estimate = False,
     time_limit: options.TimeLimit = None,
     json: options.Json = False,
 ) -> None:
     """Write one web page, which works offline, with the answer and the reasons for it."""
+    files, pairs = _files_and_pairs(files, effect or [])
     with Run(json=json, time_limit=time_limit) as run:
         reporting.check_path(output)
         study = run.load(files, reading)
         run.check_apart(output)
+        patient = json or resampling.bootstrap is not None or time_limit is not None
         result = reporting.report(
             study,
             title=title or f"Causal structure of {_name(files)}",
             whatif=whatif or None,
             reasons_time=reasons_time,
+            suggestion_time=None if patient else _SUGGESTION_SECONDS,
+            effect=pairs,
             estimate=estimate,
             **vars(varying),
             **run.resampling(resampling),
@@ -75,10 +88,20 @@ def report(
         ]
         scenarios += ["--sweep"] * varying.sweep + ["--common-findings"] * varying.common_findings
         longer = [] if reasons_time is None else [f"--reasons-time={reasons_time:g}"]
-        command = run.page.command(
-            "report", "-o", output.name, *scenarios, *longer, *["--estimate"] * estimate
-        )
+        more = [word for pair in pairs for word in ("--effect", *pair)] + ["--estimate"] * estimate
+        command = run.page.command("report", "-o", output.name, *scenarios, *longer, *more)
         run.finish(reporting.written(replace(result, _command=command, _suggest=suggest), output), show)
+
+
+def _files_and_pairs(words: list[Path], exposures: list[str]) -> tuple[list[Path], list[tuple[str, str]]]:
+    """Typer repeats no option of two values, so the Y of each `--effect X Y` arrives among the files."""
+    places = [at for at, word in enumerate(words) if not word.is_file()][::-1][: len(exposures)][::-1]
+    files = [word for at, word in enumerate(words) if at not in places]
+    if len(places) < len(exposures) or not files:
+        raise InputError(
+            "Give the study, and each exposure with its outcome: tasp report study.toml --effect X Y"
+        )
+    return files, [(x, words[at].as_posix()) for x, at in zip(exposures, places, strict=True)]
 
 
 def _name(files: list[Path]) -> str:

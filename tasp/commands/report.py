@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from tasp.analysis.bootstrap import check_bootstrap, with_stability
+from tasp.analysis.claims import read_variable
+from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.report.adjustments import find_adjustments
 from tasp.analysis.report.reasons import EFFORTS, Reasons, find_reasons, notes_on
 from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.analysis.whatif.agenda import Scenarios, agenda_of
 from tasp.analysis.whatif.compare import whatif_of
 from tasp.analysis.whatif.result import WhatIf
+from tasp.answer.assumed import Assumed
 from tasp.answer.contradictions import contradictions_of
 from tasp.answer.grades import Grades
 from tasp.answer.links import links_of
@@ -53,6 +56,8 @@ def report(
     sweep: bool = False,
     common_findings: bool = False,
     reasons_time: float | None = None,
+    suggestion_time: float | None = None,
+    effect: Iterable[Sequence[str]] = (),
     estimate: bool = False,
     bootstrap: int | None = None,
     seed: int = 0,
@@ -69,11 +74,13 @@ def report(
     The scenarios are the tiers in `whatif`, and those that `move` and `sweep` give in `tasp.whatif`.
     By default there is one, the study with no tiers; `whatif=()` asks for none. The search for reasons
     goes on for up to `reasons_time` seconds; by default it skips hard proofs and stops after 8.
-    With `estimate`, the page also has the result of `tasp.estimate`. The other options are those of `solve`.
+    The suggested answer is cut short after `suggestion_time` seconds, as is its part of the scenarios.
+    The page has the result of `tasp.effect` for each pair of an exposure and an outcome in `effect`, and with
+    `estimate` that of `tasp.estimate`. The other options are those of `solve`.
 
     The consensus comes first, and the other sections share what it leaves of `time_limit`. The page says
-    what they did not reach. The status is partial only if the consensus, the bootstrap, the estimate or a
-    scenario that was asked for is.
+    what they did not reach. The status is partial only if the consensus, the bootstrap, the estimate, or an
+    effect or a scenario that was asked for is.
 
     >>> study = tasp.Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"], tiers="A < B < C")
     >>> "A chain" in tasp.report(study, title="A chain", jobs=1).html
@@ -83,8 +90,10 @@ def report(
     budget = _before_writing(Budget(time_limit, progress, jobs), study)
     if path is not None:
         check_path(path)
-    if reasons_time is not None and not reasons_time >= 0:
-        raise InputError(f"The time for reasons is {reasons_time}. Give a number of seconds, such as 60.")
+    for what, seconds in (("reasons", reasons_time), ("the suggestion", suggestion_time)):
+        if seconds is not None and not seconds >= 0:
+            raise InputError(f"The time for {what} is {seconds}. Give a number of seconds, such as 60.")
+    questions = _questions(study, effect)
     if bootstrap is not None:
         check_bootstrap(study, bootstrap, seed)
     if estimate:
@@ -97,8 +106,9 @@ def report(
     with connected(executor) as executor, budget.interruptible():
         # These lead the page, so a hard suggestion must not take their time. A study keeps them.
         contradictions_of(study, _share(budget, 0.2))
+        effects = _effects(study, questions, _share(budget, 0.3))
         links_of(study, _share(budget, 0.3))
-        answer = solved = graded_consensus(study, settings, budget)
+        answer = solved = _solved(study, settings, budget, suggestion_time)
         if bootstrap is not None:
             answer = with_stability(
                 solved,
@@ -114,11 +124,12 @@ def report(
         if agenda is not None and (asked or solved.status is not Status.PARTIAL):
 
             def varied(chosen: Settings) -> WhatIf:
+                most = suggestion_time if grades.suggestion and not chosen.firm else None
                 return whatif_of(
                     study,
                     agenda,
                     chosen,
-                    _share(budget, 0.7) if asked else _share(budget, 0.25, _UNASKED_SECONDS),
+                    _share(budget, 0.7, most) if asked else _share(budget, 0.25, _UNASKED_SECONDS),
                     common_findings=common_findings,
                     count=None if chosen is settings and (asked or len(study.variables) <= _COUNTABLE) else 0,
                     executor=executor if asked else None,
@@ -128,13 +139,14 @@ def report(
             firm_scenarios = varied(replace(settings, firm=True)) if grades.suggestion else None
         pags = _first_pags(solved, settings, _share(budget, 0.25, _UNASKED_SECONDS))
         plates = _plates(grades, pags, _share(budget, 0.6, _DRAWING_SECONDS))
-        adjustments = find_adjustments(grades, _share(budget, 0.3, _UNASKED_SECONDS / 2))
+        adjustments = find_adjustments(grades, questions, _share(budget, 0.3, _UNASKED_SECONDS / 2))
         if reasons_time is None:
             reasons = _reasons(solved, grades, _share(budget, 0.8, _UNASKED_SECONDS), EFFORTS[:4])
         else:
             reasons = _reasons(solved, grades, _share(budget, 0.8, reasons_time), EFFORTS)
 
-    cut_short = any(part and part.status is Status.PARTIAL for part in (asked and scenarios, weighed))
+    wanted = (asked and scenarios, weighed, *effects)
+    cut_short = any(part and part.status is Status.PARTIAL for part in wanted)
     every = (scenarios.baseline, *scenarios.scenarios) if scenarios else ()
     unfinished = [_UNFINISHED] * any(scenario.status is Status.PARTIAL for scenario in every)
     doubts = [note for note in weighed.notes if note not in answer.notes] if weighed else []
@@ -147,6 +159,7 @@ def report(
         pags=pags,
         whatif=scenarios,
         estimate=weighed,
+        effects=tuple(_with_verdict(one, grades) for one in effects),
         _reasons=reasons,
         _firm_whatif=firm_scenarios,
         _adjustments=adjustments,
@@ -167,6 +180,44 @@ def _share(whole: Budget, part: float, most: float | None = None) -> Budget:
     """Return a part of what is left, so that one slow section does not starve the others."""
     limits = [most, whole.remaining and part * whole.remaining]
     return Allowance(whole, min((limit for limit in limits if limit is not None), default=None))
+
+
+def _solved(study: Study, settings: Settings, budget: Budget, suggestion_time: float | None) -> Consensus:
+    """The suggestion's time starts once the firm answer is in."""
+    if suggestion_time is None:
+        return graded_consensus(study, settings, budget)
+    clocks: list[Budget] = []
+    turn = Allowance(budget, None, lambda: any(clock.spent for clock in clocks))
+    return graded_consensus(study, settings, turn, lambda _: clocks.append(Budget(suggestion_time)))
+
+
+def _questions(study: Study, pairs: Iterable[Sequence[str]]) -> list[tuple[str, str]]:
+    questions = []
+    for pair in pairs:
+        if isinstance(pair, str) or len(pair) != 2:
+            raise InputError(f"`effect` holds {pair!r}. Give a list of pairs: [(exposure, outcome), ...].")
+        x = read_variable(pair[0], study.variables, "The exposure")
+        y = read_variable(pair[1], study.variables, "The outcome")
+        if x == y:
+            raise InputError(f"The exposure and the outcome are both {x!r}. Name two variables.")
+        questions.append((x, y))
+    return list(dict.fromkeys(questions))
+
+
+def _effects(study: Study, questions: Sequence[tuple[str, str]], budget: Budget) -> list[TotalEffect]:
+    if not questions:
+        return []
+    from tasp.analysis.effect.answer import Question, estimate_of
+
+    return [estimate_of(study, Question(x, y), budget) for x, y in questions]
+
+
+def _with_verdict(effect: TotalEffect, grades: Grades) -> TotalEffect:
+    """The verdict is the page's own, so that the two cannot differ by their settings or their time."""
+    if grades.lead.status is Status.INCONSISTENT:
+        return replace(effect, status=Status.INCONSISTENT)
+    ends = effect.x, effect.y
+    return replace(effect, firm=Assumed(effect.study).cause(*ends) or grades.lead.causes(*ends))
 
 
 def _first_pags(answer: Consensus, settings: Settings, budget: Budget) -> PagList | None:
@@ -212,8 +263,8 @@ def _render(grades: Grades, plates: "Plates | None", result: Report) -> str:
     return render(result, grades, plates)
 
 
-def _suggest(command: str, *arguments: str) -> str:
-    """A study in Python may differ from any file, so the reader names one."""
+def _suggest(command: str, *arguments: str, exact: bool = True) -> str:
+    """A study in Python may differ from any file, so the reader names one. No settings are repeated."""
     return shell_line("tasp", command, "STUDY", *arguments)
 
 

@@ -1,5 +1,6 @@
 """What a caption must say for a figure or table to stand alone: evidence, test, tiers and knowledge."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -22,6 +23,13 @@ _MOST_NAMED = 12
 def label(study: Study | None, name: str) -> str:
     """Return what a reader is to call a variable."""
     return study.labels.get(name, name) if study else name
+
+
+def labelled(study: Study, text: str, variables: Iterable[str]) -> str:
+    """Return a sentence with the labels of these variables in place of their names."""
+    names = sorted({*variables} & {*study.labels}, key=len, reverse=True)
+    whole = rf"(?<![^ ])(?:{'|'.join(map(re.escape, names))})(?![^ ,;:])"
+    return re.sub(whole, lambda found: study.labels[found[0]], text) if names else text
 
 
 def listed(words: Iterable[str], joint: str = ", ", most: int = _MOST_NAMED) -> str:
@@ -48,7 +56,9 @@ def methods(study: Study, *, tiers: bool = True, warn: bool = True) -> Iterator[
     if measuring(study):
         name = name_of(study.test)
         cap = "" if study.max_given is None else f", given at most {counted(study.max_given, 'variable')}"
-        yield f"Tests: {_TESTS.get(name, name)}, at level {study.alpha:g}{cap}."
+        timed = any(column.timed for source in sources_of(study) for column in source.columns.values())
+        tests = _TESTS.get(name, name) + ", and for a time to an event Cox's robust score" * timed
+        yield f"Tests: {tests}, at level {study.alpha:g}{cap}."
     elif is_fallible(study):
         yield f"A p-value above {study.alpha:g} counts as independence."
     if tiers:

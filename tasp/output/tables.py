@@ -11,11 +11,11 @@ from tasp.analysis.whatif.result import WhatIf
 from tasp.answer.grade import BASIS, PARTIAL, if_truly_zero
 from tasp.answer.grades import Cause, Grades, as_drawn, given_up, presence
 from tasp.budget import Status
-from tasp.evidence.sources import is_fallible
+from tasp.evidence.sources import is_fallible, sources_of
 from tasp.exact.verdicts import Pair
 from tasp.findings.finding import Finding, Relation
 from tasp.numerals import amount, percent
-from tasp.output.methods import label, methods
+from tasp.output.methods import label, labelled, methods
 from tasp.output.scenarios import scenario_grade
 from tasp.output.subject import Subject
 
@@ -115,11 +115,6 @@ def _notes(grades: Grades) -> Iterator[str]:
     yield from methods(grades.study)
 
 
-def _link_note(grades: Grades) -> str:
-    links = grades.links
-    return f" Linked pairs stay associated, {links.whatever}. {links.reading}" * bool(links.pairs)
-
-
 def _edges(grades: Grades) -> Table:
     study, answer = grades.study, grades.answer
     apart, place = set(study.never_together()), {name: at for at, name in enumerate(grades.order)}
@@ -167,7 +162,7 @@ def _edges(grades: Grades) -> Table:
     if grades.grade == "firm":
         zero = if_truly_zero(answer.settings.smallest_effect)
         others = f"A pair that is not listed may have an edge. An edge is ruled out only {zero}."
-        others += _link_note(grades)
+        others = f"{others} {grades.links.caption(partial(label, study))}".strip()
     header = (
         "A",
         "Edge",
@@ -204,7 +199,7 @@ def _causes(grades: Grades) -> Table:
     ]
     if grades.grade == "firm":
         notes.append(f"A cause is ruled out only {if_truly_zero(grades.answer.settings.smallest_effect)}.")
-        notes.append(_link_note(grades).strip())
+        notes.append(grades.links.caption(name))
     verdict = "Verdict" if grades.grade == "certain" else grades.grade.capitalize()
     header = ("Cause", "Effect", verdict, "Link", "Suggested", "Stability")
     return _table("Causes", header, rows, [*notes, *_notes(grades)])
@@ -216,15 +211,18 @@ def _findings(grades: Grades) -> Table:
     def row(finding: Finding, grade: str, fate: str) -> list[str]:
         p = "" if finding.p is None else f"{finding.p:.2g}" if finding.p else "< 1e-300"
         side = "≤" if finding.relation.denies else "≥"
-        size = (
-            ""
-            if finding.estimate is None
-            else f"{finding.measure} = {finding.estimate:.3f} ({side} {finding.bound:.3f})"
-        )
+        size = bound = ""
+        if finding.estimate is not None:
+            interval = " ({:.3f} to {:.3f})".format(*finding.interval) if finding.interval else ""
+            size, bound = (
+                f"{finding.measure} = {finding.estimate:.3f}{interval}",
+                f"{side} {finding.bound:.3f}",
+            )
+        contrast = labelled(grades.study, finding.contrast_text, (finding.x, finding.y))
         weight = "" if finding.weight is None else amount(finding.weight)
         claim = [name(finding.x), name(finding.y), _RELATIONS[finding.relation]]
         given, datasets = ", ".join(map(name, finding.given)), ", ".join(finding.datasets)
-        return [grade, *claim, given, datasets, p, size, weight, fate]
+        return [grade, *claim, given, datasets, p, size, bound, contrast, weight, fate]
 
     rows = []
     if grades.grade == "firm":
@@ -233,10 +231,16 @@ def _findings(grades: Grades) -> Table:
     if grades.suggestion or grades.grade != "firm":
         grade = "suggested" if is_fallible(grades.study) else ""
         rows += [row(f, grade, f"by {lost[f]}" if f in lost else "") for f in grades.answer.findings]
-    header = ("Grade", "A", "B", "Finding", "Given", "Datasets", "p", "Size (bound)", "Weight", "Given up")
+    sizes = ("Size (95% CI)", "Bound", "Contrast")
+    header = ("Grade", "A", "B", "Finding", "Given", "Datasets", "p", *sizes, "Weight", "Given up")
     weakest = "For a pair that is dependent given any set, the figures are those of its weakest test."
-    size = "The size is the partial correlation r, or for categories Cohen's w." * (grades.grade == "firm")
-    notes = [weakest * is_fallible(grades.study), size, *methods(grades.study)]
+    size = (
+        "The size is a partial correlation r, or a hazard ratio put on that scale, or for categories "
+        "Cohen's w. The bound is one-sided, at 95%, and on its absolute value."
+    ) * (grades.grade == "firm")
+    trial = "A randomised finding may be adjusted for earlier variables, which are not listed."
+    randomised = any(source.randomised and source.measures for source in sources_of(grades.study))
+    notes = [weakest * is_fallible(grades.study), size, trial * randomised, *methods(grades.study)]
     return _table("Findings", header, rows, notes)
 
 

@@ -68,13 +68,13 @@ def test_a_wide_table_says_that_not_every_set_was_tried():
     chain = pd.DataFrame(noise(14).cumsum(axis=0).T, columns=list("abcdefghijklmn"))
     links = linked([chain])
     assert set(links.pairs) == set(zip(chain.columns, chain.columns[1:], strict=False))
-    assert "whatever" not in links.whatever and "For 13 of them, only some sets" in links.reading
+    assert "whatever" not in links.whatever and "For 13 of them, only some sets" in links.reading()
 
 
 def test_a_cap_on_the_sets_is_kept_and_told():
     links = linked([confounded(2000, 0)], max_given=0)
     assert links.between("x", "y") and not links.between("x", "y").every_set
-    assert "given up to 0" in links.reading
+    assert "given up to 0" in links.reading()
 
 
 def test_the_sign_names_its_level_and_categories_have_none():
@@ -82,7 +82,7 @@ def test_the_sign_names_its_level_and_categories_have_none():
     site = np.array(["north", "east", "west"])[np.digitize(z, [-0.5, 0.5])]
     frame = pd.DataFrame({"arm": np.where(x > 0, "placebo", "drug"), "y": y - x + z, "site": site})
     links = linked([frame])
-    assert links.between("arm", "y").text.startswith("-") and "Higher means arm = placebo" in links.reading
+    assert links.between("arm", "y").text.startswith("-") and "Higher means arm = placebo" in links.reading()
     assert links.between("site", "y").text.startswith("w=")
 
 

@@ -46,7 +46,7 @@ def test_the_terminal_leads_with_what_is_firm_and_restates_no_knowledge():
 def test_a_firm_denial_states_its_condition(tmp_path):
     y_structure().to_csv(tmp_path / "y.csv", index=False)
     text = " ".join(command_line.tasp("solve", tmp_path / "y.csv", "--firm").out.split())
-    assert "ruled out, if the partial correlations shown to be below 0.1 are truly zero" in text
+    assert "ruled out, if the associations shown to be small (r under 0.1, ratio 0.82 to 1.22," in text
     assert "Suggested" not in text
 
 

@@ -264,6 +264,10 @@ def test_the_command(tmp_path):
         ("missing/out.html", {}, "Choose a folder"),
         ("out.html", {"whatif": "A < Z"}, "'Z'"),
         ("out.html", {"reasons_time": -1}, "time for reasons"),
+        ("out.html", {"suggestion_time": -1}, "time for the suggestion"),
+        ("out.html", {"effect": ["A", "B"]}, "list of pairs"),
+        ("out.html", {"effect": [("A", "Z")]}, "outcome.*'Z'"),
+        ("out.html", {"effect": [("A", "A")]}, "two variables"),
         ("out.html", {"bootstrap": 5}, "resamples rows"),
     ],
 )

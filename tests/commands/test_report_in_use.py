@@ -18,7 +18,7 @@ from tasp.output.report.sheets import sheets
 from tests import command_line
 from tests.output.samples import cohorts, fork, measured
 
-ZERO = "if the partial correlations shown to be below 0.1 are truly zero"
+ZERO = "if the associations shown to be small (r under 0.1, ratio 0.82 to 1.22, under 0.2 SD) are truly zero"
 UNFOLD = "document.querySelectorAll('main details').forEach(fold => fold.open = true)"
 IN_VIEW = """part => {
     const box = part.getBoundingClientRect(), panel = document.querySelector('aside').getBoundingClientRect();

@@ -24,7 +24,7 @@ from tests import command_line
 from tests.output.samples import ODD_NAMES, cohorts, fork, measured, random_pag
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "paper" / "example-2.toml"
-ZERO = "if the partial correlations shown to be below 0.1 are truly zero"
+ZERO = "if the associations shown to be small (r under 0.1, ratio 0.82 to 1.22, under 0.2 SD) are truly zero"
 
 
 @pytest.fixture(scope="module")
@@ -183,7 +183,7 @@ def test_the_tables_of_edges_causes_and_findings(table, graded):
     findings = table(graded, "findings")
     every = [*graded.firm.findings, *graded.firm.grounds.set_aside, *graded.findings]
     assert [float(row["p"].lstrip("< ")) for row in findings] == pytest.approx([f.p for f in every], rel=0.06)
-    assert all(row["Size (bound)"].startswith("r = ") == (row["Grade"] == "firm") for row in findings)
+    assert all(row["Size (95% CI)"].startswith("r = ") == (row["Grade"] == "firm") for row in findings)
 
 
 def odd_result():

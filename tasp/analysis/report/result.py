@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tasp.analysis.adjust.result import Adjustment
+from tasp.analysis.effect.result import TotalEffect
 from tasp.analysis.report.reasons import Reasons
 from tasp.analysis.whatif.result import WhatIf
 from tasp.exact.consensus import Consensus
@@ -31,6 +32,8 @@ class Report(Result):
     """None if there are no scenarios."""
     estimate: Estimate | None = field(default=None, repr=False)
     """None unless it was asked for."""
+    effects: tuple[TotalEffect, ...] = field(default=(), repr=False)
+    """Those that were asked for."""
     _reasons: tuple[Reasons, ...] = field(repr=False, compare=False)
     """Those of the firm answer, if the consensus has one, and then its own."""
     _firm_whatif: WhatIf | None = field(default=None, repr=False, compare=False)
@@ -49,9 +52,10 @@ class Report(Result):
         return self._render(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The document of `solve`, with the page's `path`, and that of any `estimate`."""
+        """The document of `solve`, with the page's `path`, and those of any `estimate` and `effects`."""
         own: dict[str, Any] = {"path": self.path and str(self.path)}
         own |= {"estimate": self.estimate.to_dict()} if self.estimate else {}
+        own |= {"effects": [effect.to_dict() for effect in self.effects]} if self.effects else {}
         return self.consensus.to_dict() | super().to_dict() | own
 
     def _rows(self) -> list[dict[str, Any]]:

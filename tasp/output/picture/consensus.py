@@ -170,7 +170,7 @@ def _firm_verdicts(grades: Grades) -> Iterator[str]:
     name = partial(label, grades.study)
     yield f"Firm: {BASIS['firm']}."
     if grades.links.pairs:
-        yield f"Linked pairs stay associated, {grades.links.whatever}. {grades.links.reading}"
+        yield grades.links.caption(name)
     elif not grades.links.finished:
         yield "Time ran out before the links were measured."
     never = grades.having("never")

@@ -18,6 +18,7 @@ from tasp.evidence.sources import sources_of
 from tasp.exact.verdicts import Option, Pair
 from tasp.numerals import percent
 from tasp.output import effects
+from tasp.output.report.effect import in_brief
 from tasp.output.report.pairs import Pairs, disagreements, verb
 from tasp.output.report.sources import measurement
 from tasp.output.report.words import Line, Words, X, Y
@@ -90,6 +91,10 @@ def details(report: Report, pairs: Pairs) -> dict[str, Any]:
         "links": {key(*pair): [link.text, words.link(link)] for pair, link in grades.links.pairs.items()},
         "estimateHeadings": effects.HEADER[2:],
         "estimates": {key(*pair): cells for pair, cells in pairs.estimated.items()},
+        "effect": any(s.measures for s in sources_of(study)) and report._suggest("effect", X, Y, exact=False),
+        "effects": {
+            key(one.x, one.y): in_brief(one) | {"at": at} for at, one in enumerate(report.effects, 1)
+        },
         "adjust": report._suggest("adjust", X, Y, *firm),
         "adjustments": {key(*pair): _adjustment(one, words) for pair, one in report._adjustments.items()},
         "findings": _findings(grades, words, index),
@@ -163,5 +168,6 @@ def _findings(grades: Grades, words: Words, index: dict[str, int]) -> dict[str, 
             for f in others
         ),
     ):
-        pairs[f"{index[finding.x]} {index[finding.y]}"].append([*words.finding(finding)[1:3], grade, fate])
+        low, high = sorted((index[finding.x], index[finding.y]))  # A trial's finding starts at the cause.
+        pairs[f"{low} {high}"].append([*words.finding(finding)[1:3], grade, fate])
     return pairs

@@ -108,12 +108,27 @@ function estimate(x, y) {
   return cells ? [element("div", [element("span", "estimate", "state"), list([words()], "plain")], "verdict said")] : [];
 }
 
+// The effect, if it was asked for. Or else its command, unless the cause is ruled out or no dataset has both.
+function effect(x, y) {
+  const found = study.effects[`${x} ${y}`];
+  if (!found) {
+    const asks = study.effect && known(x, y).cause[0].holds !== false && study.datasets.some(({ has }) => x in has && y in has);
+    return asks ? [muted(["For that of ", named(x), " on ", named(y), ", and what it assumes:", command(study.effect, study.arguments, x, y)])] : [];
+  }
+  return [
+    element("p", Object.assign(element("a", found.title), { href: `#effect-${found.at}` })),
+    list(found.answers.map((answer) => element("b", answer))),
+    muted(found.grounds),
+    ...found.warnings.map((text) => element("p", text, "notice")),
+  ];
+}
+
 function adjustment(x, y) {
   if (known(x, y).cause[0].holds === false) return [];
   const found = study.adjustments[`${x} ${y}`];
-  const effect = ["The sets for the effect of ", named(x), " on ", named(y), " were not worked out for this page."];
+  const missing = ["The sets for the effect of ", named(x), " on ", named(y), " were not worked out for this page."];
   return [
-    element("p", found ? filled(found.summary, study.variables, x, y) + (found.more ? " There are more." : "") : effect),
+    element("p", found ? filled(found.summary, study.variables, x, y) + (found.more ? " There are more." : "") : missing),
     list([...(found?.sets ?? []).map((one) => sentence(...one)), ...(found?.remarks ?? []).map((text) => sentence("", text))]),
     command(study.adjust, study.arguments, x, y),
   ];
@@ -147,14 +162,17 @@ function pairDetails(x, y, about) {
     ...said(edge, low, high, { edge: 0, suggested: 1 }[about]),
   ];
   const linked = link ? [element("p", link[1])] : [];
-  const adjusting = [...adjustment(x, y), ...adjustment(y, x)];
-  const adjust = adjusting.length ? [heading("What to adjust for"), ...adjusting] : [];
+  const bothWays = (title, parts) => {
+    const found = [...parts(x, y), ...parts(y, x)];
+    return found.length ? [heading(title), ...found] : [];
+  };
+  const sizes = [...bothWays("The size of an effect", effect), ...bothWays("What to adjust for", adjustment)];
   const together = study.datasets.filter((dataset) => x in dataset.has && y in dataset.has);
   return [
     element("h2", [named(x), " and ", named(y)]),
     ...(key in study.contradictions ? [element("p", study.contradictions[key], "notice grave")] : []),
     ...linked,
-    ...(about === "cause" ? [...causes, ...differing, ...adjust, ...edges] : [...edges, ...causes, ...differing, ...adjust]),
+    ...(about === "cause" ? [...causes, ...differing, ...sizes, ...edges] : [...edges, ...causes, ...differing, ...sizes]),
     heading("Evidence on this pair"),
     muted(
       together.length
@@ -290,7 +308,7 @@ function dismiss() {
 
 // Tabbing out of either end of the panel returns to what opened it.
 function leave(event) {
-  const stops = [panel, ...all("select, button, summary", panel).filter((stop) => stop.checkVisibility())];
+  const stops = [panel, ...all("select, button, summary, a", panel).filter((stop) => stop.checkVisibility())];
   const at = stops.indexOf(event.target);
   if (event.key !== "Tab" || !opener || !(event.shiftKey ? at <= 1 : at === stops.length - 1)) return;
   event.preventDefault();

@@ -28,6 +28,7 @@ from tasp.output.report import claims, sources
 from tasp.output.report.comparison import compare
 from tasp.output.report.details import details
 from tasp.output.report.drawings import frame, names_width
+from tasp.output.report.effect import no_number, shown_effect
 from tasp.output.report.estimate import estimate_section
 from tasp.output.report.notes import by_gravity
 from tasp.output.report.pairs import Pairs
@@ -59,13 +60,14 @@ def _sections(report: Report, grades: Grades, solved: bool) -> list[Section]:
     firm, suggested = solved and grades.grade == "firm", grades.suggestion is not None
     every = (
         Section("conflict", "Conflict", not solved),
+        Section("effects", "Effect", report.effects),
         Section("consensus", "Graph", solved),
         Section("firm", "Firm", firm),
         Section("links", "Links", firm and (grades.links.searched or not grades.links.finished)),
         Section("suggested", "Suggested", solved and suggested, True),
         Section("causes", "Causes", solved),
         Section("edges", "Edges", solved and not firm),
-        Section("estimate", "Effects", report.estimate),
+        Section("estimate", "Estimate", report.estimate),
         Section("datasets", "Datasets", True),
         Section("dropped", "Given up", solved and not report.consensus.settings.firm, suggested),
         Section("pags", "PAGs", solved, suggested),
@@ -114,7 +116,9 @@ def _template() -> jinja2.Template:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     filters = (amount, by_gravity, compare, counted, estimate_section, frame, names_width, percent, reversal)
-    environment.filters |= {f.__name__: f for f in (*filters, scenario_grade, sheets, to_svg)}
+    environment.filters |= {
+        f.__name__: f for f in (*filters, no_number, scenario_grade, sheets, shown_effect, to_svg)
+    }
     environment.globals |= {
         "basis": BASIS,
         "contradictions": contradictions,

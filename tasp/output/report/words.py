@@ -10,9 +10,9 @@ from tasp.analysis.claims import Claim
 from tasp.analysis.explain.result import Reason
 from tasp.analysis.explain.wording import sentences
 from tasp.answer.contradictions import Contradiction
-from tasp.answer.links import Linked, Links
+from tasp.answer.links import Linked
 from tasp.findings.finding import Finding
-from tasp.output.methods import label
+from tasp.output.methods import label, labelled
 from tasp.study.study import Study
 
 X, Y = "__X__", "__Y__"
@@ -48,19 +48,20 @@ class Words(NamedTuple):
     def link(self, link: Linked) -> str:
         return str(replace(link, fixed=self.names(link.fixed)))
 
-    def reading(self, links: Links) -> str:
-        return replace(links, higher={self.name(name): level for name, level in links.higher.items()}).reading
-
     def contradiction(self, one: Contradiction) -> str:
-        (x, y), said = self.names(one[:2]), self._within(one.assumption, one[:2])
+        (x, y), said = self.names(one[:2]), labelled(self.study, one.assumption, one[:2])
         return str(one._replace(x=x, y=y, assumption=said, given=self.names(one.given)))
 
     def finding(self, finding: Finding) -> Line:
         """A p-value gets the digits that tell it from the level of the tests."""
         (x, y), p, alpha = self.names((finding.x, finding.y)), finding.p, self.study.alpha
-        text = str(replace(finding, x=x, y=y, given=self.names(finding.given)))
-        at = text.rfind(f"({', '.join(finding.datasets)}")
+        contrast = labelled(self.study, finding.contrast, (finding.x, finding.y))
+        text = str(replace(finding, x=x, y=y, given=self.names(finding.given), contrast=contrast))
+        at = max(text.rfind(f"({how}{', '.join(finding.datasets)}") for how in ("", "randomised in "))
         statement, source = (text, "") if at < 0 else (text[:at], text[at:])
+        if finding.interval:
+            size = f"{finding.measure} = {finding.estimate:.3f}"
+            source = source.replace(size, "{}, 95% CI {:.3f} to {:.3f}".format(size, *finding.interval), 1)
         if p and p != alpha:
             digits = next(n for n in range(2, 18) if (float(f"{p:.{n}g}") - alpha) * (p - alpha) > 0)
             source = source.replace(f"p = {p:.2g}", f"p = {p:.{digits}g}")
@@ -79,10 +80,5 @@ class Words(NamedTuple):
         (rest,), text = sentences(joined, self.study.tiers), ""
         for finding in first.findings:
             before, quoted, rest = rest.partition(str(finding))
-            text += self._within(before, about) + str(self.finding(finding)) * bool(quoted)
-        return Line(_KINDS.get(first.kind, first.kind), text + self._within(rest, about), "", about)
-
-    def _within(self, text: str, variables: Iterable[str]) -> str:
-        names = sorted({*variables} & {*self.study.labels}, key=len, reverse=True)
-        whole = rf"(?<![^ ])(?:{'|'.join(map(re.escape, names))})(?![^ ,;:])"
-        return re.sub(whole, lambda found: self.name(found[0]), text) if names else text
+            text += labelled(self.study, before, about) + str(self.finding(finding)) * bool(quoted)
+        return Line(_KINDS.get(first.kind, first.kind), text + labelled(self.study, rest, about), "", about)

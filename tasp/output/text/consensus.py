@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from tasp.answer.grades import is_open, is_undecided
+from tasp.answer.grades import is_open, is_undecided, unsettled
 from tasp.budget import Status
 from tasp.exact.consensus import Consensus
 from tasp.exact.stability import Stability
@@ -48,10 +48,6 @@ def having(result: Consensus, holds: Holds) -> list[tuple[str, str]]:
     """Return the ordered pairs with a verdict, without the denials that the tiers give for free."""
     later = result.study.tiers.later
     return [(a.x, a.y) for a in result.ancestors if a.holds == holds and not later(a.x, a.y)]
-
-
-def unsettled(result: Consensus) -> tuple[list[Pair], int]:
-    return list(filter(is_undecided, result.pairs)), sum(a.holds == "undecided" for a in result.ancestors)
 
 
 def as_percent(share: float | None) -> str:

@@ -2,7 +2,7 @@
 
 from tasp.answer.grade import BASIS, if_truly_zero
 from tasp.answer.grades import Grades
-from tasp.answer.pair import EDGE_MEANINGS, LINK_MEANINGS, VERBS, known
+from tasp.answer.pair import BY_KNOWLEDGE, EDGE_MEANINGS, LINK_MEANINGS, VERBS, known
 from tasp.budget import Status
 from tasp.evidence.sources import sources_of
 from tasp.graphs.edges import Edge
@@ -47,8 +47,8 @@ def show_firm(page: Page, grades: Grades, *, in_full: bool = False) -> None:
 
 
 def _show_set_aside(page: Page, grades: Grades) -> None:
-    told = {(one.x, one.y) for one in grades.contradictions}
-    if findings := [finding for finding in grades.set_aside if (finding.x, finding.y) not in told]:
+    told = [{one.x, one.y} for one in grades.contradictions]
+    if findings := [finding for finding in grades.set_aside if {finding.x, finding.y} not in told]:
         page.heading(f"Set aside: {counted(len(findings), 'clear finding')}")
         page.text("Each conflicts with what was assumed, or with findings that are not clearly weaker.")
         page.items(map(str, findings), most=_MOST_SHOWN)
@@ -67,7 +67,7 @@ def _show_claims(page: Page, grades: Grades, most: int | None) -> None:
         page.heading(f"Firm: {counted(len(always), 'cause')}, direct or indirect")
     show_effects(page, firm, always, VERBS["always"], None)
     if any(grades.direction_assumed(*pair) for pair in always):
-        page.text("The data show the association. Its direction comes from the knowledge.", style="dim")
+        page.text(BY_KNOWLEDGE, style="dim")
     # An edge that is a link too stands among the links, with its size.
     every = grades.claimed("certain")
     edges = [p for p in every if firm.stability or not grades.links.between(p.x, p.y)]
@@ -129,4 +129,4 @@ def _show_links(page: Page, grades: Grades) -> None:
         kinds = {edge.kind for edge in rows}
         key = [f"A {kind} B: {words}." for kind, words in LINK_MEANINGS.items() if kind in kinds]
         key += [f"{'Firm:' if flag == _FIRM else flag} {note}." for flag, note in notes.items()]
-        page.sentences([links.reading, *key])
+        page.sentences([links.reading(), *key])

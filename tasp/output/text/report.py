@@ -1,6 +1,7 @@
 """What `report` says once the page is written."""
 
 from tasp.analysis.report.result import Report
+from tasp.answer.grades import Grades
 from tasp.budget import Status
 from tasp.output.text.page import Page
 
@@ -13,4 +14,9 @@ _OUTCOMES = {
 
 def show(page: Page, result: Report) -> None:
     where = f"Wrote {result.path}." if result.path else "The page is in `html`, and in no file yet."
-    page.status(result.status, f"{where} {_OUTCOMES[result.status]}")
+    outcome, grades = _OUTCOMES[result.status], Grades(result.consensus)
+    if grades.suggestion_cut_short and grades.lead.status is Status.COMPLETE:
+        outcome = (
+            "The firm answer is complete. The suggestion was cut short; a long --time-limit gives it more."
+        )
+    page.status(result.status, f"{where} {outcome}")

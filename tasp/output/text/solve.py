@@ -1,16 +1,20 @@
 """The answer of `solve`: what was read, what holds, what is open, and what to do next."""
 
-from tasp.answer.grades import Grades
+from tasp.analysis.bootstrap import check_bootstrap
+from tasp.answer.grades import Grades, unsettled
 from tasp.budget import Budget, Status
-from tasp.evidence.sources import measuring
+from tasp.errors import InputError
+from tasp.evidence.sources import sources_of
 from tasp.exact.consensus import Consensus
-from tasp.output.text.consensus import show_certain, unsettled
+from tasp.output.text.consensus import show_certain
 from tasp.output.text.firm import show_firm
 from tasp.output.text.graphs import in_reading_order, show_legend
 from tasp.output.text.page import Page
 from tasp.output.text.stability import show_stability
 from tasp.output.text.study import describe_study, show_inconsistent, show_study
 from tasp.output.text.suggested import show_suggested
+from tasp.study.knowledge import BeliefKind
+from tasp.study.study import Study
 
 
 def show(page: Page, result: Consensus, budget: Budget | None = None) -> None:
@@ -60,6 +64,38 @@ def _outcome(result: Consensus) -> str:
     return f"stopped early. What is called certain is proved, and the rest is undecided. {solution}"
 
 
+def _effect_to_ask(grades: Grades) -> tuple[str, str, str] | None:
+    """Prefer what a trial set, then what was called unconfounded, and else the latest link across tiers."""
+    study, rank = grades.study, grades.study.tiers.rank
+    sources = [source for source in sources_of(study) if source.measures]
+    stated = [belief.x for belief in study.beliefs if belief.kind is BeliefKind.UNCONFOUNDED]
+    for purpose, exposures in (
+        ("Estimate an effect of the trial", [(x, source) for source in sources for x in source.randomised]),
+        ("Estimate an effect of what is unconfounded", [(x, source) for source in sources for x in stated]),
+    ):
+        pairs = [
+            (x, y)
+            for x, own in exposures
+            for y in own.variables
+            if x in own.variables and study.tiers.later(y, x)
+        ]
+        if pairs:
+            return purpose, *max(pairs, key=lambda pair: (rank[pair[1]], bool(grades.links.between(*pair))))
+    marked = (grades.marked(*pair) for pair in grades.links.pairs)
+    if asked := [edge for edge in marked if edge.kind == "o->" and study.tiers.later(edge.y, edge.x)]:
+        x, _, y = max(asked, key=lambda edge: rank[edge.x])
+        return "Estimate an effect, if nothing hidden confounds it", x, y
+    return None
+
+
+def _resamples(study: Study) -> bool:
+    try:
+        check_bootstrap(study, 1, 0)
+    except InputError:
+        return False
+    return True
+
+
 def _next_steps(page: Page, grades: Grades) -> list[tuple[str, str]]:
     result, suggested = grades.answer, ["--suggested"] * grades.answer.suggested
     brief = grades.grade == "firm" and not result.shows_suggestion
@@ -72,12 +108,9 @@ def _next_steps(page: Page, grades: Grades) -> list[tuple[str, str]]:
     steps = []
     if grades.lead.status is Status.PARTIAL:
         steps.append(("Let the firm answer finish", page.command("solve", "--firm")))
-    marked = (grades.marked(*pair) for pair in (grades.links.pairs if brief else ()))
-    if asked := [edge for edge in marked if edge.kind == "o->" and grades.study.tiers.later(edge.y, edge.x)]:
-        x, _, y = max(asked, key=lambda edge: grades.study.tiers.rank[edge.x])
-        steps.append(
-            ("Estimate an effect, if nothing hidden confounds it", page.command("effect", x, y, exact=False))
-        )
+    if brief and (effect := _effect_to_ask(grades)):
+        purpose, x, y = effect
+        steps.append((purpose, page.command("effect", x, y, exact=False)))
     elif grades.grade != "certain" and (causes := grades.having("always")):
         claim = "{} causes {}".format(*causes[0])
         steps.append(("See why a firm claim holds", page.command("explain", claim, "--firm")))
@@ -95,7 +128,7 @@ def _next_steps(page: Page, grades: Grades) -> list[tuple[str, str]]:
         steps.append(
             ("See what the tests suggest, which is far less sure", page.command("solve", "--suggested"))
         )
-    elif result.stability is None and measuring(result.study):
+    elif result.stability is None and _resamples(result.study):
         steps.append(("See which claims survive resampling", page.command("solve", "--bootstrap", "100")))
     elif not result.settings.slack and (weights := [f.weight for f in result.findings if f.weight]):
         slack = f"{sorted(weights)[len(weights) // 4]:g}"

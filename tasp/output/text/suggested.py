@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from tasp.answer.grades import Grades, presence
+from tasp.answer.grades import Grades, presence, unsettled
 from tasp.answer.pair import DROPPED_LINK, MISSED_CAUSE, SUGGESTED_VERBS, known
 from tasp.budget import Status
 from tasp.exact.consensus import Consensus
@@ -14,7 +14,6 @@ from tasp.output.text.consensus import (
     show_open_edges,
     show_pairs,
     show_undecided,
-    unsettled,
 )
 from tasp.output.text.page import Page
 from tasp.output.text.repair import show_given_up, show_wider_repair
