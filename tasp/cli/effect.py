@@ -1,5 +1,7 @@
 """`tasp effect`."""
 
+import atexit
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -25,7 +27,6 @@ Diagram = Annotated[
     Path | None,
     option("--diagram", metavar="FILE", help="Adjust as this diagram requires, such as dagitty's."),
 ]
-# `WithLists` must know this flag, to read `--adjust A B`.
 Adjust = Annotated[
     list[str] | None, option("--adjust", metavar="VARIABLE...", help='Adjust for these; "" for nothing.')
 ]
@@ -47,6 +48,8 @@ def effect(
     if len(arguments) < 3 and not marked:
         raise InputError("Give the study, then the exposure and the outcome: tasp effect study.toml X Y")
     files, ends = (arguments, []) if marked else (arguments[:-2], arguments[-2:])
+    # With statsmodels loaded, Python's last search for garbage would take a sixth of the whole run.
+    atexit.register(gc.freeze)
     with Run(**vars(answering)) as run:
         if run.output is not None:
             check_holds_effect(run.output, str(run.format))
