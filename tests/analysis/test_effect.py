@@ -153,6 +153,18 @@ def test_an_own_set_is_checked_against_the_tiers(rng):
     assert result.datasets[0].adjusted_for == ("a", "m")
 
 
+def test_in_a_trial_a_set_can_hold_a_mediator_but_leaves_no_path_open(rng):
+    study = Study(Data(mediated(rng, 200), randomised=["x"]), tiers="a,b < x < m < y")
+    for options in ({}, {"diagram": DIAGRAM % ""}):
+        (warning,) = effect(study, adjust=["m"], **options).warnings
+        assert "mediator" in warning and "open" not in warning
+
+
+def test_a_diagram_against_the_tiers_is_followed_with_a_warning(rng):
+    result = effect(Study(people(rng, 200), tiers="a < x < b < y"), diagram="{ a b } -> { x -> y }")
+    assert result.datasets[0].adjusted_for == ("a", "b") and told(result, "The tiers put b after x")
+
+
 DIAGRAM = "dag { x [exposure] ; y [outcome] ; { a b } -> { x y } ; x -> m -> y ; x -> y ; %s }"
 
 
@@ -224,6 +236,8 @@ def test_each_level_is_set_against_the_reference(rng):
     assert result.contrasts == ("a vs c", "b vs c")
     assert covers(result.figures[0], -3) and covers(result.figures[1], -2)
     assert result.datasets[1].figures[1] is None
+    named = Study(frame.replace({"x": {"a": "current", "b": "never", "c": "past"}}), tiers="x < y")
+    assert effect(named).contrasts == ("current vs never", "past vs never")
     with pytest.raises(InputError, match="no level 'd'"):
         tasp.effect(study, "x", "y", reference="d")
 

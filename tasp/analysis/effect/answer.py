@@ -112,7 +112,8 @@ def _estimated(result: TotalEffect, choice: Choice, plan: Plan, budget: Budget) 
         borrowed=observed.borrowed if observed else None,
         hidden=None if trials else hidden_of(best, model),
     )
-    warnings = [*plan.warnings, *(told for group in groups for told in group.warnings), *_of_datasets(fits)]
+    aside = [f"{'On the cohorts only: ' * bool(trials)}{told}" for group in groups for told in group.warnings]
+    warnings = [*plan.warnings, *aside, *_of_datasets(fits)]
     try:
         result = replace(result, readings=tuple(_readings(best, choice, plan, budget)))
     except OutOfTime:

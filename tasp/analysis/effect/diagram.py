@@ -69,7 +69,7 @@ class Diagram:
                 more &= ~(1 << node)
         return self._named(more)
 
-    def flaws(self, given: Collection[str]) -> Iterator[str]:
+    def flaws(self, given: Collection[str], *, back_doors: bool = True) -> Iterator[str]:
         """Yield a clause for each way in which a set is not valid."""
         held, x, y = self._mask(given), self.names[self._x], self.names[self._y]
         if mediators := self._named(held & self._forbidden & self._graph.ancestors[self._y]):
@@ -77,7 +77,7 @@ class Diagram:
             yield f"holds {listed(mediators, word=str)}, {kind} on a path from {x} to {y}"
         if results := self._named(held & self._forbidden & ~self._graph.ancestors[self._y]):
             yield f"holds {listed(results, word=str)}, which {y} or a mediator causes"
-        if path := self.open_path(self._named(held & ~self._forbidden)):
+        if back_doors and (path := self.open_path(self._named(held & ~self._forbidden))):
             yield f"leaves the path {path} open"
 
     def open_path(self, given: Iterable[str] | None = None) -> str:

@@ -9,6 +9,7 @@ from tasp.analysis.effect.diagram import Diagram
 from tasp.analysis.effect.result import Basis
 from tasp.answer.assumed import Assumed
 from tasp.answer.contradictions import Contradiction
+from tasp.evidence.sources import sources_of
 from tasp.study.knowledge import BeliefKind
 from tasp.study.names import listed
 from tasp.study.study import Study
@@ -74,7 +75,10 @@ def plan_of(
     plan = replace(plan, between=tuple(v for v in plan.after if v != y and not study.tiers.later(v, y)))
     if adjust is None:
         return plan
-    flaws = _in_diagram(diagram, adjust) if diagram else _in_tiers(study, plan, x, y, adjust)
+    # In a trial, no set can leave a back door open.
+    cohorts = any({x, y} <= {*own.variables} and x not in own.randomised for own in sources_of(study))
+    plan = plan if cohorts else replace(plan, confounders=())
+    flaws = _in_diagram(diagram, adjust, cohorts) if diagram else _in_tiers(study, plan, x, y, adjust)
     omitted, warnings = tuple(v for v in plan.confounders if v not in adjust), (*plan.warnings, *flaws)
     return replace(plan, basis="own", confounders=adjust, obstacle="", warnings=warnings, omitted=omitted)
 
@@ -111,6 +115,14 @@ def _by_diagram(study: Study, diagram: Diagram, x: str, y: str) -> Plan:
             f"The diagram has no path from {x} to {y}, so it takes the effect for zero. "
             f"The estimate is for the diagram with {x} -> {y} added."
         )
+    cause = Assumed(study).cause
+    if diagram.has_path and cause(x, y) == "never":
+        warnings.append(f"In the diagram {x} causes {y}, which the study's tiers or knowledge rule out.")
+    if late := [v for v in diagram.chosen(study.variables) if study.tiers.later(v, x)]:
+        warnings.append(
+            f"The tiers put {_names(late)} after {x}. The diagram is followed, and has that adjusted for: "
+            f"check that it lacks no arrow from {x}."
+        )
     obstacle = ""
     if needed is None:
         obstacle = f"in the diagram no set of measured variables blocks the path {diagram.open_path()}"
@@ -120,8 +132,8 @@ def _by_diagram(study: Study, diagram: Diagram, x: str, y: str) -> Plan:
     return Plan("diagram", needed or (), before, diagram.effects, (), diagram, order, obstacle, (*warnings,))
 
 
-def _in_diagram(diagram: Diagram, adjust: Sequence[str]) -> Iterator[str]:
-    if flaws := list(diagram.flaws(adjust)):
+def _in_diagram(diagram: Diagram, adjust: Sequence[str], cohorts: bool) -> Iterator[str]:
+    if flaws := list(diagram.flaws(adjust, back_doors=cohorts)):
         yield f"By the diagram, this is not the total effect: your set {', and '.join(flaws)}."
     if absent := [name for name in adjust if name not in diagram.names]:
         yield f"The diagram lacks {_names(absent)}, so it cannot tell whether that is safe to adjust for."

@@ -8,12 +8,15 @@ from tasp.evidence.regression.fit import Fit, Measure, Model
 from tasp.evidence.regression.parts import Part
 from tasp.evidence.regression.rows import RowRegression
 from tasp.evidence.regression.sums import SumsRegression
-from tasp.evidence.source import Source
+from tasp.evidence.source import Column, Source
 from tasp.evidence.sources import sources_of
 from tasp.study.aggregates import SummarySet
 from tasp.study.datasets import ColumnType, RowSet
-from tasp.study.names import known_as
+from tasp.study.names import folded, known_as
 from tasp.study.study import Study
+
+_UNEXPOSED = ("control", "never", "no", "none", "normal", "placebo", "unexposed", "untreated")
+"""Among levels that are in the order of the alphabet, one with such a name is the reference."""
 
 
 class Regression(Protocol):
@@ -51,18 +54,26 @@ def _regression(source: Source) -> Regression:
     return SumsRegression(source, dataset)
 
 
+def _reference(x: str, column: Column, levels: Sequence[str], named: str | None) -> str:
+    if named is None:
+        unordered = column.type == ColumnType.CATEGORICAL
+        return next((level for level in levels if unordered and folded(level) in _UNEXPOSED), levels[0])
+    if (level := known_as(str(named), levels)) not in levels:
+        raise InputError(f"{x!r} has no level {named!r}. {suggestion(level, levels)}")
+    return level
+
+
 def choose(study: Study, x: str, y: str, reference: str | None = None) -> Choice:
-    """The first level of x is the reference, unless another is named."""
+    """The other levels of x are set against `reference`, or else against the natural one."""
     sources = [source for source in sources_of(study) if source.measures]
     regressions = list(map(_regression, sources))
     both = [own for own in regressions if {x, y} <= {*own.source.variables}]
     columns = {name: column for source in sources for name, column in source.columns.items() if column.levels}
     levels = {name: column.levels for name, column in columns.items()}
-    if reference is not None:
-        if x not in levels:
-            raise InputError(f"{x!r} has no levels, so none can be the reference. Leave the reference out.")
-        if (first := known_as(str(reference), levels[x])) not in levels[x]:
-            raise InputError(f"{x!r} has no level {reference!r}. {suggestion(first, levels[x])}")
+    if reference is not None and x not in levels:
+        raise InputError(f"{x!r} has no levels, so none can be the reference. Leave the reference out.")
+    if x in levels:
+        first = _reference(x, columns[x], levels[x], reference)
         levels[x] = (first, *(level for level in levels[x] if level != first))
 
     leading = [own for own in both if x in own.source.randomised] or both

@@ -36,17 +36,17 @@ class Sample:
             column = table[rows, at(name)]
             values[:, place] = column if level is None else column == dataset.levels[name].index(level)
         outcome = table[rows, at(model.y)] if has_y else np.zeros(len(values))
-        if has_y and model.y in model.levels:
+        times = dataset.times.get(model.y) if isinstance(dataset, EventSet) else None
+        if has_y and times is None and model.y in model.levels:
             ranks = np.array([model.levels[model.y].index(level) for level in dataset.levels[model.y]], float)
             outcome = ranks[outcome.astype(np.intp)]
-        timed = has_y and isinstance(dataset, EventSet) and model.y in dataset.times
         return cls(
             terms,
             values,
             outcome,
             np.ones(len(values)) if dataset.weights is None else dataset.weights[rows],
             None if dataset.clusters is None else dataset.clusters[rows].astype(np.intp),
-            dataset.times[model.y][copy][rows] if timed and isinstance(dataset, EventSet) else None,
+            None if times is None else times[copy][rows],
             dataset.weights is not None or dataset.clusters is not None,
         )
 
