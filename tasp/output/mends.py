@@ -58,7 +58,7 @@ def coverage(result: Refinement, diagram: Diagram) -> str:
     """Say what became of a diagram's absent arrows."""
     tally = result.tally(diagram)
     if not (total := tally.total()):
-        return "The diagram leaves out no arrow, so it rules out no dependence."
+        return "The diagram has no absent arrow to test."
     small = f" (shown to be below {result.smallest_effect:g} in size)" * is_fallible(result.study)
     words = {
         "contradicted": "contradicted",

@@ -100,9 +100,10 @@ def chain(**options):
     return Study([["X", "M", "Y"]], oracle=["X --> M", "M --> Y", "X --> Y"], tiers="X < M < Y", **options)
 
 
-def test_a_new_arrow_out_of_the_exposure_may_be_a_hidden_cause():
+@pytest.mark.parametrize("engine", ["sat", "asp"])
+def test_a_new_arrow_out_of_the_exposure_may_be_a_hidden_cause(engine):
     diagram = "dag { X [exposure] Y [outcome] X -> M -> Y }"
-    result = refine(chain(), diagram)
+    result = refine(chain(), diagram, engine=engine)
     assert [(c.x, c.to, c.y, c.always, c.or_hidden) for c in result.changes] == [
         ("X", ("-->",), "Y", True, True)
     ]

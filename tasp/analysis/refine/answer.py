@@ -183,7 +183,7 @@ def _mended(
             changes = tuple(
                 replace(c, made=option_of(graph, names.index(c.x), names.index(c.y))) for c in changes
             )
-            mended = redrawn(diagrams[0], graph, margin, pairs)
+            mended = redrawn(diagrams[0], graph, closest, pairs)
             if denied(implied := examiner.implied(mended.graph, names)):
                 continue
 
@@ -204,7 +204,7 @@ def _mended(
             for diagram in diagrams:
                 if diagram.question:
                     kept = dict.fromkeys(cautious(closest, graph, changes) for graph in examples)
-                    mends = [redrawn(diagram, graph, margin, pairs) for graph in kept]
+                    mends = [redrawn(diagram, graph, closest, pairs) for graph in kept]
                     stands = all(mend.graph == diagram.graph for mend in mends)
                     yield (
                         result := _with_survival(

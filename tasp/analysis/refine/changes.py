@@ -19,7 +19,6 @@ from tasp.graphs.bits import BitGraph, mask_of, members
 from tasp.graphs.edges import Edge, GraphError
 from tasp.graphs.named import ADMG
 from tasp.study.knowledge import NO_HIDDEN_CAUSE
-from tasp.study.study import Study
 
 Ground: TypeAlias = Literal["knowledge", "contradiction", "dependence", "independence", "other changes"]
 """The first that applies is given. A dependence or an independence is a firm finding."""
@@ -170,14 +169,14 @@ def cautious(closest: Closest, graph: BitGraph, changes: Sequence[Change]) -> Bi
 
 
 def redrawn(
-    diagram: Diagram, mag: BitGraph, study: Study, contradicted: Collection[tuple[str, str]]
+    diagram: Diagram, mag: BitGraph, closest: Closest, contradicted: Collection[tuple[str, str]]
 ) -> Diagram:
     """Return a diagram with this MAG over the study's variables, and as much of the old one as that allows.
 
     Starting from the MAG, put back each edge of the old diagram that leaves it the same, latent nodes
     included. Then take out each edge that those have made needless.
     """
-    names = study.variables
+    study, names = closest.study, closest.names
     nodes = sorted({*diagram.graph.nodes, *names})
     target = ADMG._from_bits(mag, names)
     wanted = ADMG(target.edges, nodes)._bits
@@ -188,6 +187,7 @@ def redrawn(
         return Diagram(diagram.name, ADMG(edges, nodes), names, raw)
 
     def serves(edges: Collection[Edge]) -> bool:
+        closest.budget.check()
         try:
             new = made(edges)
         except GraphError:

@@ -168,7 +168,10 @@ class Closest(AbstractContextManager["Closest"]):
         for pair in sorted(self.pairs, key=lambda pair: (pair.x, pair.y) in contradicted):
             if len(pair.possible) > 1:
                 onwards: Option = "-->" if depth.get(pair.x, ()) <= depth.get(pair.y, ()) else "<--"
-                liked = [*self.drawn(pair.x, pair.y), "none", onwards, "-->", "<--", "<->"]
+                drawn = sorted(self.drawn(pair.x, pair.y), key=lambda option: option == "none")
+                liked = [*drawn, "none", onwards, "-->", "<--", "<->"]
+                if (pair.x, pair.y) in contradicted:
+                    liked.sort(key=lambda option: option == "none")
                 choices[at(pair.x), at(pair.y)] = sorted(pair.possible, key=liked.index)
         unseen = [(x, y, option) for (x, y), options in choices.items() for option in options]
         graphs = [self._first([])]

@@ -114,7 +114,8 @@ class Examiner:
             pooled: set[str] = untouched(self._study, randomised) if randomised else set()
             for source in group.sources:
                 for x, y, given in self._within(source, graph, bits, variables):
-                    if not {x, y, *given} <= pooled:
+                    # What a trial leaves untouched is pooled, and its balance tests no diagram.
+                    if not {x, y, *given} <= pooled.union(randomised):
                         found.add(Separation(x, y, given, randomised))
         return sorted(found)
 

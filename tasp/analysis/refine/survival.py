@@ -35,7 +35,7 @@ class Survival:
     sets: tuple[tuple[str, ...], ...]
     """The set that it marks as adjusted, if any, and then its minimal sets, the smallest first."""
     flaws: tuple[str | None, ...]
-    """What goes wrong with a set in some mend, or None."""
+    """What goes wrong with a set, as in "is not valid once the diagram is mended: ...", or None."""
     cut_short: bool
     """Whether it has more minimal sets than were tried."""
     instead: tuple[str, ...] | None
@@ -61,13 +61,11 @@ class Survival:
         if not self.sets:
             return f"{start}, the diagram has no set of measured variables to adjust for.{instead}"
         if self.flaws[0]:
-            fails = f"{start}, adjusting for {words(self.sets[0])} is not safe: {self.flaws[0]}."
+            fails = f"{start}, adjusting for {words(self.sets[0])} {self.flaws[0]}."
             return fails + (instead or f" No set is valid in {'every mend' if self.mended else 'it'}.")
         more = ""
         if len(self.sets) == 2:
-            more = (
-                f" The other set, {words(self.sets[1])}, is {'not safe' if self.flaws[1] else 'valid too'}."
-            )
+            more = f" The other set, {words(self.sets[1])}, is {'not valid in every mend' if self.flaws[1] else 'valid too'}."
         elif len(self.sets) > 2:
             more = (
                 f" Of {len(self.sets) - 1} other minimal sets, that holds for {self.flaws.count(None) - 1}."
@@ -145,10 +143,10 @@ def survival_of(diagram: Diagram, closest: Closest, mends: Sequence[Diagram]) ->
         if (reading := against(given)) is None:
             return None
         if own := drawn.flaw(given):
-            return f"in the diagram itself, {own}"
+            return f"is not valid in the diagram itself: {own}"
         if readings[0].flaw(given):
-            return f"once the diagram is mended, {readings[0].flaw(given)}"
-        return f"it is valid after the plainest mend, but after another {reading.flaw(given)}"
+            return f"is not valid once the diagram is mended: {readings[0].flaw(given)}"
+        return f"is valid after the plainest mend, but not after another, in which {reading.flaw(given)}"
 
     def valid_in_all(kept: int) -> int | None:
         with Subsets(mask(names), budget) as subsets:
