@@ -183,3 +183,10 @@ def test_a_left_out_variable_shortens_the_distance_but_not_the_mend():
     result = refine(study, "dag { X Y }")
     assert (result.fits, result.distance, result.fewest) == (False, 0, 1)
     assert result.mended.graph == ADMG(["X --> Y"])
+
+
+def test_a_turned_arrow_is_put_down_to_the_contradiction_that_it_mends():
+    result = refine(Study([["A", "B", "C"]], oracle=["A --> B", "B --> C"]), "A -> B <- C")
+    assert [(c.x, c.y, c.always, c.reason) for c in result.changes] == [
+        (*pair, False, "A and C: dependent in data1") for pair in ("AB", "BC")
+    ]

@@ -15,6 +15,7 @@ from tasp.analysis.stages import fullest
 from tasp.analysis.witness import edge_feature, option_of
 from tasp.budget import Allowance, Budget, OutOfTime, Status
 from tasp.evidence.sources import is_fallible, sources_of
+from tasp.exact.engine import Feature, Trait
 from tasp.exact.grades import findings_of
 from tasp.exact.optimum import Optimum
 from tasp.exact.settings import Settings
@@ -233,7 +234,10 @@ def _one_a_pair(checks: Sequence[Check]) -> tuple[Check, ...]:
 
 
 def _differences(result: Refinement, every: Optimum) -> Iterator[Difference]:
-    """An edge is ruled out if no solution has it, near or far, or if it is an absence that a test denies."""
+    """An edge is ruled out if no solution has it, near or far, or if a test denies its absence.
+
+    That test does not count if the pair is separated in some other way.
+    """
     study, at = result.study, result.study.variables.index
 
     def objection(diagram: Diagram, x: str, option: Option, y: str, bare: Optimum) -> str | None:
@@ -245,6 +249,7 @@ def _differences(result: Refinement, every: Optimum) -> Iterator[Difference]:
         if bare.engine.find(wanted) is None:
             return "the knowledge"
         denied = any((c.x, c.y) == (x, y) and diagram.name in c.diagrams for c in result.contradictions)
+        denied = denied and every.engine.find([Feature(Trait.PRESENT, at(x), at(y))]) is not None
         return "the data" if denied or every.engine.find(wanted) is None else None
 
     with Optimum(study, Findings(()), every.settings, every.budget) as bare:

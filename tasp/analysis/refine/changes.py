@@ -78,7 +78,7 @@ def changes_of(closest: Closest, examples: Sequence[BitGraph], checks: Sequence[
             continue
         x, y = closest.names.index(pair.x), closest.names.index(pair.y)
         changed = [graph for graph in examples if option_of(graph, x, y) in to]
-        reasons = (_broken(closest, with_edge(graph, x, drawn[0], y), x, y, checks) for graph in changed[:2])
+        reasons = (_broken(closest, graph, x, drawn[0], y, checks) for graph in changed[:2])
         ground, reason, check = min(reasons, key=plainest)
         hidden = any(may_be_hidden(graph, x, y, closest.optimum.problem.unconfounded) for graph in changed)
         yield Change(
@@ -96,11 +96,11 @@ def changes_of(closest: Closest, examples: Sequence[BitGraph], checks: Sequence[
 
 
 def _broken(
-    closest: Closest, graph: BitGraph, x: int, y: int, checks: Sequence[Check]
+    closest: Closest, solution: BitGraph, x: int, drawn: Option, y: int, checks: Sequence[Check]
 ) -> tuple[Ground, str, Check | None]:
     closest.budget.check()
     problem, names = closest.optimum.problem, closest.names
-    at, pair = names.index, {names[x], names[y]}
+    at, pair, graph = names.index, {names[x], names[y]}, with_edge(solution, x, drawn, y)
     if any(problem.later(a, b) and graph.parents[b] >> a & 1 for a, b in ((x, y), (y, x))):
         return "knowledge", "the tiers", None
     if not graph.is_acyclic():
@@ -119,7 +119,8 @@ def _broken(
         if check.randomised:
             undone = {check.x, check.y} in shown
         else:
-            undone = bool(shown) and mag.separated(at(check.x), at(check.y), mask_of(map(at, check.given)))
+            question = at(check.x), at(check.y), mask_of(map(at, check.given))
+            undone = mag.separated(*question) and not solution.separated(*question)
         if undone:
             return "contradiction", str(check), check
     if not broken:

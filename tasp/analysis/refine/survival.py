@@ -65,7 +65,7 @@ class Survival:
             return fails + (instead or f" No set is valid in {'every mend' if self.mended else 'it'}.")
         more = ""
         if len(self.sets) == 2:
-            more = f" The other set, {words(self.sets[1])}, is {'not valid in every mend' if self.flaws[1] else 'valid too'}."
+            more = f" Adjusting for {words(self.sets[1])} {self.flaws[1] or 'is valid too'}."
         elif len(self.sets) > 2:
             more = (
                 f" Of {len(self.sets) - 1} other minimal sets, that holds for {self.flaws.count(None) - 1}."

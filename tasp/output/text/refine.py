@@ -2,8 +2,10 @@
 
 import os
 
+from tasp.analysis.refine.changes import Change
 from tasp.analysis.refine.result import Difference, Refinement
 from tasp.budget import Status
+from tasp.evidence.sources import is_fallible
 from tasp.numerals import counted
 from tasp.output.mends import because, coverage, edge_words, mend_words, shown_changes
 from tasp.output.text.page import Page
@@ -58,7 +60,7 @@ def _show_changes(page: Page, result: Refinement) -> None:
     changes = shown_changes(result)
     shown = {check.separation for check in result.contradictions[:_MOST]}
     made = [change for change in changes if change.made != change.drawn]
-    others = [c for c in changes if c not in made and c.ground != "independence"]
+    others = [c for c in changes if c not in made and not _is_spared(c, result)]
     if made:
         choice = not all(change.always for change in made)
         page.heading("The fewest changes, in the plainest mend" if choice else "The fewest changes")
@@ -77,9 +79,15 @@ def _show_changes(page: Page, result: Refinement) -> None:
         page.items(map(str, result.unmended), most=_MOST)
 
 
+def _is_spared(change: Change, result: Refinement) -> bool:
+    """Tell whether only a small estimate asks for a change, and the mended diagram does not make it."""
+    return change.ground == "independence" and change.made == change.drawn and is_fallible(result.study)
+
+
 def _show_independences(page: Page, result: Refinement) -> None:
-    kept = (c for c in shown_changes(result) if c.ground == "independence" and c.made == c.drawn)
-    unseen = {change.reason for change in kept} - {str(idle.finding) for idle in result.idle}
+    changes = shown_changes(result)
+    unseen = {change.reason for change in changes if _is_spared(change, result)}
+    unseen -= {c.reason for c in changes if c.made != c.drawn} | {str(idle.finding) for idle in result.idle}
     if result.idle or unseen:
         page.heading("No contradiction, since an arrow only allows an effect")
     if result.idle:
@@ -108,7 +116,7 @@ def _show_differences(page: Page, result: Refinement) -> None:
         judges = listed(dict.fromkeys(filter(None, difference.objections)), word=str)
         if not judges:
             return "not decided"
-        return f"{listed(difference.favours, word=str) or 'none'}, by {judges}"
+        return f"{listed(difference.favours, word=str) or 'no diagram'}, by {judges}"
 
     decided = sorted(result.differences, key=lambda difference: not any(difference.objections))
     count = sum(any(difference.objections) for difference in decided)
