@@ -96,3 +96,9 @@ def test_a_suggestion_that_does_not_end_is_cut_short(monkeypatch):
     report = tasp.report(measured(), suggestion_time=0.2, reasons_time=0, jobs=1)
     assert (report.status, report.consensus.firm.status) == (Status.PARTIAL, Status.COMPLETE)
     assert "Show the suggestion (cut short)" in report.html and "cut short" in str(report)
+
+
+def test_a_trial_is_described_with_all_its_variables():
+    age, drug, noise = np.random.default_rng(0).normal(size=(3, 200))
+    trial = tasp.Data(pd.DataFrame({"age": age, "drug": drug, "bp": drug + noise}), randomised=["drug"])
+    assert "3 continuous" in str(tasp.solve(Study({"rct": trial}, tiers="age < drug < bp"), jobs=1))

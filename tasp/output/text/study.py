@@ -29,12 +29,10 @@ def show_study(page: Page, study: Study) -> None:
     """Describe data in a few lines, and other evidence in full."""
     if page.described:
         return
-    if not (tables := measuring(study)):
+    if not (tables := _tables(study)):
         describe_study(page, study)
         return
-    page.heading(
-        f"Read {counted(len(study.variables), 'variable')} in {counted(len(study.datasets), 'dataset')}"
-    )
+    page.heading(_read(study))
     page.flow((f"{source.name} ({source.extent})" for source in sources_of(study)), most=_MOST_PAIRS)
     types = Counter({name: c.type for source in tables for name, c in source.columns.items()}.values())
     facts = [f"{count:,} {kind}" for kind, count in sorted(types.items(), key=lambda one: (-one[1], one[0]))]
@@ -54,11 +52,9 @@ def show_study(page: Page, study: Study) -> None:
 
 def describe_study(page: Page, study: Study) -> None:
     page.described = True
-    page.heading(
-        f"Read {counted(len(study.variables), 'variable')} in {counted(len(study.datasets), 'dataset')}"
-    )
+    page.heading(_read(study))
     page.table((d.name, counted(len(d.variables), "variable"), d.description) for d in sources_of(study))
-    tables = measuring(study)
+    tables = _tables(study)
     if tables:
         page.gap()
         _show_columns(page, tables)
@@ -71,6 +67,10 @@ def describe_study(page: Page, study: Study) -> None:
     if apart := study.never_together():
         label = f"Never measured together ({counted(len(apart), 'pair')}):"
         page.flow((f"{x} & {y}" for x, y in apart), label=label, most=_MOST_PAIRS)
+
+
+def _read(study: Study) -> str:
+    return f"Read {counted(len(study.variables), 'variable')} in {counted(len(study.datasets), 'dataset')}"
 
 
 def method_of(study: Study) -> str:
@@ -89,6 +89,11 @@ def show_inconsistent(page: Page) -> None:
         "contradict each other.",
     )
     page.next_steps([("See which of them conflict", page.command("explain"))])
+
+
+def _tables(study: Study) -> list[Source]:
+    """Unlike `measuring`, this has the whole of a trial."""
+    return [source for source in sources_of(study) if source.measures]
 
 
 def _show_columns(page: Page, sources: list[Source]) -> None:
