@@ -1,8 +1,7 @@
 """Simulated studies of eight variables in four tiers, whose causes and effects are known.
 
-Two cohorts each lack two variables, so four pairs are never measured together. `prior` draws everything
-from the model's own prior, which is what simulation-based calibration needs (Talts et al. 2018).
-Each other family changes one thing about it.
+Two cohorts each lack two variables, so four pairs are never measured together. Each family changes one
+thing about the first.
 """
 
 from dataclasses import dataclass
@@ -13,14 +12,13 @@ import numpy as np
 import pandas as pd
 
 import tasp
-from tasp.posterior.prior import Prior, slots
 
 SIZE, ROWS = 8, 1000
 NAMES = [f"v{k}" for k in range(SIZE)]
 TIER = np.arange(SIZE) // 2
 
 FAMILIES = {
-    "prior": "The model's own prior",
+    "linear": "A third of the pairs have a direct effect, and a tenth a hidden cause",
     "missing": "A third of two variables is missing at random",
     "clustered": "Rows come in clusters of 20, which share 30% of each noise",
     "binary": "Half of the variables are binary",
@@ -36,37 +34,19 @@ class World:
     study: tasp.Study
     causes: Any
     effects: Any
-    """In standard deviations, or None where they are not linear."""
+    """In the data's units, or None where they are not linear."""
 
 
 def _parameters(family: str, rng: Any) -> tuple[Any, Any]:
     """Return the direct effects, and the covariance of the noises with the hidden causes."""
-    prior = Prior()
-    while True:
-        shares = [1, 0, 0, 0] if family == "slight" else rng.dirichlet(prior.shares)
-
-        def size(widths: tuple[float, ...], shares: Any = shares) -> float:
-            return rng.normal() * rng.choice(widths, p=shares)
-
-        beta = np.average([prior.direct, prior.slight_direct], 0, [sum(shares[2:]), sum(shares[:2])])
-        joined = 2 / 3 if family == "slight" else rng.beta(*beta)
-        confounded = 0.5 if family == "confounded" else rng.beta(*prior.confounded)
-        direct, noise = np.zeros((SIZE, SIZE)), np.eye(SIZE)
-        for i, j in combinations(range(SIZE), 2):
-            if rng.random() < joined:
-                direct[(j, i) if TIER[i] == TIER[j] and rng.random() < 0.5 else (i, j)] = size(prior.effects)
-            if rng.random() < confounded:
-                noise[i, j] = noise[j, i] = size(prior.confounding)
-        if np.linalg.eigvalsh(noise)[0] > 0:
-            break
-    counts, sizes = (
-        prior.hidden ** np.arange(slots(SIZE, prior) + 1),
-        np.arange(1.0, SIZE - 1) ** -prior.decay,
-    )
-    for _ in range(rng.choice(len(counts), p=counts / counts.sum())):
-        children = rng.permutation(SIZE) < 3 + rng.choice(len(sizes), p=sizes / sizes.sum())
-        loadings = children * [size(prior.loadings) for _ in NAMES]
-        noise += np.outer(loadings, loadings)
+    direct, noise = np.zeros((SIZE, SIZE)), np.eye(SIZE)
+    joined, width = (2 / 3, 0.12) if family == "slight" else (1 / 3, 0.5)
+    for i, j in combinations(range(SIZE), 2):
+        if rng.random() < joined:
+            direct[(j, i) if TIER[i] == TIER[j] and rng.random() < 0.5 else (i, j)] = rng.normal(0, width)
+        if rng.random() < (0.5 if family == "confounded" else 0.1):
+            loadings = np.isin(range(SIZE), (i, j)) * rng.normal(0, 1.5 * width, SIZE)
+            noise += np.outer(loadings, loadings)
     return direct, noise
 
 
@@ -88,7 +68,7 @@ def world(family: str, seed: int) -> World:
     direct, noise = _parameters(family, rng)
     causes = np.linalg.matrix_power(np.eye(SIZE) + (direct != 0), SIZE) - np.eye(SIZE) > 0.5
     order, root = np.argsort(causes.sum(0)), np.linalg.cholesky(noise).T
-    scales = _simulate(family, direct, order, rng.normal(size=(50_000, SIZE)) @ root)[1]
+    scales = _simulate(family, direct, order, rng.normal(size=(100_000, SIZE)) @ root)[1]
     datasets = {}
     for name, lacking in zip("ab", rng.permutation(NAMES)[:4].reshape(2, 2), strict=True):
         noises, cluster = rng.normal(size=(ROWS, SIZE)), np.arange(ROWS) // 20
@@ -96,14 +76,16 @@ def world(family: str, seed: int) -> World:
             noises = 0.7**0.5 * noises + 0.3**0.5 * rng.normal(size=(ROWS, SIZE))[cluster]
         values = _simulate(family, direct, order, noises @ root)[0]
         if family == "noisy":
-            values = 0.7**0.5 * values + 0.3**0.5 * rng.normal(size=values.shape)
-        frame = pd.DataFrame(values, columns=NAMES).drop(columns=lacking)
+            values = values + (0.3 / 0.7) ** 0.5 * rng.normal(size=values.shape)
+        frame = pd.DataFrame(values * scales, columns=NAMES).drop(columns=lacking)
         for column in frame.columns[-2:] if family == "missing" else ():
             frame[column] = frame[column].mask(frame.iloc[:, 0] + rng.normal(size=ROWS) > 0.6)
         clustered = family == "clustered"
         datasets[name] = tasp.Data(frame.assign(site=cluster), cluster="site") if clustered else frame
     study = tasp.Study(datasets, tiers=[NAMES[k : k + 2] for k in range(0, SIZE, 2)])
     effects = (
-        None if family in ("binary", "u-shaped") else np.linalg.inv(np.eye(SIZE) - direct / scales) * causes
+        None
+        if family in ("binary", "u-shaped")
+        else np.linalg.inv(np.eye(SIZE) - direct / scales[:, None]) * causes
     )
     return World(study, causes, effects)

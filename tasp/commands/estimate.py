@@ -1,6 +1,5 @@
 """`estimate`: how probable each cause is, and how large its effect."""
 
-from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 
@@ -12,6 +11,7 @@ from tasp.exact.settings import Settings
 from tasp.findings.finding import Findings
 from tasp.graphs.edges import Edge
 from tasp.graphs.named import MAG
+from tasp.numerals import counted
 from tasp.parallel import ExecutorLike, connected
 from tasp.posterior.result import Estimate
 from tasp.study.knowledge import BeliefKind
@@ -42,8 +42,9 @@ def estimate(
     """Return, for each ordered pair, the probability that x causes y and the total effect.
 
     Graphs that obey the tiers and the knowledge are weighed by their evidence under a linear model with
-    hidden causes; docs/estimate.md says what that assumes. Four chains run until they agree, or for
-    `draws` draws in all, on `jobs` cores or on `executor`. A `seed` gives the same answer wherever they run.
+    hidden causes; docs/estimate.md says what that assumes. An effect that the knowledge identifies comes
+    from least squares. Four chains run until they agree, or for `draws` draws in all, on `jobs` cores or on
+    `executor`. A `seed` gives the same answer wherever they run.
     `exposure` and `outcome` choose what is printed and drawn; every pair is estimated.
 
     >>> import numpy as np, pandas as pd
@@ -83,29 +84,47 @@ def check_estimate(study: Study, seed: int, draws: int | None = None) -> None:
 def estimate_within(
     study: Study, budget: Budget, seed: int, draws: int | None = None, executor: ExecutorLike = None
 ) -> Estimate:
+    from tasp.evidence.joint import joint_moments
     from tasp.parallel.threads import limited_threads
-    from tasp.posterior.model import model_of
+    from tasp.posterior.cohorts import spreads_of
+    from tasp.posterior.compiled import StillCompiling
+    from tasp.posterior.identified import identified, refuted
+    from tasp.posterior.model import model_of, most_blocks
     from tasp.posterior.sampling import sample
-    from tasp.posterior.summary import diagnostics_of, effects_of, warnings_of
+    from tasp.posterior.summary import diagnostics_of, effects_of, units_of, warnings_of
 
     nothing = Estimate(status=Status.PARTIAL, study=study, notes=study.notes, seed=seed)
-    with suppress(OutOfTime), limited_threads():
-        start = _lawful_graph(study, budget)
-        if start is None:
-            return replace(nothing, status=Status.INCONSISTENT)
-        model = model_of(study, budget, start)
-        if drawn := sample(model, seed, draws, executor, budget):
-            effects, diagnostics = effects_of(model, drawn, Assumed(study).cause), diagnostics_of(drawn)
-            return replace(
-                nothing,
-                status=Status.COMPLETE if drawn.finished else Status.PARTIAL,
-                notes=(*study.notes, *model.notes, *warnings_of(effects, diagnostics)),
-                ancestors=effects,
-                diagnostics=diagnostics,
-                _units=model.units,
-            )
-    note = "Stopped before any graph was drawn. A first run needs about half a minute to compile the sampler."
-    return replace(nothing, notes=(*study.notes, note))
+    why = (
+        f"A study of {len(study.variables)} variables and {counted(len(study.datasets), 'dataset')} needs "
+        "more time. Allow that, or leave some variables out."
+    )
+    try:
+        with limited_threads():
+            start = _lawful_graph(study, budget)
+            if start is None:
+                return replace(nothing, status=Status.INCONSISTENT)
+            budget.report("Summarising the rows")
+            joint, settled = joint_moments(study, most_blocks(study), budget), Assumed(study).cause
+            spreads = spreads_of(joint.parts)
+            model, units = model_of(study, joint, spreads, start), units_of(joint, spreads)
+            regressions = identified(study, joint, spreads, settled, budget)
+            if drawn := sample(model, seed, draws, executor, budget):
+                effects = effects_of(model, drawn, settled, units, regressions)
+                diagnostics = diagnostics_of(model, drawn)
+                warnings = [*refuted(study, joint, settled), *warnings_of(effects, diagnostics, regressions)]
+                return replace(
+                    nothing,
+                    status=Status.COMPLETE if drawn.finished else Status.PARTIAL,
+                    notes=(*study.notes, *joint.notes, *warnings),
+                    ancestors=effects,
+                    diagnostics=diagnostics,
+                    _units=units,
+                )
+    except StillCompiling:
+        why = "A first run needs about half a minute to compile the sampler."
+    except OutOfTime:
+        pass
+    return replace(nothing, notes=(*study.notes, f"Stopped before any graph was drawn. {why}"))
 
 
 def _variable(study: Study, role: str, name: str | None) -> str | None:

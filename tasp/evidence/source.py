@@ -12,11 +12,11 @@ from tasp.budget import Budget
 from tasp.errors import InputError
 from tasp.evidence.question import Question
 from tasp.graphs.named import ADMG
-from tasp.study.datasets import Dataset, Statement
+from tasp.study.datasets import Dataset, ReferenceLast, Statement
 
 if TYPE_CHECKING:
     from tasp.evidence.associations import Associations
-    from tasp.evidence.moments import Contrasts, Moments, Recoding
+    from tasp.evidence.moments import Contrasts, Moments, Recoding, Regression, Slope
 
 Method: TypeAlias = str | Callable[..., float]
 """The name of a built-in test, or the user's own."""
@@ -50,6 +50,13 @@ class Column(NamedTuple):
     @property
     def has_many_levels(self) -> bool:
         return len(self.levels) > 2
+
+    @property
+    def contrast(self) -> tuple[str, ...]:
+        """Of a binary variable, the reference level and then the other. Moments go by `levels` instead."""
+        if len(self.levels) != 2:
+            return ()
+        return self.levels[::-1] if isinstance(self.levels, ReferenceLast) else self.levels
 
 
 KINDS: "dict[type[Dataset], Callable[[Any], Source]]" = {}
@@ -91,6 +98,10 @@ class Source:
     def moments(self, recoding: "Recoding", most: int, budget: Budget) -> "Moments":
         """Return its means, spreads and correlations, in at most `most` blocks."""
         raise self.no_moments()
+
+    def slopes(self, regression: "Regression", moments: "Moments") -> "dict[str, Slope]":
+        """Return the slopes that it can show, by outcome. `moments` are its own."""
+        return moments.slopes(regression)
 
     def no_moments(self) -> InputError:
         return self.refusal(

@@ -27,14 +27,16 @@ def estimate_file(estimate: Estimate, format: str, size: Size | None) -> bytes:
         return _picture(estimate, format, size)
     if format == "csv":
         frame = estimate.to_frame()
-        for column in ("x", "y"):
-            frame[column] = ["'" * looks_like_formula(name) + name for name in frame[column]]
-        return frame.to_csv(index=False, lineterminator="\n", float_format="%.6g").encode()
+        if warnings := effects.warnings(estimate):
+            frame["warning"] = " ".join(warnings)
+        for column in ("x", "y", "x_level", "x_reference", "y_level", "adjusted_for"):
+            frame[column] = ["'" * looks_like_formula(text) + text for text in frame[column].fillna("")]
+        return frame.to_csv(index=False, lineterminator="\n", float_format="%.6g").encode("utf-8-sig")
     from tasp.output.tables import Table
     from tasp.output.typeset import WRITERS
 
     listed = effects.chosen(estimate)
-    notes = [effects.APART] * any(map(effects.apart(estimate), listed)) + effects.caveats(estimate)
+    notes = effects.footnotes(estimate, listed) + effects.caveats(estimate)
     header = [words.capitalize() for words in effects.HEADER]
     return WRITERS[format]([Table("Causes and their effects", header, effects.rows(estimate, listed), notes)])
 

@@ -7,109 +7,112 @@ import numpy as np
 
 from tasp.budget import Budget
 from tasp.parallel import Unfinished
-from tasp.posterior.compiled import kernel
-from tasp.posterior.layout import CONFOUNDING, DIRECT, FIT, LOADING, Record, records
+from tasp.posterior.compiled import edition, kernel
+from tasp.posterior.layout import (
+    GRADES,
+    LOADING,
+    MODERATE,
+    Data,
+    Equation,
+    Fit,
+    Graph,
+    Reals,
+    Rest,
+    State,
+    records,
+)
 from tasp.posterior.model import Model
 
-TRACES = ("direct", "confounded", "hidden", "misfit", "drift", "evidence")
-_PARAMETERS = ("target", "source", "value", "variance")
-_FIRST_HEAT, _LAST_HEAT = 0.02, 1e-4
-_FIRST_HIDDEN = 3
-_MOVES_AT_ONCE = 4000
-"""The kernel cannot be interrupted, so it is called for about this many moves at a time."""
+TRACES = ("likelihood", "hidden")
+_WARMING, _FIRST_ROWS = 60, 300
+"""Over so many draws the evidence grows from so many rows, lest a chain stick in its first mode."""
+_STAGE, _MOST_SPACING = 100, 64
+_WORK_AT_ONCE = 200_000
+"""The kernel cannot be interrupted, so it is called for about this much of `Chain.work` at a time."""
 
 
 class Chain:
-    def __init__(self, model: Model, state: dict[str, Any] | None = None, seed: Any = 0) -> None:
-        self._chains, self._fits = model.record(), records(FIT, 2)
-        self._size = len(model.variables)
-        self.state = state or _first_state(model, self._chains[0], seed)
+    def __init__(self, model: Model, saved: str | None = None) -> None:
+        self._datas, self._states = model.record(), records(State, 2)
+        self._room = records(Graph, 1), records(Rest, 1), records(Fit, 1), records(Equation, 3)
+        self.data: Data = self._datas[0]
+        self.state: State = self._states[0]
+        self.data.visits[:] = np.where(self.data.place.any(axis=1), 1, 0.1)
+        if saved is None:
+            _start(model, self.data, self.state)
+        else:
+            self._states[:1] = np.frombuffer(base64.b64decode(saved), self._states.dtype)
 
     @property
-    def state(self) -> dict[str, Any]:
-        fit = self._fits[0]
-        parameters = {key: fit[key][: fit["count"]].tolist() for key in _PARAMETERS}
-        return parameters | {
-            "misfit": float(fit["misfit"]),
-            "shares": self._chains[0]["size_shares"].tolist(),
-        }
+    def saved(self) -> str:
+        return base64.b64encode(self._states[:1].tobytes()).decode()
 
-    @state.setter
-    def state(self, state: dict[str, Any]) -> None:
-        chain, fit, p = self._chains[0], self._fits[0], self._size
-        count = fit["count"] = len(state["value"])
-        for key in _PARAMETERS:
-            fit[key][:count] = state[key]
-        fit["misfit"], chain["size_shares"] = state["misfit"], state["shares"]
-        sources = np.array(state["source"][p:], int)
-        kinds = np.select(
-            [sources < p, sources < chain["shocks"]], [CONFOUNDING, LOADING + sources - p], DIRECT
+    @property
+    def work(self) -> float:
+        """About the microseconds of one sweep, from the study's size alone."""
+        p, sizes = self.data.variables, self.data.count[: self.data.blocks]
+        turning = (self.data.place[:p, :p] == 0.5).mean()
+        return float(
+            self.data.visits[:p].sum() * (1 + 2 * turning) * (6 + p**2 / 60 + (1.5 + sizes**2 / 35).sum())
         )
-        fit["edges"] = np.bincount(kinds, minlength=len(fit["edges"]))
 
-    @property
-    def sweeps_at_once(self) -> int:
-        return max(1, _MOVES_AT_ONCE // max(int(self._chains[0]["place_count"]), 40))
-
-    def sweep(self, seed: int, heats: Any) -> tuple[Any, Any]:
-        """Make a sweep at each heat. Return the effects by sweep, cause and target, and the `TRACES`."""
-        effects = np.zeros((len(heats), self._size, self._size), np.float32)
-        traces = np.zeros((len(heats), len(TRACES)), np.float32)
-        if kernel(Budget())(self._chains, self._fits, seed, heats, effects, traces) < len(heats):
-            raise ArithmeticError("the sampler reached a graph that it cannot fit")
+    def draw(self, seed: int, heats: Reals, sweeps: int, budget: Budget) -> tuple[Any, Reals]:
+        """Make a draw at each heat. Return the effects by draw, cause and target, and the `TRACES`."""
+        effects = np.zeros((len(heats), self.data.variables, self.data.variables), np.float32)
+        traces, held = np.zeros((len(heats), len(TRACES))), (self._datas, self._states, *self._room)
+        arguments = (*map(np.asarray, held), heats, seed, sweeps, effects, traces, edition())
+        kernel(arguments, budget)(*arguments)
         return effects, traces
 
 
-def _first_state(model: Model, chain: Record, seed: Any) -> dict[str, Any]:
-    p, shocks, number = len(model.variables), int(chain["shocks"]), model.variables.index
-    places = [(j, shocks + j) for j in range(p)]
+def _start(model: Model, data: Data, state: State) -> None:
+    number, z = model.variables.index, data.nodes
+    state.share[:] = data.share_prior / data.share_prior.sum(axis=1, keepdims=True)
+    for j in range(data.variables):
+        state.weight[j, z + j] = 1
     for x, kind, y in (edge.forwards() for edge in model.start):
-        ends = number(y), number(x)
-        places.append((max(ends), min(ends)) if kind == "<->" else (ends[0], shocks + ends[1]))
-    values = [-1.0] * p + [0.0] * (len(places) - p)
-    rng = np.random.default_rng(seed)
+        i, j = number(x), number(y)
+        for place in ((i, z + j), (j, z + i)) if kind == "<->" else ((j, i),):
+            state.grade[place], state.weight[place] = 1, 0.01
     # Hidden causes die more easily than they are born. Knowledge of what is not adjacent may forbid them.
-    free = not any(chain[key].any() for key in ("not_adjacent", "not_parents", "not_spouses"))
-    for h in range(p, min(shocks, p + _FIRST_HIDDEN * free)):
-        for j in np.flatnonzero(np.isfinite(chain["place_prior"][:p, h])):
-            places.append((int(j), h))
-            values.append(0.3 * rng.normal())
-    return {
-        "target": [target for target, _ in places],
-        "source": [source for _, source in places],
-        "value": values,
-        "variance": [0.3] * len(places),
-        "misfit": float(chain["least_misfit"] + chain["usual_misfit"]),
-        "shares": (chain["size_prior"] / chain["size_prior"].sum()).tolist(),
-    }
+    if not (data.not_adjacent.any() or data.not_parents.any() or data.not_spouses.any()):
+        state.grade[:, data.variables : z] = MODERATE * data.place[:, data.variables : z]
+        state.weight[:, data.variables : z] = 0.01 * data.place[:, data.variables : z]
+        state.share[LOADING:] = 1 / GRADES
 
 
-def heats_of(warming: int, sweeps: int) -> Any:
-    """The data count for little at first, so that a chain does not stick in the first mode it meets."""
-    heats = np.zeros(sweeps)
-    heats[:warming] = np.geomspace(_FIRST_HEAT, _LAST_HEAT, warming)
-    return heats
+def spacing(draw: Any) -> Any:
+    """Return the sweeps before a draw. They grow, since a chain that needs many draws mixes slowly."""
+    return np.minimum(2 + 2 * (np.maximum(draw, 0) // _STAGE), _MOST_SPACING)
 
 
 def stretch(model: Model, task: dict[str, Any], budget: Budget) -> Any:
-    """Run a chain on from `task["state"]`. Return its new state, and its draws after warming up."""
-    kernel(budget)
-    seeds, warming = np.random.default_rng(task["seed"]), task["warming"]
-    chain, heats = Chain(model, task["state"], seeds), heats_of(warming, warming + task["sweeps"])
+    """Run a chain on from its `state`. Return the draws from `first` to `last`, and the new state."""
+    chain, seeds = Chain(model, task["state"]), np.random.default_rng(task["seed"])
+    faintest = min(_FIRST_ROWS / sum(cohort.rows for cohort in model.cohorts), 0.3)
+    done, last = task["first"] or -_WARMING, task["last"]
     budget.check()
     parts: list[tuple[Any, Any]] = []
-    done = 0
-    while not parts or (done < len(heats) and not budget.spent):
-        parts.append(chain.sweep(int(seeds.integers(2**32)), heats[done : done + chain.sweeps_at_once]))
-        done += chain.sweeps_at_once
-    effects, traces = (_packed(np.concatenate(part)[warming:]) for part in zip(*parts, strict=True))
-    result = {"state": chain.state, "effects": effects, "traces": traces}
-    return result if done >= len(heats) else Unfinished(result)
+    while not parts or (done < last and not budget.spent):
+        sweeps = int(spacing(done))
+        count = min(max(1, int(_WORK_AT_ONCE / (chain.work * sweeps))), last - done, _STAGE - done % _STAGE)
+        draws = np.arange(done, done + count)
+        heats = faintest ** (np.maximum(-draws, 0) / _WARMING)
+        effects, traces = chain.draw(int(seeds.integers(2**32)), heats, sweeps, budget)
+        parts.append((effects[draws >= 0], traces[draws >= 0]))
+        done += count
+    effects, traces = map(np.concatenate, zip(*parts, strict=True))
+    result = {"state": chain.saved, "effects": _packed(effects, "<f4"), "traces": _packed(traces, "<f8")}
+    return result if done == last else Unfinished(result)
 
 
-def _packed(values: Any) -> str:
-    return base64.b64encode(values.astype("<f4").tobytes()).decode()
+def _packed(values: Any, kind: str) -> str:
+    return base64.b64encode(values.astype(kind).tobytes()).decode()
 
 
-def unpacked(text: str, *shape: int) -> Any:
-    return np.frombuffer(base64.b64decode(text), "<f4").reshape(-1, *shape)
+def unpacked(result: dict[str, str], size: int) -> tuple[Any, Reals]:
+    """Return the effects and the traces of a stretch."""
+    effects, traces = (base64.b64decode(result[key]) for key in ("effects", "traces"))
+    return np.frombuffer(effects, "<f4").reshape(-1, size, size), np.frombuffer(traces).reshape(
+        -1, len(TRACES)
+    )

@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 from tasp.errors import InputError, suggestion
 from tasp.result import Result
+from tasp.study.notes import Grave
+
+_PLAIN_COLUMNS = ("x_level", "x_reference", "y_level", "matters", "least_that_matters", "identified")
 
 
 @dataclass(frozen=True)
@@ -15,17 +18,23 @@ class Unit:
 
     size: float
     levels: tuple[str, ...] = ()
+    """The reference comes first."""
+    sign: int = 1
+    """-1 if the moments count the reference as 1."""
+    rarer_share: float | None = None
+    modelled: bool = True
+    """Whether the graphs' effects are on this scale too, and not only those of a regression."""
 
 
 class Interval(NamedTuple):
-    """A posterior mean, and a 95% credible interval."""
+    """A posterior mean, and a 95% credible interval. If the effect is identified, those of least squares."""
 
     mean: float
     low: float
     high: float
 
     def times(self, factor: float) -> "Interval":
-        return Interval(self.mean * factor, self.low * factor, self.high * factor)
+        return Interval(self.mean * factor, *sorted([self.low * factor, self.high * factor]))
 
 
 @dataclass(frozen=True)
@@ -46,9 +55,22 @@ class Effect:
     """Whether the tiers and the knowledge alone settle whether x causes y."""
     rhat: float
     effective_draws: float
+    matters: float = 0.0
+    """The probability that x causes y, with an effect of at least `least_that_matters` either way."""
+    least_that_matters: float = 0.1
+    identified: bool = False
+    """Whether one regression is valid in every graph that the knowledge allows, and gave `effect`."""
+    adjusted_for: tuple[str, ...] = ()
+    """In that regression."""
+    x_level: str | None = None
+    """The effect of a binary x is that of this level against `x_reference`."""
+    x_reference: str | None = None
+    y_level: str | None = None
+    """An effect on a binary y is that on the risk of this level."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: v._asdict() if isinstance(v, Interval) else v for key, v in vars(self).items()}
+        own = {key: v._asdict() if isinstance(v, Interval) else v for key, v in vars(self).items()}
+        return own | {"adjusted_for": list(self.adjusted_for)}
 
 
 @dataclass(frozen=True)
@@ -81,6 +103,11 @@ class Estimate(Result):
     outcome: str | None = None
     _units: Mapping[str, Unit] = field(default_factory=dict, repr=False)
 
+    @property
+    def grave_notes(self) -> tuple[str, ...]:
+        """Those of `notes` that put the numbers in doubt, and must go wherever they do."""
+        return tuple(note for note in self.notes if isinstance(note, Grave))
+
     @cached_property
     def _by_pair(self) -> dict[tuple[str, str], Effect]:
         return {(effect.x, effect.y): effect for effect in self.ancestors}
@@ -100,6 +127,7 @@ class Estimate(Result):
         return super().to_dict() | {
             "variables": list(self.study.variables),
             "seed": self.seed,
+            "grave_notes": list(self.grave_notes),
             "ancestors": [effect.to_dict() for effect in self.ancestors],
             "diagnostics": None if self.diagnostics is None else asdict(self.diagnostics),
         }
@@ -111,5 +139,8 @@ class Estimate(Result):
             | {f"{key}_if_cause": e.if_cause and getattr(e.if_cause, key) for key in Interval._fields}
             | {"to_units": e.to_units, "assumed": e.assumed}
             | {"rhat": e.rhat, "effective_draws": e.effective_draws}
+            | {f"{key}_in_units": e.to_units and e.to_units * v for key, v in e.effect._asdict().items()}
+            | {key: getattr(e, key) for key in _PLAIN_COLUMNS}
+            | {"adjusted_for": "; ".join(e.adjusted_for)}
             for e in self.ancestors
         ]

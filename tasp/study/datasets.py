@@ -19,6 +19,13 @@ class ColumnType(StrEnum):
     ORDINAL = "ordinal"
 
 
+class ReferenceLast(tuple[str, ...]):
+    """Two levels, of which the files put the second first, by its code or in a factor's order.
+
+    It equals the plain tuple, so that it changes no test and no key of a checkpoint.
+    """
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """One piece of evidence. For each kind, a source in `tasp.evidence.sources` says what it can tell."""

@@ -1,12 +1,11 @@
 import pytest
 
-from tasp.budget import Budget
+import tasp
+from tests.posterior.samples import trial_study
 
 
 @pytest.fixture(scope="session")
 def sampler():
     """Compile the kernel, or load it from numba's cache."""
     pytest.importorskip("numba")
-    from tasp.posterior.compiled import kernel
-
-    kernel(Budget())
+    tasp.estimate(trial_study(), draws=100, jobs=1)

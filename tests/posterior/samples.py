@@ -4,6 +4,11 @@ import numpy as np
 import pandas as pd
 
 import tasp
+from tasp.budget import Budget
+from tasp.commands.estimate import _lawful_graph
+from tasp.evidence.joint import joint_moments
+from tasp.posterior.cohorts import spreads_of
+from tasp.posterior.model import model_of
 
 
 def trial(rows=600, seed=0):
@@ -21,3 +26,8 @@ def trial_study(*frames, **options):
         "knowledge": tasp.Knowledge(exogenous=["dose"]),
     } | options
     return tasp.Study(list(frames or [trial()]), **options)
+
+
+def model_for(study):
+    joint = joint_moments(study, 6, Budget())
+    return model_of(study, joint, spreads_of(joint.parts), _lawful_graph(study, Budget()))

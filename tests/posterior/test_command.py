@@ -70,14 +70,14 @@ def test_dask_gives_the_same_answer():
 
 
 def test_a_run_that_is_cut_short_keeps_its_draws_and_says_so(monkeypatch):
-    sweep, calls = chain.Chain.sweep, []
+    sweep, calls = chain.Chain.draw, []
 
     def counted(self, *arguments):
         calls.append(None)
         return sweep(self, *arguments)
 
-    monkeypatch.setattr(chain.Chain, "sweep", counted)
-    monkeypatch.setattr(Budget, "remaining", property(lambda _: 0.0 if len(calls) > 1 else None))
+    monkeypatch.setattr(chain.Chain, "draw", counted)
+    monkeypatch.setattr(Budget, "remaining", property(lambda _: 0.0 if len(calls) > 2 else None))
     partial = tasp.estimate(trial_study(), jobs=1)
     assert partial.status == "partial" and partial.diagnostics.chains == 1 and not partial.diagnostics.agree
     assert "Only 1 of 4 chains had begun" in partial.notes[-1]
@@ -147,8 +147,10 @@ def test_only_estimate_needs_numba_and_it_says_how_to_get_it(study_file):
 
 def test_the_text_is_in_the_users_units(found):
     effect = replace(found.effect("dose", "level"), to_units=3.0)
-    assert effects.size(found, effect, Interval(0.5, -0.0001, 1)) == "1.50 (0.00 to 3.00) per unit"
-    assert effects.size(found, replace(effect, to_units=None), Interval(0.5, 0, 1)).endswith("SD per SD")
+    assert (
+        effects.size(found, effect, Interval(0.5, -0.0001, 1)) == "1.50 (0.00 to 3.00) units per unit of dose"
+    )
+    assert effects.size(found, replace(effect, to_units=None), Interval(0.5, 0, 1)).endswith("units per SD")
     text = str(found)
     assert "response *" in text and "certain" not in text.lower()
     assert "if it is a cause" in str(replace(found, exposure="other", outcome="response"))

@@ -6,14 +6,14 @@ import pytest
 
 import tasp
 from tasp.budget import Budget
-from tasp.posterior.model import model_of
+from tasp.evidence.joint import joint_moments
 from tests.posterior.samples import trial, trial_study
 
 pytestmark = pytest.mark.timeout(300)
 
 
 def blocks(*sources):
-    return model_of(tasp.Study(list(sources)), Budget()).blocks
+    return joint_moments(tasp.Study(list(sources)), 6, Budget()).parts[0][1].blocks
 
 
 def in_units(study, x="dose", y="response"):
@@ -24,7 +24,7 @@ def in_units(study, x="dose", y="response"):
 def test_complete_rows_are_one_block_of_correlations():
     (block,) = blocks(trial())
     assert block.rows == 600
-    assert block.moments == pytest.approx(trial()[list(block.variables)].corr().to_numpy(), abs=2e-3)
+    assert block.products == pytest.approx(trial()[list(block.variables)].corr().to_numpy(), abs=2e-3)
 
 
 def test_a_column_with_many_gaps_splits_the_rows_and_few_gaps_cost_rows():
@@ -91,9 +91,10 @@ def test_binary_variables_give_a_risk_difference(sampler):
     )
 
 
-def test_datasets_in_different_units_give_standard_deviations_only():
-    units = model_of(trial_study(trial(), trial(seed=1) * [1, 1, 10, 1]), Budget()).units
-    assert set(units) == {"dose", "level", "other"}
+def test_datasets_in_different_units_give_standard_deviations_only(sampler):
+    found = tasp.estimate(trial_study(trial(), trial(seed=1) * [1, 1, 10, 1]), draws=100)
+    assert found.effect("dose", "level").to_units and found.effect("dose", "response").to_units is None
+    assert found.effect("dose", "response").effect.mean == pytest.approx(3**-0.5, abs=0.06)
 
 
 def test_categories_act_through_their_strongest_contrast_and_make_up_no_cause(sampler):

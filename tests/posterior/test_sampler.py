@@ -1,77 +1,60 @@
 """The sampler draws from the posterior that the model defines."""
 
 import random
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import betabinom
 
 import tasp
 from experiments.calibration import enumeration
-from experiments.calibration.scores import judged, rank_shares, summary
+from experiments.calibration.enumeration import SHAPES
 from tasp.budget import Budget
-from tasp.commands.estimate import _lawful_graph
 from tasp.posterior.agreement import agreement
 from tasp.posterior.chain import Chain
-from tasp.posterior.model import Block, Model, model_of
-from tasp.posterior.prior import Prior
 from tasp.posterior.sampling import sample
-from tasp.study.tiers import Tiers
+from tests.posterior.samples import model_for
 
 pytestmark = [pytest.mark.timeout(300), pytest.mark.usefixtures("sampler")]
 
-DIAMOND = np.array([[0, 0.6, 0.3, 0], [0, 0, 0, 0.4], [0, 0, 0, 0.15], [0, 0, 0, 0]])
-COLLIDER = np.array([[0, 0, 0.5, 0], [0, 0, -0.5, 0], [0, 0, 0, 0.7], [0, 0, 0, 0]])
+
+def drawn(model, draws, heat=1.0):
+    """Return the probabilities and the mean effects from one chain."""
+    effects = Chain(model).draw(0, np.full(draws, heat), 2, Budget())[0][draws // 20 :]
+    return (effects != 0).mean(axis=0), effects.mean(axis=0)
 
 
-@pytest.mark.parametrize("direct", [DIAMOND, COLLIDER], ids=["diamond", "collider"])
-def test_it_matches_the_exact_posterior_of_all_543_dags(direct):
-    model = enumeration.model_of(direct, ["abcd"], 500, enumeration.ONLY_DAGS, seed=1)
-    assert enumeration.sampled(model, 20000)[0] == pytest.approx(enumeration.over_dags(model), abs=0.05)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_it_matches_the_exact_posterior_of_all_543_dags(shape):
+    model = enumeration.model_of(SHAPES[shape], ["abcd"], 500, seed=1, hidden=False)
+    assert drawn(model, 4000)[0] == pytest.approx(enumeration.over_dags(model), abs=0.03)
 
 
-def test_it_matches_the_list_of_all_graphs_with_hidden_causes_and_overlapping_datasets():
-    model = enumeration.model_of(DIAMOND, ["abc", "bcd"], 50, enumeration.NO_MISFIT, 2, "a b c d")
-    causes, effects, points = enumeration.over_all(model, 8000)
-    drawn = enumeration.sampled(model, 6000)
-    assert points > 150
-    assert drawn[0] == pytest.approx(causes, abs=0.12)  # The list's own standard error is about 0.035.
-    assert drawn[1] == pytest.approx(effects, abs=0.07)  # And here about 0.02.
+@pytest.mark.parametrize("case", enumeration.WITH_HIDDEN_CAUSES)
+def test_it_matches_the_list_of_all_graphs_with_hidden_causes(case):
+    model = enumeration.with_hidden_causes(case)
+    causes, effects, points = enumeration.over_all(model, 200_000)
+    assert points > 1500
+    found = drawn(model, 5000)
+    assert found[0] == pytest.approx(causes, abs=0.03)
+    assert found[1] == pytest.approx(effects, abs=0.03)
+    assert drawn(model, 1000, 1e-6)[0] != pytest.approx(causes, abs=0.08), "The data must make a difference."
 
 
-def test_data_that_say_nothing_give_back_the_prior():
-    names, prior = tuple("abcdef"), replace(Prior(), hidden=0.5, confounding=(0.1,) * 4)
-    blocks = tuple(Block(name, (name,), (), np.eye(1), 500, 500, 1.0, 0) for name in names)
-    model = Model(names, blocks, Tiers(names, tuple((name,) for name in names)), (), prior=prior)
-    traces = sample(model, 0, 8000, None, Budget()).traces
-    beta = np.average([prior.direct, prior.slight_direct], 0, [sum(prior.shares[2:]), sum(prior.shares[:2])])
-    assert traces["direct"].mean() == pytest.approx(betabinom(15, *beta).mean(), rel=0.06)
-    assert traces["confounded"].mean() == pytest.approx(betabinom(15, *prior.confounded).mean(), rel=0.1)
-    # A hidden cause counts twice, for the sign of its loadings. Here they are 0, and that is once too often.
-    counts = np.bincount(traces["hidden"].astype(int).ravel())
-    assert all(0.5 * 0.8 < odds < 2 * 0.5 * 1.2 for odds in counts[1:] / counts[:-1])
-
-
-def test_true_effects_rank_uniformly_among_the_draws():
-    pairs = pd.concat([judged("prior", seed, 100) for seed in range(25)], ignore_index=True)
-    assert rank_shares(pairs) == pytest.approx([0.1] * 10, abs=0.04)
-    assert summary(pairs)["calibration error"] < 0.08
+def test_true_effects_rank_uniformly_among_draws_that_know_more_than_the_prior():
+    ranks, chances, causes = np.hstack([enumeration.against_own_prior(seed, 100) for seed in range(40)])
+    assert np.histogram(ranks, 5, (0, 1))[0] / len(ranks) == pytest.approx([0.2] * 5, abs=0.05)
+    assert np.mean((chances - causes) ** 2) < 0.9 * np.var(causes)
 
 
 def mag_of(chain, names):
     """The MAG of a chain's graph, by the graph layer."""
-    state, p = chain.state, len(names)
-    shocks = state["source"][0]
-    nodes = [*names, *(f"hidden{h}" for h in range(shocks - p)), *names]
-    edges = []
-    for target, source in list(zip(state["target"], state["source"], strict=True))[p:]:
-        if source < p:
-            edges += [(f"u{target}.{source}", "-->", names[end]) for end in (target, source)]
-        else:
-            edges.append((nodes[source], "-->", names[target]))
+    nodes, edges = [*names, *(f"hidden{h}" for h in range(chain.data.nodes - len(names)))], []
+    for target, term in np.argwhere(chain.state.grade):
+        other = term - len(nodes)
+        source = nodes[term] if other < 0 else f"u{min(target, other)}.{max(target, other)}"
+        edges.append((source, "-->", names[target]))
     return tasp.ADMG(edges, names).to_mag(names)
 
 
@@ -97,9 +80,9 @@ def test_the_mag_of_every_drawn_graph_obeys_the_knowledge(seed):
     frame = pd.DataFrame(numbers.normal(size=(60, 6)) @ numbers.normal(1, 1, (6, 6)), columns=names)
     knowledge = tasp.Knowledge(**facts, exogenous=order[:1])
     study = tasp.Study([frame], tiers=[order[1:2], order[4:]], knowledge=knowledge)
-    chain, seen = Chain(model_of(study, Budget(), _lawful_graph(study, Budget())), seed=seed), set()
+    chain, seen = Chain(model_for(study)), set()
     for sweep in range(60):
-        chain.sweep(sweep, np.full(1, 0.1 * (sweep < 30)))
+        chain.draw(sweep, np.full(1, 0.1 if sweep < 30 else 1), 2, Budget())
         seen.add(mag_of(chain, names))
     assert len(seen) > 3
     for mag in seen:
@@ -117,9 +100,9 @@ def test_the_number_of_hidden_causes_is_learnt():
     rng = np.random.default_rng(0)
     noise, names = rng.normal(size=(3000, 10)), list("abcdefghij")
     factors = rng.normal(size=(3000, 2)) @ np.kron(np.eye(2), np.ones(5))
-    for values, fewest in ((noise + factors, 2), (noise, 0)):
-        model = model_of(tasp.Study([pd.DataFrame(values, columns=names)]), Budget())
-        assert sample(model, 0, 400, None, Budget()).traces["hidden"].min() == fewest
+    for values, count in ((noise + factors, 2), (noise, 0)):
+        model = model_for(tasp.Study([pd.DataFrame(values, columns=names)]))
+        assert np.median(sample(model, 0, 400, None, Budget()).traces["hidden"]) == count
 
 
 def test_effective_draws_are_those_of_an_autoregression():

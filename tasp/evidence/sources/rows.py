@@ -12,7 +12,7 @@ from tasp.numerals import counted
 from tasp.study.datasets import ColumnType, RowSet
 
 if TYPE_CHECKING:
-    from tasp.evidence.moments import Contrasts, Moments, Recoding
+    from tasp.evidence.moments import Contrasts, Moments, Recoding, Regression, Slope
 
 
 class Rows(Source, of=RowSet):
@@ -36,6 +36,11 @@ class Rows(Source, of=RowSet):
         from tasp.evidence.rows.blocks import moments_of
 
         return moments_of(self.dataset, recoding, most, budget)
+
+    def slopes(self, regression: "Regression", moments: "Moments") -> "dict[str, Slope]":
+        from tasp.evidence.rows.slopes import slopes
+
+        return slopes(self.dataset, regression)
 
     @cached_property
     def skewed(self) -> tuple[str, ...]:

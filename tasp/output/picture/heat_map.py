@@ -68,7 +68,9 @@ def _cell(estimate: Estimate, effect: Effect, corner: complex, apart: bool) -> G
     shapes += [Box(corner + complex(_CELL - 7, 3), 4 + 4j, ink, radius=2)] if apart else []
     x, y = (methods.label(estimate.study, name) for name in (effect.x, effect.y))
     size = effects.size(estimate, effect, effect.effect)
-    tooltip = f"{x} causes {y}: {effects.probability(effect)}. Effect: {size}"
+    tooltip = (
+        f"{x} causes {y}: {effects.probability(effect)}. It matters: {effects.share(effect.matters)}. {size}"
+    )
     return Group(tuple(shapes), title=tooltip, data={"cause": effect.x, "of": effect.y})
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tasp.budget import Status
 from tasp.numerals import counted
-from tasp.output import effects
+from tasp.output import effects, methods
 from tasp.output.text.page import Page
 from tasp.output.text.study import show_inconsistent, show_study
 from tasp.posterior.result import Effect, Estimate
@@ -29,14 +29,15 @@ def show(page: Page, result: Estimate) -> None:
     else:
         likely = sum(effect.probability >= effects.LIKELY for effect in listed)
         shown = min(max(likely, _LEAST_LISTED), _MOST_LISTED)
-        page.heading(
-            f"The likeliest causes: {likely} with a probability of {effects.LIKELY} or more, largest first"
-        )
+        page.heading(f"The likeliest causes: {likely} with a probability of {effects.LIKELY} or more")
         _show_table(page, result, listed[:shown])
         if len(listed) > shown:
             page.text(f"and {counted(len(listed) - shown, 'other pair')} that may be causes", style="dim")
     page.gap()
-    page.text(effects.ASSUMPTIONS, style="dim")
+    for warning in effects.warnings(result):
+        page.text(warning)
+    if not (result.exposure and result.outcome and listed[0].identified):
+        page.text(effects.ASSUMPTIONS, style="dim")
     stopped = "it was stopped early. " if result.status is Status.PARTIAL else ""
     page.status(result.status, stopped + effects.agreement(result.diagnostics))
     page.next_steps(_next_steps(page, result, listed))
@@ -46,9 +47,9 @@ def _show_table(page: Page, result: Estimate, listed: Sequence[Effect]) -> None:
     if not listed:
         page.text("The tiers and the knowledge rule them all out.")
         return
-    page.table(effects.rows(result, listed, labelled=False), header=effects.HEADER, align="<<><")
-    if any(map(effects.apart(result), listed)):
-        page.text(effects.APART, style="dim")
+    page.table(effects.rows(result, listed, labelled=False), header=effects.HEADER, align="<<<<")
+    for note in [*effects.footnotes(result, listed), effects.MATTERS]:
+        page.text(note, style="dim")
 
 
 def _show_pair(page: Page, result: Estimate, effect: Effect) -> None:
@@ -59,15 +60,28 @@ def _show_pair(page: Page, result: Estimate, effect: Effect) -> None:
             return
     else:
         page.text(f"The probability that {effect.x} causes {effect.y} is {effects.probability(effect)}.")
+    scale = effects.in_outcomes_unit(result, effect) or effects.in_deviations(effect)
+    page.text(
+        f"The probability of an effect that matters is {effects.share(effect.matters)}. That is at least "
+        f"{float(f'{effect.least_that_matters * scale.factor:.2g}'):g} {scale.unit} {scale.step}, either way."
+    )
     if effects.apart(result)(effect):
         page.text("No dataset measures the two together.")
     page.gap()
-    rows: list[tuple[str, str, str]] = []
-    for label, values in (("over all graphs", effect.effect), ("if it is a cause", effect.if_cause)):
-        if values is not None and not (rows and values == effect.effect):
-            own = effects.in_units(result, effect, values)
-            rows.append((label, effects.interval(values), own or "none"))
-    page.table(rows, header=("total effect", "in standard deviations", "in their units"))
+    kinds = [("over all graphs", effect.effect), ("if it is a cause", effect.if_cause)]
+    if effect.identified or effect.effect == effect.if_cause:
+        kinds = [("by least squares" if effect.identified else "over all graphs", effect.effect)]
+    rows = [(words, effects.Scale().numbers(v), scale.words(v)) for words, v in kinds if v is not None]
+    if effects.in_outcomes_unit(result, effect):
+        page.table(rows, header=("total effect", "SD per SD", f"change in {effect.y} (95% interval)"))
+    else:
+        page.table([(row[0], row[2]) for row in rows], header=("total effect", "mean (95% interval)"))
+    if effect.identified:
+        adjusted = (
+            f"adjusted for {methods.listed(effect.adjusted_for)}" if effect.adjusted_for else "unadjusted"
+        )
+        page.gap()
+        page.text(f"The knowledge identifies this effect. The regression is {adjusted}, with robust errors.")
 
 
 def _next_steps(page: Page, result: Estimate, listed: Sequence[Effect]) -> list[tuple[str, str]]:
@@ -75,7 +89,7 @@ def _next_steps(page: Page, result: Estimate, listed: Sequence[Effect]) -> list[
     steps = []
     focus = [f"--{role}={name}" for role in ("exposure", "outcome") if (name := getattr(result, role))]
     if not result.diagnostics.agree:
-        more = str(min(max(4 * result.diagnostics.draws, 2000), 200_000))
+        more = str(min(max(2 * result.diagnostics.draws, 2000), 200_000))
         steps.append(("Run the chains for longer", page.command("estimate", *focus, "--draws", more)))
     if not focus and listed:
         outcome = f"--outcome={listed[0].y}"

@@ -1,100 +1,80 @@
-"""One sweep of a chain: the misfit, about two moves at every place, and a draw of the effects."""
+"""The kernel's one entry: sweeps of all moves, and the draws between them."""
 
-import math
-import random
-import zlib
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
 
-from tasp.posterior.kernel.chance import log_uniform, normal
-from tasp.posterior.kernel.drift import add_drift
-from tasp.posterior.kernel.graph import lawful
-from tasp.posterior.kernel.hidden import birth_or_death, hidden_count
-from tasp.posterior.kernel.laplace import make_possible, respond, settle
-from tasp.posterior.kernel.matrices import factor
-from tasp.posterior.kernel.moves import copy_graph, toggle_or_swap
-from tasp.posterior.kernel.native import add_scaled, entry, native
-from tasp.posterior.kernel.sizes import change_sizes, write_density
-from tasp.posterior.layout import CONFOUNDING, DIRECT, Record
+import numpy as np
+from numpy.typing import NDArray
 
-_MOVES_PER_BIRTH = 8
-_SWAP_SHARE = 0.4
+from tasp.posterior.kernel.graph import arrange
+from tasp.posterior.kernel.moves import regrade, revise
+from tasp.posterior.kernel.native import native
+from tasp.posterior.kernel.rest import log_likelihood, take_out
+from tasp.posterior.kernel.reversal import reverse
+from tasp.posterior.layout import Data, Equation, Fit, Graph, Reals, Rest, State
+
+_TURNED = 0.6
+"""The share of the edges that a sweep tries to turn round."""
+
+
+def run(
+    datas: Sequence[Data],
+    states: Sequence[State],
+    graphs: Sequence[Graph],
+    rests: Sequence[Rest],
+    fits: Sequence[Fit],
+    equations: Sequence[Equation],
+    heats: Reals,
+    seed: int,
+    sweeps: int,
+    effects: NDArray[np.float32],
+    traces: Reals,
+    edition: object,
+) -> None:
+    """Make a draw at each heat, after so many `sweeps`. The records come in arrays, as numba needs them.
+
+    `edition` is not used: its type tells the cache which source this is.
+    """
+    np.random.seed(seed)
+    data, state, spare, graph, rest, fit = datas[0], states[0], states[1], graphs[0], rests[0], fits[0]
+    for draw in range(len(heats)):
+        heat = heats[draw]
+        for _ in range(sweeps):
+            for j in range(data.variables):
+                if np.random.random() < data.visits[j]:
+                    take_out(data, state, graph, rest, j, heat)
+                    revise(data, state, graph, rest, fit, equations)
+                for i in range(j):
+                    either_way = data.place[i, j] > 0 and data.place[j, i] > 0
+                    if either_way and state.grade[i, j] + state.grade[j, i] and np.random.random() < _TURNED:
+                        cause = i if state.grade[j, i] else j
+                        reverse(data, state, spare, graph, rest, fit, equations, cause, i + j - cause, heat)
+            regrade(data, state, fit)
+        _total_effects(data, state, graph, effects[draw])
+        traces[draw, 0], traces[draw, 1] = (
+            log_likelihood(data, state, graph, rest),
+            _hidden_causes(data, state),
+        )
 
 
 @native
-def _change_misfit(chain: Record, fit: Record, trial: Record) -> bool:
-    """A Metropolis step. What the misfit has above its least value is log-normal."""
-    old = math.log((fit.misfit - chain.least_misfit) / chain.usual_misfit)
-    new = old + normal() * (0.5 if random.random() < 0.5 else 2.0)
-    copy_graph(chain, fit, trial)
-    trial.misfit = chain.least_misfit + chain.usual_misfit * math.exp(new)
-    prior = (old * old - new * new) / chain.misfit_spread**2 / 2
-    return settle(chain, trial, fit.evidence - prior + log_uniform(), False)
+def _total_effects(data: Data, state: State, graph: Graph, effects: NDArray[np.float32]) -> None:
+    arrange(data, state, graph)
+    for turn in range(data.variables):
+        j = graph.order[turn]
+        effects[j, j] = 1
+        for parent in range(data.variables):
+            if state.grade[j, parent]:
+                for cause in range(data.variables):
+                    effects[cause, j] += effects[cause, parent] * state.weight[j, parent]
 
 
 @native
-def _draw(chain: Record, fit: Record, drawn: Record, effects: Any) -> float:
-    """Draw the parameters, and write the total effect of each variable on each other, both of variance 1."""
-    count, root = fit.count, chain.information
-    copy_graph(chain, fit, drawn)
-    for k in range(count):
-        add_scaled(root[k], fit.covariance[k], 0.0, chain.zeros, count)
-        root[k, k] += 1e-9
-    for k in range(count if factor(root, count, chain.weights) < math.inf else 0):
-        noise = normal()
-        for m in range(k, count):
-            drawn.value[m] += noise * root[k, m]
-    change_sizes(chain, fit, drawn)
-    drift = add_drift(chain, fit, drawn)
-    make_possible(chain, drawn)
-    respond(chain, drawn, True)
-    for x in range(chain.variables):
-        for y in range(chain.variables):
-            effects[x, y] = chain.basis[y, x] / chain.basis[x, x]
-    return drift
-
-
-def _compiled(sources: int) -> Callable[..., int]:
-    def run(chains: Any, fits: Any, seed: int, heats: Any, effects: Any, traces: Any) -> int:
-        """Make a sweep at each heat, from and to the graph in `fits[0]`. Return how many were made."""
-        chain, now = chains[0], 0 * sources  # See `_digest`.
-        random.seed(seed)
-        write_density(chain)
-        for sweep in range(len(heats)):
-            chain.heat = heats[sweep]
-            lawful(chain, fits[now], -1, -1, -1)
-            copy_graph(chain, fits[now], fits[1 - now])
-            if not settle(chain, fits[now], -math.inf, not fits[now].value[0] < 0):
-                now = 1 - now
-                if not settle(chain, fits[now], -math.inf, True):
-                    return sweep
-            now ^= _change_misfit(chain, fits[now], fits[1 - now])
-            for move in range(2 * chain.place_count):
-                now ^= toggle_or_swap(chain, fits[now], fits[1 - now], random.random() < _SWAP_SHARE)
-                if move % _MOVES_PER_BIRTH == 0 and chain.shocks > chain.variables:
-                    now ^= birth_or_death(chain, fits[now], fits[1 - now])
-            fit, trace = fits[now], traces[sweep]
-            lawful(chain, fit, -1, -1, -1)
-            drift = _draw(chain, fit, fits[1 - now], effects[sweep])
-            trace[0], trace[1], trace[2], trace[3] = (
-                fit.edges[DIRECT],
-                fit.edges[CONFOUNDING],
-                hidden_count(fit),
-                fit.misfit,
-            )
-            trace[4], trace[5] = drift, fit.evidence
-        copy_graph(chain, fits[now], fits[1 - now])
-        return len(heats)
-
-    return entry(run)
-
-
-def _digest() -> int:
-    """numba notices only a change to this file, or to a value that the function closes over."""
-    here = Path(__file__).parent
-    files = [*sorted(here.glob("*.py")), here.parent / "layout.py"]
-    return zlib.crc32(b"".join(file.read_bytes() for file in files))
-
-
-run = _compiled(_digest())
+def _hidden_causes(data: Data, state: State) -> int:
+    """Count those that act on three variables or more."""
+    count = 0
+    for h in range(data.variables, data.nodes):
+        children = 0
+        for j in range(data.variables):
+            children += state.grade[j, h] > 0
+        count += children >= 3
+    return count

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tasp.errors import InputError
 from tasp.parallel.threads import limited_threads
-from tasp.study.datasets import ColumnType, RowSet
+from tasp.study.datasets import ColumnType, ReferenceLast, RowSet
 from tasp.study.errors import NeedsOption
 from tasp.study.files.cells import number
 from tasp.study.limits import FEWEST_ROWS, MOST_CATEGORIES, refuse_above
@@ -188,7 +188,18 @@ def _discrete(
     for dataset, column in columns.items():
         codes = np.array([*(position[folded(level)] for level in shown[dataset]), np.nan])
         values[dataset] = codes[np.searchsorted(column.distinct, column.values)]
-    return Coding(kind, tuple(usual(spellings[key]) for key in keys), values)
+    levels = tuple(usual(spellings[key]) for key in keys)
+    turned = len(keys) == 2 and _orders_in_files(columns, shown, keys) == {(keys[1], keys[0])}
+    return Coding(kind, ReferenceLast(levels) if turned else levels, values)
+
+
+def _orders_in_files(
+    columns: Mapping[str, Column], shown: Mapping[str, list[str]], keys: list[str]
+) -> set[tuple[str, ...]]:
+    """Return each order of all the levels that a factor or the codes of labels give."""
+    given = (c.order or (shown[d] if c.texts is None else ()) for d, c in columns.items())
+    orders = (tuple(key for key in map(folded, order) if key in keys) for order in given)
+    return {order for order in orders if len(order) == len(keys)}
 
 
 def _refuse_binary(name: str, columns: Mapping[str, Column]) -> None:
