@@ -180,12 +180,13 @@ def test_the_example_has_a_flaw_that_is_found_and_mended():
     assert out.startswith("The data contradict the diagram in 1 place.")
     assert "the path quit_smoking <-- age --> weight_gain is open" in out
     assert "Add age --> weight_gain." in out
-    loaded = Study.load(study)
+    loaded, used = Study.load(study), ["cigarettes_1971", "sex", "weight_1971"]
     flawed, mended = (
-        diagram_caveat(loaded, read_diagram(path, []), "quit_smoking", "weight_gain", Budget())
+        diagram_caveat(loaded, read_diagram(path, []), "quit_smoking", "weight_gain", Budget(), adjusted=used)
         for path in (diagram, Path("mended.txt"))
     )
     assert "The largest is age and weight_gain" in flawed
+    assert "Adjusting for age, cigarettes_1971, sex and weight_1971 is valid in every mend." in flawed
     assert mended.startswith("The data do not contradict the diagram.")
     effect = tasp("effect", study, "quit_smoking", "weight_gain", "--diagram", "mended.txt", "--json").json
     assert all("age" in dataset["adjusted_for"] for dataset in effect["datasets"])

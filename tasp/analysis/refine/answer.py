@@ -40,14 +40,22 @@ def refinement_of(
 
 
 def diagram_caveat(
-    study: Study, raw: RawGraph, x: str, y: str, budget: Budget, settings: Settings | None = None
+    study: Study,
+    raw: RawGraph,
+    x: str,
+    y: str,
+    budget: Budget,
+    settings: Settings | None = None,
+    *,
+    adjusted: Iterable[str] = (),
 ) -> str:
     """Say whether the data contradict a diagram, and if so whether its sets for x on y survive every mend.
 
+    `adjusted` is the set that an estimate used. It is tried first.
     It takes at most `CAVEAT_SECONDS`, and claims only what was proved by then.
     """
     settings, diagram = settings or Settings(), matched(raw, raw.place, study, [])
-    diagram = replace(diagram, raw=replace(diagram.raw, exposures={x}, outcomes={y}, adjusted=set()))
+    diagram = replace(diagram, raw=replace(diagram.raw, exposures={x}, outcomes={y}, adjusted={*adjusted}))
     result = _untested(study, [diagram], settings, ())
     stages = _stages(result, settings, Allowance(budget, CAVEAT_SECONDS))
     with suppress(OutOfTime), closing(stages):

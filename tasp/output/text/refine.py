@@ -40,7 +40,9 @@ def show(page: Page, result: Refinement) -> None:
     if result.status is Status.INCONSISTENT:
         show_inconsistent(page)
     elif result.status is Status.PARTIAL:
-        lacking = "the mends were not found" if result.changes is None else "the search did not finish"
+        lacking = (
+            "the search for mends did not finish" if result.changes is None else "the search did not finish"
+        )
         page.status(result.status, f"what is shown is true, but {lacking}.")
     elif mending:
         _show_next(page, result)
