@@ -100,7 +100,7 @@ class Rows(Source, of=RowSet):
         dataset, table = self.dataset, self.dataset.imputations[0]
         return {
             name: Column(dataset.types[name].value, dataset.levels.get(name, ()), missing)
-            for name, missing in zip(self.variables, (table != table).mean(axis=0).tolist(), strict=True)
+            for name, missing in zip(dataset.variables, (table != table).mean(axis=0).tolist(), strict=True)
         }
 
     @property

@@ -90,7 +90,7 @@ class Summaries(Source, of=SummarySet):
 
     @cached_property
     def columns(self) -> Mapping[str, Column]:
-        dataset, lacking = self.dataset, dict.fromkeys(self.variables, 0)
+        dataset, lacking = self.dataset, dict.fromkeys(self.dataset.variables, 0)
         for group in dataset.groups:
             for name in lacking.keys() - group.variables:
                 lacking[name] += group.rows

@@ -152,6 +152,12 @@ def matched(sites: Sequence[Site], others: Sequence[Dataset], notes: list[str]) 
             notes.append(Note(Kind.FIXED, fact, advice, about=repr(name), dataset=dataset.name))
     for name in sorted({name for site in sites for name in site.dataset.variables}):
         homes = [dataset for _, dataset in sorted(measured.items()) if name in dataset.variables]
+        if timed := [dataset.name for dataset in homes if name in getattr(dataset, "times", ())]:
+            plain = next(site.dataset.name for site in sites if name in site.dataset.variables)
+            raise InputError(
+                f"{name!r} is a time to an event in {timed[0]!r}, but has no time in {plain!r}. "
+                "`rename` or `exclude` it there."
+            )
         kind, levels = _coding(name, [d for d in homes if not isinstance(d, CorrelationSet)], notes)
         homes = [_recoded(dataset, name, kind, levels, notes) for dataset in homes]
         measured |= {dataset.name: dataset for dataset in homes}
