@@ -11,10 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from tasp.errors import InputError
+from tasp.study.aggregates import Summary
 from tasp.study.errors import NeedsOption, NeedsRanks
 from tasp.study.files.correlation_matrix import NeedsRows
 from tasp.study.files.statements import read_statements
 from tasp.study.files.study_file import FORMAT
+from tasp.study.files.summary_file import read_summary
 from tasp.study.limits import FEWEST_ROWS
 from tasp.study.names import brief, folded, listed
 from tasp.study.notes import Kind, Note, advised
@@ -66,6 +68,9 @@ def _entry(name: str, path: Path, follow_up: Mapping[str, str]) -> _Entry:
         logging.getLogger(__name__).warning("%s", entry.problem)
     if isinstance(source, Statements):
         entry.key, entry.variables = "statements", list(read_statements(name, source, entry.notes).variables)
+    elif isinstance(source, Summary):
+        summary = read_summary(name, path, entry.notes)[0]
+        entry.key, entry.variables = "summary", list(summary.variables)
     elif isinstance(source, Published):
         entry.key, entry.variables = "graph", list(read_published(name, source, entry.notes)[0].variables)
     elif table := entry.table:

@@ -315,6 +315,11 @@ def test_a_file_of_format_1_keeps_opening(tmp_path):
         assert [np.tanh(found.estimate[0]), found.error[0], found.freedom[0]] == pytest.approx([r, 0.2, 30])
 
 
+def test_init_lists_the_summaries_of_the_sites(site, tmp_path):
+    tasp.init([site("east", chain(100)), site("west", chain(100, 1))], tmp_path / "joint.toml")
+    assert tasp.Study.load(tmp_path / "joint.toml").variables == ("a", "b", "c", "d")
+
+
 def test_a_summary_is_not_taken_for_rows(site):
     with pytest.raises(tasp.InputError, match="Write `summary` in place of `file`"):
         tasp.Study(tasp.Data(site("east", chain(100))))
