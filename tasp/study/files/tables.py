@@ -11,6 +11,7 @@ from tasp.errors import InputError
 from tasp.study.datasets import ColumnType
 from tasp.study.files.correlation_matrix import could_be_matrix, refuse_matrix
 from tasp.study.files.grid import Grid
+from tasp.study.files.plain_numbers import plain_table
 from tasp.study.files.r_data import read_r_data
 from tasp.study.files.raw_table import TEXT, Choose, RawColumn, RawTable
 from tasp.study.files.sheets import GRIDS, as_format, cell_text, format_of, read_grid
@@ -54,7 +55,8 @@ def read_table(source: Any, data: Data, place: str, choose: Choose, notes: list[
         options: dict[str, Any] = {
             key: getattr(data, key) for key in ("sheet", "header", "encoding", "delimiter")
         }
-        return _from_grid(read_grid(path, notes, **options), choose)
+        grid = read_grid(path, notes, **options)
+        return plain_table(path, grid, data, choose) or _from_grid(grid, choose)
     with as_format(path, name):
         if name == "R":
             return _of_people(read_r_data(path, data.sheet, data.encoding, choose, notes))
