@@ -23,6 +23,7 @@ STUDIES = {
     "correlations": ('[datasets.d]\ncorrelations = "table.csv"\nrows = 600\n', ("--bootstrap",)),
     "summary of a trial": ('[datasets.d]\nsummary = "site/d.json"\n', ("--bootstrap", *PROCEDURES)),
 }
+FINDS_CONFLICTS = {"check S -j 1": 1, "tiod S": 4}  # Sampling error can make the tests conflict.
 COMMANDS = [
     "solve S -j 1 --describe -o answer.md",
     "solve S -j 1 --bootstrap 2 -o answer.svg",
@@ -72,7 +73,7 @@ def test_every_command_answers_or_names_the_dataset(kind):
         if any(word in command for word in refused):
             assert outcome.status == 2 and "Dataset 'd'" in outcome.err, command
         else:
-            assert outcome.status in ((0, 1) if command.startswith("check") else (0,)), (command, outcome.err)
+            assert outcome.status in (0, FINDS_CONFLICTS.get(command)), (command, outcome.err)
 
 
 def test_an_event_with_no_time_in_a_table_is_refused():
