@@ -173,15 +173,18 @@ class Grades:
 
     def having(self, *kinds: Cause) -> list[tuple[str, str]]:
         """Return the ordered pairs with one of these verdicts, in the order of the tiers."""
-        place = {name: at for at, name in enumerate(self.order)}
         pairs = (pair for kind in kinds for pair in self._by_cause.get(kind, ()))
-        return sorted(pairs, key=lambda pair: (place[pair[0]], place[pair[1]]))
+        return sorted(pairs, key=lambda pair: (self.place[pair[0]], self.place[pair[1]]))
 
     @cached_property
     def order(self) -> list[str]:
         """The variables from the earliest tier to the latest, and then those in none."""
         rank = self.study.tiers.rank
         return sorted(self.study.variables, key=lambda name: rank.get(name, len(rank) + 1))
+
+    @cached_property
+    def place(self) -> dict[str, int]:
+        return {name: at for at, name in enumerate(self.order)}
 
     @cached_property
     def pairings(self) -> list[Pairing]:

@@ -1,12 +1,11 @@
 """The links of a study in the user's names, with the words for their sizes."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from tasp.budget import Budget, OutOfTime
-from tasp.evidence.source import Source
 from tasp.evidence.sources import measuring, sources_of
 from tasp.findings.trials import trials_of
 from tasp.graphs.bits import members
@@ -115,15 +114,16 @@ class Links:
 _KNOWN: "WeakKeyDictionary[Study, Links]" = WeakKeyDictionary()
 
 
-def _events(sources: Iterable[Source]) -> set[str]:
-    return {name for source in sources for name, column in source.columns.items() if column.timed}
+def events_of(study: Study) -> set[str]:
+    """Return the variables that are times to an event."""
+    return {name for source in sources_of(study) for name, column in source.columns.items() if column.timed}
 
 
 def _searched(study: Study, budget: Budget) -> tuple[dict[tuple[str, str], Linked], tuple[str, ...]]:
     from tasp.findings.links import measure_links
 
     names, sources, pairs = study.variables, measuring(study), {}
-    events = _events(sources_of(study))
+    events = events_of(study)
     found, notes = measure_links(study, budget) if sources else ([], ())
     for m in found:
         x, y, fixed = names[m.x], names[m.y], tuple(names[v] for v in members(m.fixed))
@@ -176,7 +176,7 @@ def links_of(study: Study, budget: Budget | None = None) -> Links:
             searched=True,
             higher=dict(sorted(higher.items())),
             most_given=most if cut else None,
-            events=tuple(sorted(signed & _events(sources))),
+            events=tuple(sorted(signed & events_of(study))),
             ranked=all(source.curved for source in sources),
         )
     return _KNOWN[study]

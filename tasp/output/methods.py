@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from tasp.answer.contradictions import HEADLINE, contradictions_of
+from tasp.answer.links import events_of
 from tasp.evidence.sources import is_fallible, measuring, sources_of
 from tasp.numerals import counted
 from tasp.study.knowledge import BeliefKind
@@ -56,8 +57,9 @@ def methods(study: Study, *, tiers: bool = True, warn: bool = True) -> Iterator[
     if measuring(study):
         name = name_of(study.test)
         cap = "" if study.max_given is None else f", given at most {counted(study.max_given, 'variable')}"
-        timed = any(column.timed for source in sources_of(study) for column in source.columns.values())
-        tests = _TESTS.get(name, name) + ", and for a time to an event Cox's robust score" * timed
+        tests = _TESTS.get(name, name) + ", and for a time to an event Cox's robust score" * bool(
+            events_of(study)
+        )
         yield f"Tests: {tests}, at level {study.alpha:g}{cap}."
     elif is_fallible(study):
         yield f"A p-value above {study.alpha:g} counts as independence."

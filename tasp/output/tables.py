@@ -37,13 +37,13 @@ _STABILITY = "Stability is the share of {:,} solves of a random half of the rows
 YES_NO = {True: "yes", False: "no", None: "undecided"}
 _PRESENCE = {"certain": "every solution", "possible": "some solutions", "undecided": "undecided"}
 _CAUSES: dict[Cause, str] = {
+    "assumed": "assumed",
     "always": "causes",
     "never": "ruled out",
-    "sometimes": "open",
-    "undecided": "undecided",
-    "assumed": "assumed",
     "suggested": "open",
     "doubted": "open",
+    "sometimes": "open",
+    "undecided": "undecided",
 }
 _SUGGESTED: dict[Cause, str] = {"suggested": "causes", "doubted": "does not cause"}
 _RELATIONS = {
@@ -116,8 +116,7 @@ def _notes(grades: Grades) -> Iterator[str]:
 
 
 def _edges(grades: Grades) -> Table:
-    study, answer = grades.study, grades.answer
-    apart, place = set(study.never_together()), {name: at for at, name in enumerate(grades.order)}
+    study, answer, place = grades.study, grades.answer, grades.place
 
     def row(pair: Pair, standing: str) -> list[str]:
         pair = pair if place[pair.x] < place[pair.y] else pair.mirrored()
@@ -132,7 +131,7 @@ def _edges(grades: Grades) -> Table:
             and grades.rates(suggested=standing == "suggested")
         ):
             shares = [answer.stability.adjacent(x, y), as_drawn(answer, pair)]
-        together = "no" if (min(x, y), max(x, y)) in apart else "yes"
+        together = "no" if (min(x, y), max(x, y)) in grades.apart else "yes"
         assumed = (standing != "linked" and grades.assumed.restated(pair)) or ""
         standing = "assumed" if assumed == "edge" else standing
         return [
@@ -179,21 +178,12 @@ def _edges(grades: Grades) -> Table:
 
 def _causes(grades: Grades) -> Table:
     name = partial(label, grades.study)
-    rows = (
-        (name(x), name(y), _CAUSES[kind], link.text if link else "", _SUGGESTED.get(kind, ""), _share(share))
-        for wanted in (
-            ["assumed"],
-            ["always"],
-            ["never"],
-            ["suggested"],
-            ["doubted"],
-            ["sometimes"],
-            ["undecided"],
-        )
-        for x, y in grades.having(*wanted)  # type: ignore[arg-type]
-        for kind, share in [(grades.causes[x, y], grades.cause_stability(x, y))]
-        for link in [grades.links.between(x, y) if grades.grade == "firm" else None]
-    )
+    rows = []
+    for kind, words in _CAUSES.items():
+        for x, y in grades.having(kind):
+            link = grades.links.between(x, y) if grades.grade == "firm" else None
+            share = _share(grades.cause_stability(x, y))
+            rows.append((name(x), name(y), words, link.text if link else "", _SUGGESTED.get(kind, ""), share))
     notes = [
         "A cause may be direct or indirect. Those that the tiers or the knowledge rule out are not listed."
     ]

@@ -15,7 +15,9 @@ import tasp
 from tasp import Knowledge, Statement, Status, Study
 from tasp.answer.grades import Grades
 from tasp.commands import report as reporting
+from tasp.output.effects import IDENTIFIED
 from tasp.output.report.words import Words
+from tasp.study.notes import Grave
 from tests import command_line
 from tests.output.samples import cohorts, fork, measured
 
@@ -90,6 +92,17 @@ def test_all_that_is_known_of_a_pair_stands_together(opened, estimated):
     for section in ("#links", "#estimate"):
         row = page.locator(f"{section} tr:visible", has_text="Gave up").filter(has_text="gain").first
         assert all(words in row.inner_text() for words in ("open", link.text, "Why these differ"))
+
+
+def test_the_estimate_has_its_footnotes_and_its_grave_warnings(opened):
+    x, y = np.random.default_rng(0).normal(size=(2, 300))
+    study = Study({"rows": pd.DataFrame({"x": x, "y": x + y})}, knowledge=Knowledge(exogenous=["x"]))
+    report = tasp.report(study, estimate=True, reasons_time=0, jobs=1)
+    page = opened(replace(report, estimate=replace(report.estimate, notes=(Grave("It is all amiss."),))))
+    assert page.inner_text("#estimate .notice.grave") == "Warning: It is all amiss."
+    assert IDENTIFIED in page.inner_text("#estimate") and IDENTIFIED in pick(page, report, "x", "y")
+    table = saved(page, '[data-rows="likely-causes"]').read_text(encoding="utf-8")
+    assert IDENTIFIED in table and "all amiss" in table
 
 
 def test_a_line_for_a_cause_is_not_taken_for_an_edge(opened):

@@ -84,7 +84,7 @@ def links(grades: Grades) -> list[Group]:
 
 def edges(report: Report, grades: Grades, *, suggested: bool = False) -> list[Group]:
     """Return the edges of every solution by kind: of the leading answer, or those suggested beside it."""
-    answer, place = report.consensus, {name: at for at, name in enumerate(grades.order)}
+    answer, place = report.consensus, grades.place
     varied = report._firm_whatif if grades.suggestion and not suggested else report.whatif
     rows: dict[str, list[Row]] = {heading: [] for heading in (*EDGE_MEANINGS.values(), _UNDECIDED)}
     for pair in (pairing.suggested if suggested else pairing.lead for pairing in grades.pairings):

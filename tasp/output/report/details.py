@@ -90,6 +90,7 @@ def details(report: Report, pairs: Pairs) -> dict[str, Any]:
         "contradictions": {key(one.x, one.y): words.contradiction(one) for one in grades.contradictions},
         "links": {key(*pair): [link.text, words.link(link)] for pair, link in grades.links.pairs.items()},
         "estimateHeadings": effects.HEADER[2:],
+        "identified": effects.IDENTIFIED,
         "estimates": {key(*pair): cells for pair, cells in pairs.estimated.items()},
         "effect": any(s.measures for s in sources_of(study)) and report._suggest("effect", X, Y, exact=False),
         "effects": {

@@ -21,6 +21,10 @@ class Section:
     more: int
     """The outcomes that have none."""
     caveats: list[str]
+    warnings: list[str]
+    """The grave ones among the caveats."""
+    footnotes: list[str]
+    """To the table of likely causes, which has words of its own for a pair never measured together."""
 
 
 def estimate_section(estimate: Estimate) -> Section | None:
@@ -36,4 +40,6 @@ def estimate_section(estimate: Estimate) -> Section | None:
         forests=[forest(replace(estimate, outcome=name)) for name in outcomes[:_MOST_FORESTS]],
         more=len(outcomes) - _MOST_FORESTS,
         caveats=effects.caveats(estimate),
+        warnings=effects.warnings(estimate),
+        footnotes=[note for note in effects.footnotes(estimate, likely) if note != effects.APART],
     )

@@ -104,7 +104,8 @@ function said(verdicts, x, y, asked) {
 
 function estimate(x, y) {
   const cells = study.estimates[`${x} ${y}`]?.map((cell, at) => `${study.estimateHeadings[at]} ${cell}`);
-  const words = () => [element("b", [named(x), " on ", named(y)]), `: ${cells.join("; ")}`];
+  const footnote = () => (cells.at(-1).endsWith(study.identified[0]) ? [element("span", study.identified, "source")] : []);
+  const words = () => [element("b", [named(x), " on ", named(y)]), `: ${cells.join("; ")}`, ...footnote()];
   return cells ? [element("div", [element("span", "estimate", "state"), list([words()], "plain")], "verdict said")] : [];
 }
 

@@ -12,6 +12,7 @@ from tasp.analysis.report.result import FIRST_PAGS, Report
 from tasp.answer import contradictions
 from tasp.answer.grade import BASIS, PARTIAL, if_truly_zero
 from tasp.answer.grades import Grades, given_up
+from tasp.answer.links import events_of
 from tasp.budget import Status
 from tasp.evidence.sources import sources_of
 from tasp.exact.stability import READING, STABLE
@@ -103,6 +104,7 @@ def render(report: Report, grades: Grades, plates: Plates | None) -> str:
         blocks=_blocks(grades.order),
         openers={group[0]: (name, len(group)) for name, group in groups if group and study.tiers.rank},
         datasets=sources_of(study),
+        has_events=bool(events_of(study)),
         stability=answer.stability,
         **(_solutions(report, grades, plates) if plates else {}),
     )
@@ -115,7 +117,7 @@ def _template() -> jinja2.Template:
         undefined=jinja2.StrictUndefined,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    filters = (amount, by_gravity, compare, counted, estimate_section, frame, names_width, percent, reversal)
+    filters = (amount, compare, counted, estimate_section, frame, names_width, percent, reversal)
     environment.filters |= {
         f.__name__: f for f in (*filters, no_number, scenario_grade, sheets, shown_effect, to_svg)
     }

@@ -18,7 +18,7 @@ def measurement(source: Source, variable: str) -> str:
     """Describe a variable as one dataset has it."""
     if (column := source.columns.get(variable)) is None:
         return source.extent
-    return f"{column.type}, {source.extent}, {percent(column.missing)}% missing"
+    return f"{column.type}, {source.extent}" + f", {percent(column.missing)}% missing" * bool(column.missing)
 
 
 def settings(report: Report) -> Iterator[tuple[str, object]]:

@@ -96,7 +96,7 @@ def _show_links(page: Page, grades: Grades) -> None:
     if not links.searched:
         return
     page.heading(f"Linked: {counted(len(links.pairs), 'pair')}, {links.whatever}")
-    place, rows = {name: at for at, name in enumerate(grades.order)}, {}
+    rows = {}
     notes: dict[str, str] = {}
     for link in list(links.pairs.values())[:_MOST_LINKS]:
         about, flags = known(grades, link.x, link.y), {}
@@ -120,7 +120,7 @@ def _show_links(page: Page, grades: Grades) -> None:
         rows[grades.marked(link.x, link.y)] = link.text + "".join(sorted(flags, key=len))
 
     def outcomes_first(edge: Edge) -> tuple[bool, int]:
-        return (True, 0) if edge.kind == "o-o" else (False, -place[edge.y])
+        return (True, 0) if edge.kind == "o-o" else (False, -grades.place[edge.y])
 
     page.folded([f"{edge} {rows[edge]}" for edge in sorted(rows, key=outcomes_first)])
     if len(rows) < len(links.pairs):
