@@ -242,6 +242,16 @@ def test_each_level_is_set_against_the_reference(rng):
         tasp.effect(study, "x", "y", reference="d")
 
 
+def test_two_levels_keep_the_order_of_their_codes():
+    frame = pd.DataFrame(
+        {"x": np.repeat([0, 1], 100), "y": np.r_[np.arange(100) < 40, np.arange(100) < 10] * 1}
+    )
+    labels = {"x": {0: "placebo", 1: "drug"}, "y": {0: "well", 1: "ill"}}
+    result = effect(Study(Data(frame, labels=labels), tiers="x < y"))
+    assert (result.contrast, result.scale) == ("drug vs placebo", "the risk of 'ill'")
+    assert result.effect.estimate == pytest.approx(-0.3)
+
+
 def test_a_doubled_risk_has_its_ratio_and_e_value():
     frame = pd.DataFrame(
         {"x": np.repeat([0, 1], 1000), "y": np.r_[np.arange(1000) < 10, np.arange(1000) < 20]}

@@ -69,7 +69,7 @@ def choose(study: Study, x: str, y: str, reference: str | None = None) -> Choice
     regressions = list(map(_regression, sources))
     both = [own for own in regressions if {x, y} <= {*own.source.variables}]
     columns = {name: column for source in sources for name, column in source.columns.items() if column.levels}
-    levels = {name: column.levels for name, column in columns.items()}
+    levels = {name: column.contrast or column.levels for name, column in columns.items()}
     if reference is not None and x not in levels:
         raise InputError(f"{x!r} has no levels, so none can be the reference. Leave the reference out.")
     if x in levels:
