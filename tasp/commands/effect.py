@@ -4,13 +4,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from tasp.analysis.claims import read_variable
+from tasp.analysis.drawn import respelt
 from tasp.analysis.effect.diagram import Diagram
 from tasp.analysis.effect.result import TotalEffect
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
 from tasp.graphs.named import Graph
 from tasp.study.files.raw_graph import RawGraph
-from tasp.study.names import known_as, listed
+from tasp.study.names import listed
 from tasp.study.sources import PathLike, as_list
 from tasp.study.study import Study
 
@@ -43,14 +44,13 @@ def effect(
     from tasp.analysis.effect.answer import Question, effect_of
 
     notes: list[str] = []
-    raw = None if diagram is None else _read(diagram, notes)
+    raw = None if diagram is None else respelt(_read(diagram, notes), study)
     x = _end(study, x, "exposure", raw.exposures if raw else ())
     y = _end(study, y, "outcome", raw.outcomes if raw else ())
     if x == y:
         raise InputError(f"The exposure and the outcome are both {x!r}. Name two variables.")
     if raw and raw.adjusted and adjust is None:
-        marked = [{known_as(name, study.variables) for name in own} for own in (raw.exposures, raw.outcomes)]
-        if all(name in own or not own for name, own in zip((x, y), marked, strict=True)):
+        if (not raw.exposures or x in raw.exposures) and (not raw.outcomes or y in raw.outcomes):
             adjust = raw.adjusted
         else:
             notes.append(f"{raw.place} marks another exposure or outcome, so its adjusted set is not used.")

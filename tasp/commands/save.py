@@ -200,17 +200,12 @@ def _json(result: Result | Graph) -> bytes:
 
 
 def _picture(subject: Subject, format: str, size: Size | None, budget: Budget) -> bytes:
+    from tasp.output.picture.encoding import encoded
     from tasp.output.picture.figure import figure
-    from tasp.output.picture.svg import to_svg
 
     if format != "svg" and (left := budget.remaining) is not None:
         budget = Budget(max(0.0, left - _RENDERING_SECONDS))
-    scene = figure(subject, _MOST_DRAWN, size, budget)
-    if format == "svg":
-        return to_svg(scene).encode()
-    from tasp.output.picture.canvas import to_bytes
-
-    return to_bytes(scene, "png" if format == "png" else "pdf", hasty=budget.spent)
+    return encoded(figure(subject, _MOST_DRAWN, size, budget), format, hasty=budget.spent)
 
 
 def _numbered(path: Path, format: str, subject: Subject) -> list[Path]:

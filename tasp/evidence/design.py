@@ -95,7 +95,7 @@ class Sampling:
             # A rare cell that happens to be empty shows no variance. So the rows give only the design
             # effect, the ratio of two variances that both miss that cell, and the model gives the rest.
             total *= counted / max(simple - chi_squared / rows_used, 1e-9)
-        statistic = _as_chi_squared(chi_squared / total, freedom, freedom * spare, df)
+        statistic = as_chi_squared(chi_squared / total, freedom, freedom * spare, df)
         error, estimate = (total / df / rows_used) ** 0.5, (chi_squared / rows_used) ** 0.5
         if size > 1:
             return Verdict(statistic, df, 0.0, error**-2, error, estimate, spare)
@@ -121,7 +121,7 @@ class Sampling:
             yield slice(int(starts[low]), end), starts[low:high] - starts[low]
 
 
-def _as_chi_squared(f: float, above: float, below: float, df: int) -> float:
+def as_chi_squared(f: float, above: float, below: float, df: int) -> float:
     """Return the chi-squared statistic with `df` degrees of freedom that has the p-value of this F."""
     if (p := float(fdtrc(above, below, f))) > SMALLEST_P:
         return float(chdtri(df, p))

@@ -103,6 +103,10 @@ class Source:
         """Return the slopes that it can show, by outcome. `moments` are its own."""
         return moments.slopes(regression)
 
+    def regression(self) -> Any:
+        """Return what fits the effect of one of its variables on another: see `choice.Regression`."""
+        raise self.refusal("effect needs measurements", "Give its rows or their summary, or leave it out.")
+
     def no_moments(self) -> InputError:
         return self.refusal(
             "estimate needs rows of measurements", "Leave it out, or state what it shows as knowledge."

@@ -49,12 +49,7 @@ def _spreadsheet(result: TotalEffect) -> bytes:
 
 def _picture(result: TotalEffect, format: str, size: Size | None) -> bytes:
     from tasp.output.picture.effect import effect_plate
+    from tasp.output.picture.encoding import encoded
     from tasp.output.picture.plate import composed
-    from tasp.output.picture.svg import to_svg
 
-    scene = composed(effect_plate(result), size)
-    if format == "svg":
-        return to_svg(scene).encode()
-    from tasp.output.picture.canvas import to_bytes
-
-    return to_bytes(scene, "png" if format == "png" else "pdf")
+    return encoded(composed(effect_plate(result), size), format)

@@ -31,6 +31,7 @@ def findings_of(result: TotalEffect) -> str:
         words.source,
         f"Assumed: {words.assumptions}",
         *words.readings,
+        words.diagram_test,
         words.clash,
         words.borrowing and f"Borrowing confounders: {words.borrowing}",
         words.hidden,

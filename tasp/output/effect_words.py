@@ -205,6 +205,10 @@ class Words:
         return "" if p is None else f"Trials and cohorts {'clash' if p < AGREE_P else 'agree'} ({_p(p)})."
 
     @property
+    def diagram_test(self) -> str:
+        return self.result.diagram_test * (self.result.diagram_test not in self.result.warnings)
+
+    @property
     def borrowing(self) -> str:
         if (own := self.result.borrowed) is None:
             return ""

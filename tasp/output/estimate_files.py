@@ -42,13 +42,8 @@ def estimate_file(estimate: Estimate, format: str, size: Size | None) -> bytes:
 
 
 def _picture(estimate: Estimate, format: str, size: Size | None) -> bytes:
+    from tasp.output.picture.encoding import encoded
     from tasp.output.picture.estimate import estimate_plate
     from tasp.output.picture.plate import composed
-    from tasp.output.picture.svg import to_svg
 
-    scene = composed(estimate_plate(estimate), size)
-    if format == "svg":
-        return to_svg(scene).encode()
-    from tasp.output.picture.canvas import to_bytes
-
-    return to_bytes(scene, "png" if format == "png" else "pdf")
+    return encoded(composed(estimate_plate(estimate), size), format)

@@ -102,12 +102,7 @@ def _changes(result: Refinement) -> Table:
 
 def _picture(result: Refinement, format: str, size: Size | None) -> bytes:
     from tasp.output.picture.diagram import diagram_plate
+    from tasp.output.picture.encoding import encoded
     from tasp.output.picture.plate import composed
-    from tasp.output.picture.svg import to_svg
 
-    scene = composed(diagram_plate(result, Budget()), size)
-    if format == "svg":
-        return to_svg(scene).encode()
-    from tasp.output.picture.canvas import to_bytes
-
-    return to_bytes(scene, "png" if format == "png" else "pdf")
+    return encoded(composed(diagram_plate(result, Budget()), size), format)

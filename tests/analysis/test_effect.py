@@ -149,7 +149,7 @@ def test_both_readings_of_the_exposures_own_tier(rng):
 
 def test_an_own_set_is_checked_against_the_tiers(rng):
     result = effect(Study(mediated(rng), tiers="a,b < x < m < y"), adjust=["a", "m"])
-    assert told(result, "holds m, from after x") and told(result, "x <- b -> y may be open")
+    assert told(result, "holds m, from after x") and told(result, "x <-- b --> y may be open")
     assert result.datasets[0].adjusted_for == ("a", "m")
 
 
@@ -173,7 +173,7 @@ def test_a_diagram_needs_no_tiers_and_gives_its_marks(rng):
     result = effect(study, None, None, diagram=DIAGRAM % "")
     assert covers(result.effect, 1.5) and result.basis == "diagram" and not result.warnings
     marked = effect(study, None, None, diagram=DIAGRAM % "a [adjusted] ; m [adjusted]")
-    assert told(marked, "holds m, a mediator") and told(marked, "leaves the path x <- b -> y open")
+    assert told(marked, "holds m, a mediator") and told(marked, "leaves the path x <-- b --> y open")
     other = effect(study, "m", "y", diagram=DIAGRAM % "a [adjusted]")
     assert other.basis == "diagram" and "adjusted set is not used" in other.notes[-1]
 

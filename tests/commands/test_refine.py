@@ -10,7 +10,6 @@ import pytest
 from experiments.refine import miswired, scores, simulated
 from experiments.simulate import random_world
 from tasp import ADMG, InputError, Knowledge, Study, refine
-from tasp.analysis.refine.answer import diagram_caveat
 from tasp.budget import Budget, OutOfTime
 from tasp.output.refine_files import refine_file
 from tasp.resources import bundled
@@ -180,16 +179,15 @@ def test_the_example_has_a_flaw_that_is_found_and_mended():
     assert out.startswith("The data contradict the diagram in 1 place.")
     assert "the path quit_smoking <-- age --> weight_gain is open" in out
     assert "Add age --> weight_gain." in out
-    loaded, used = Study.load(study), ["cigarettes_1971", "sex", "weight_1971"]
     flawed, mended = (
-        diagram_caveat(loaded, read_diagram(path, []), "quit_smoking", "weight_gain", Budget(), adjusted=used)
-        for path in (diagram, Path("mended.txt"))
+        tasp("effect", study, "--diagram", path, "--json").json for path in (diagram, "mended.txt")
     )
-    assert "The largest is age and weight_gain" in flawed
-    assert "Adjusting for age, cigarettes_1971, sex and weight_1971 is valid in every mend." in flawed
-    assert mended.startswith("The data do not contradict the diagram.")
-    effect = tasp("effect", study, "quit_smoking", "weight_gain", "--diagram", "mended.txt", "--json").json
-    assert all("age" in dataset["adjusted_for"] for dataset in effect["datasets"])
+    warning = flawed["warnings"][0]
+    assert warning == flawed["diagram_test"] and "The largest is age and weight_gain" in warning
+    assert "Adjusting for age, cigarettes_1971, sex and weight_1971 is valid in every mend." in warning
+    assert mended["diagram_test"].startswith("The data do not contradict the diagram.")
+    assert mended["diagram_test"] not in mended["warnings"]
+    assert all("age" in dataset["adjusted_for"] for dataset in mended["datasets"])
     assert "would replace an input" in tasp("refine", study, "mended.txt", "-o", "mended.txt").err
 
 

@@ -8,8 +8,8 @@ import statsmodels.formula.api as smf
 
 from experiments.effect import people, with_events, with_times
 from tasp import Data, Study
+from tasp.evidence.choice import choose
 from tasp.evidence.regression.borrowing import Joint
-from tasp.evidence.regression.choice import choose
 from tasp.evidence.regression.covariance import Covariance
 from tasp.evidence.regression.fit import Slope, Unfit, over_datasets
 

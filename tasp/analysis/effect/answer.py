@@ -14,7 +14,7 @@ from tasp.analysis.effect.result import AGREE_P, Reading, TotalEffect
 from tasp.answer.assumed import Assumed
 from tasp.answer.contradictions import contradictions_of
 from tasp.budget import Budget, OutOfTime, Status
-from tasp.evidence.regression.choice import Choice, choose
+from tasp.evidence.choice import Choice, choose
 from tasp.parallel.threads import limited_threads
 from tasp.study.names import listed
 from tasp.study.study import Study
@@ -34,6 +34,8 @@ class Question:
 def effect_of(study: Study, question: Question, budget: Budget) -> TotalEffect:
     """Return the estimate with the firm verdict, as far as the budget reaches."""
     result = estimate_of(study, question, budget)
+    if question.diagram and result.figures:
+        result = _with_diagram_tested(result, question.diagram, budget)
     if assumed := Assumed(study).cause(question.x, question.y):
         return replace(result, firm=assumed)
     try:
@@ -43,6 +45,14 @@ def effect_of(study: Study, question: Question, budget: Budget) -> TotalEffect:
     if firm is None:
         return replace(result, status=Status.INCONSISTENT, warnings=(_NO_GRAPH, *result.warnings))
     return replace(result, firm=firm)
+
+
+def _with_diagram_tested(result: TotalEffect, diagram: Diagram, budget: Budget) -> TotalEffect:
+    from tasp.analysis.refine.answer import diagram_caveat
+
+    used = () if result.basis == "trial" else [name for name in result.confounders if name in diagram.names]
+    wrong, text = diagram_caveat(result.study, diagram.raw, result.x, result.y, budget, adjusted=used)
+    return replace(result, diagram_test=text, warnings=(*[text] * wrong, *result.warnings))
 
 
 def estimate_of(study: Study, question: Question, budget: Budget) -> TotalEffect:

@@ -6,7 +6,7 @@ from math import exp
 
 from tasp.analysis.effect.plan import Plan
 from tasp.analysis.effect.result import DatasetEffect, Figure
-from tasp.evidence.regression.choice import Regression
+from tasp.evidence.choice import Regression
 from tasp.evidence.regression.fit import Doubt, Fit, Model, Slope, Unfit
 from tasp.study.names import listed
 

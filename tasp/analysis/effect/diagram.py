@@ -6,24 +6,24 @@ so are those of them that are ancestors of x or y and not forbidden (van der Zan
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from itertools import pairwise
 
+from tasp.analysis.drawn import as_dag, path_words
 from tasp.errors import InputError, suggestion
 from tasp.graphs.adjustment import back_door_graph, forbidden, open_path
-from tasp.graphs.bits import BitGraph, mask_of, members, reachable, union
+from tasp.graphs.bits import mask_of, members, reachable, union
 from tasp.graphs.named import ADMG
 from tasp.study.files.raw_graph import RawGraph
-from tasp.study.names import known_as, listed
+from tasp.study.names import listed
 
 
 class Diagram:
-    """A DAG in which each `<->` is a node with no name. A node that the study lacks is latent."""
+    """A node that the study lacks is latent."""
 
     def __init__(self, raw: RawGraph, variables: Collection[str], x: str, y: str) -> None:
         graph = replace(raw, kind="dag" if raw.kind == "mag" else raw.kind).graph()
         if not isinstance(graph, ADMG):
             raise InputError(f"{raw.place} has an edge with no direction. Draw each as -> or <->.")
-        self.names = [known_as(node, variables) for node in graph.nodes]
+        self.raw, self.names = raw, graph.nodes
         for name in (x, y):
             if name not in self.names:
                 raise InputError(f"{raw.place} has no node {name!r}. {suggestion(name, self.names)}")
@@ -33,14 +33,11 @@ class Diagram:
         self.unknown = self._named(graph._bits.everything & ~self._measured & ~latent)
         """The nodes that are latent only because the study has no variable of their name."""
 
-        arrows, hidden = list(graph._bits.directed_edges()), list(graph._bits.bidirected_edges())
-        arrows += [(node, end) for node, ends in enumerate(hidden, len(self.names)) for end in ends]
         above = graph._bits.ancestors
         self.backwards = bool(above[self._x] >> self._y & 1)
         self.has_path = bool(above[self._y] >> self._x & 1)
-        if not (self.has_path or self.backwards):
-            arrows.append((self._x, self._y))
-        self._graph = BitGraph.of(len(self.names) + len(hidden), arrows)
+        unlinked = not (self.has_path or self.backwards)
+        self._graph = as_dag(graph, self.names, [(self._x, self._y)] * unlinked)
         self._doors = back_door_graph(self._graph, self._x, self._y)
         self._forbidden = forbidden(self._graph, self._x, self._y)
 
@@ -83,11 +80,7 @@ class Diagram:
     def open_path(self, given: Iterable[str] | None = None) -> str:
         """Draw a path that is not causal and that a set leaves open. The default is the best set."""
         path = open_path(self._doors, self._x, self._y, self._pool(0) if given is None else self._mask(given))
-        words = [self.names[self._x]] if path else []
-        for a, b in pairwise(path or ()):
-            arrow = "<->" if a >= len(self.names) else "->" if self._graph.parents[b] >> a & 1 else "<-"
-            words += [arrow, self.names[b]] if b < len(self.names) else []
-        return " ".join(words)
+        return path_words(self._graph, self.names, path)
 
     def _pool(self, held: int) -> int:
         ends = 1 << self._x | 1 << self._y

@@ -18,8 +18,8 @@ from tasp.analysis.effect.result import (
     Method,
     Pooled,
 )
+from tasp.evidence.choice import Regression
 from tasp.evidence.regression.borrowing import Difference, Joint
-from tasp.evidence.regression.choice import Regression
 from tasp.evidence.regression.fit import Fit, Model, Slope, Step, Unfit, over_datasets
 from tasp.evidence.regression.parts import Part, risk_ratios
 from tasp.study.names import listed

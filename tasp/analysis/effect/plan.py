@@ -113,7 +113,7 @@ def _by_diagram(study: Study, diagram: Diagram, x: str, y: str) -> Plan:
     if not diagram.has_path and not diagram.backwards:
         warnings.append(
             f"The diagram has no path from {x} to {y}, so it takes the effect for zero. "
-            f"The estimate is for the diagram with {x} -> {y} added."
+            f"The estimate is for the diagram with {x} --> {y} added."
         )
     cause = Assumed(study).cause
     if diagram.has_path and cause(x, y) == "never":
@@ -151,5 +151,5 @@ def _in_tiers(study: Study, plan: Plan, x: str, y: str, adjust: Sequence[str]) -
     if omitted := [v for v in plan.confounders if v not in adjust]:
         yield (
             f"Your set leaves out {_names(omitted)}, from before {x}, so a path such as "
-            f"{x} <- {omitted[0]} -> {y} may be open."
+            f"{x} <-- {omitted[0]} --> {y} may be open."
         )

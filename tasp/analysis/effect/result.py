@@ -138,6 +138,8 @@ class TotalEffect(Result):
     borrowed: Borrowed | None = None
     readings: tuple[Reading, ...] = ()
     hidden: Hidden | None = None
+    diagram_test: str = ""
+    """Whether the data contradict the diagram. If they do, it is a warning too."""
     firm: Holds = "undecided"
     """Whether x causes y, with no assumption beyond the study's own."""
     contradictions: tuple[Contradiction, ...] = ()
@@ -218,6 +220,7 @@ class TotalEffect(Result):
             "borrowed": borrowed and self._record(borrowed),
             "readings": [self._record(reading) for reading in self.readings],
             "hidden": hidden and _plain(hidden._asdict()) | {"contrast": self.contrasts[hidden.contrast]},
+            "diagram_test": self.diagram_test or None,
             "warnings": [*contradictions, *self.warnings],
         }
 

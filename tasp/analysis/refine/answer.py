@@ -48,8 +48,8 @@ def diagram_caveat(
     settings: Settings | None = None,
     *,
     adjusted: Iterable[str] = (),
-) -> str:
-    """Say whether the data contradict a diagram, and if so whether its sets for x on y survive every mend.
+) -> tuple[bool, str]:
+    """Tell whether a diagram needs a mend. Say why, and whether its sets for x on y survive every mend.
 
     `adjusted` is the set that an estimate used. It is tried first.
     It takes at most `CAVEAT_SECONDS`, and claims only what was proved by then.
@@ -63,16 +63,16 @@ def diagram_caveat(
             if result.adjustment or not result.needs_mending:
                 break
     if result.tests is None:
-        return "There was no time to test the diagram against the data: tasp refine does that."
+        return False, "There was no time to test the diagram against the data: tasp refine does that."
     tally = result.tally(diagram)
     if not result.needs_mending:
         tested = f" Of its {counted(tally.total(), 'absent arrow')}, {tally['untestable']} cannot be tested."
-        return f"{result.summary}{tested * bool(result.tests)} See tasp refine."
+        return False, f"{result.summary}{tested * bool(result.tests)} See tasp refine."
     largest = f" The largest is {result.contradictions[0]}." if result.contradictions else ""
     sets = (
         result.adjustment[0].summary if result.adjustment else "Its adjustment sets may not survive a mend."
     )
-    return f"{result.summary}{largest} {sets} See tasp refine for the mends."
+    return True, f"{result.summary}{largest} {sets} See tasp refine for the mends."
 
 
 def _untested(

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 
+from tasp.analysis.drawn import respelt
 from tasp.analysis.witness import option_of
 from tasp.errors import InputError, suggestion
 from tasp.exact.problem import believes
 from tasp.exact.verdicts import Option
 from tasp.graphs.bits import mask_of, members, reachable, union
-from tasp.graphs.edges import Edge
 from tasp.graphs.named import ADMG, MAG
 from tasp.study.files.raw_graph import RawGraph
 from tasp.study.knowledge import NO_HIDDEN_CAUSE
-from tasp.study.names import folded, known_as, listed
+from tasp.study.names import folded, listed
 from tasp.study.study import Study
 
 
@@ -57,33 +57,12 @@ class Diagram:
 
 def matched(raw: RawGraph, name: str, study: Study, notes: list[str]) -> Diagram:
     """Read a diagram's nodes as the study's variables, by name or by label. Say which are none."""
-    labels = {folded(label): variable for variable, label in study.labels.items()}
-
-    def spelt(node: str) -> str:
-        known = known_as(node, study.variables)
-        known = known if known in study.variables else labels.get(folded(node), node)
-        return node if known in raw.nodes else known
-
-    names = {node: spelt(node) for node in sorted(raw.nodes)}
-    if twins := [node for node in names if list(names.values()).count(names[node]) > 1]:
-        raise InputError(f"{raw.place} has {listed(twins)}, which spell one variable. Keep one spelling.")
     if circled := [edge for edge in raw.edges if "o" in edge.kind]:
         raise InputError(
             f"{raw.place} has the edge '{circled[0]}', whose direction is open. A diagram draws each edge "
             "as -> or <->. To try a choice, give one diagram for each."
         )
-    raw = replace(
-        raw,
-        kind="dag",
-        nodes=set(names.values()),
-        edges=[Edge(names[x], kind, names[y]) for x, kind, y in raw.edges],
-        latent={names[node] for node in raw.latent},
-        exposures={names[node] for node in raw.exposures},
-        outcomes={names[node] for node in raw.outcomes},
-        adjusted={names[node] for node in raw.adjusted},
-        positions={names[node]: at for node, at in raw.positions.items()},
-        bends={Edge(names[x], kind, names[y]).sorted(): at for (x, kind, y), at in raw.bends.items()},
-    )
+    raw = replace(respelt(raw, study), kind="dag")
     graph = raw.graph()
     assert isinstance(graph, ADMG)
     variables = tuple(v for v in study.variables if v in raw.nodes - raw.latent)

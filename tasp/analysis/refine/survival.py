@@ -6,9 +6,10 @@ may, if a hidden common cause in its place would give the same MAG.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 
+from tasp.analysis.drawn import as_dag, path_words
 from tasp.analysis.refine.changes import may_be_hidden
 from tasp.analysis.refine.closest import Closest
 from tasp.analysis.refine.diagram import Diagram
@@ -16,7 +17,7 @@ from tasp.budget import Budget
 from tasp.exact.engine import Feature, Trait
 from tasp.exact.sat.subsets import Subsets
 from tasp.graphs.adjustment import back_door_graph, biased, forbidden, open_path
-from tasp.graphs.bits import BitGraph, mask_of, members
+from tasp.graphs.bits import mask_of, members
 from tasp.graphs.named import ADMG
 from tasp.study.names import listed
 
@@ -90,11 +91,7 @@ class _Reading:
 
     def __init__(self, graph: ADMG, names: Sequence[str], x: str, y: str) -> None:
         self._names = [*names, *(node for node in graph.nodes if node not in names)]
-        at = [self._names.index(node) for node in graph.nodes]
-        hidden = list(graph._bits.bidirected_edges())
-        arrows = [(at[a], at[b]) for a, b in graph._bits.directed_edges()]
-        arrows += [(node, at[end]) for node, ends in enumerate(hidden, len(self._names)) for end in ends]
-        self._dag = BitGraph.of(len(self._names) + len(hidden), arrows)
+        self._dag = as_dag(graph, self._names)
         self._ends = names.index(x), names.index(y)
 
     def keep_valid(self, subsets: Subsets) -> None:
@@ -109,11 +106,8 @@ class _Reading:
             node = next(members(wrong & dag.ancestors[y] or wrong))
             role = "a mediator" if dag.ancestors[y] >> node & 1 else f"caused by {names[y]} or by a mediator"
             return f"{names[node]} is {role}"
-        words = [names[x]]
-        for a, b in pairwise(open_path(back_door_graph(dag, x, y), x, y, given) or ()):
-            arrow = "<->" if a >= len(names) else "-->" if dag.parents[b] >> a & 1 else "<--"
-            words += [arrow, names[b]] if b < len(names) else []
-        return f"the path {' '.join(words)} is open"
+        path = open_path(back_door_graph(dag, x, y), x, y, given)
+        return f"the path {path_words(dag, names, path)} is open"
 
 
 def survival_of(diagram: Diagram, closest: Closest, mends: Sequence[Diagram]) -> Survival:

@@ -20,7 +20,7 @@ from tasp.evidence.pooling import rubin
 from tasp.evidence.rows.scales import recoded, standardised, weights_of
 from tasp.study.datasets import ColumnType, RowSet
 
-_RIDGE = 1e-3
+RIDGE = 1e-3
 """Added to every variance, so that a variable which others determine still has some noise."""
 _FEW_GAPS = 0.15
 _AT_ONCE = 2048
@@ -55,7 +55,7 @@ def moments_of(dataset: RowSet, recoding: Recoding, most: int, budget: Budget) -
     own = np.array([name not in scored for name in names])
     mean, spread = scales.mean(axis=0)[:, places]
     mean = mean + spread * own * np.mean([fit.mean for fit in fits], axis=0)
-    spread = spread * np.where(own, np.mean([np.sqrt(fit.spread**2 - _RIDGE) for fit in fits], axis=0), 1)
+    spread = spread * np.where(own, np.mean([np.sqrt(fit.spread**2 - RIDGE) for fit in fits], axis=0), 1)
     units = [dataset.types[name] in (ColumnType.CONTINUOUS, ColumnType.BINARY) for name in names]
     return Moments(
         tuple(names),
@@ -101,7 +101,7 @@ class _Completed:
 def _completed(table: Any, weights: Any, groups: Sequence[tuple[Any, Any]], budget: Budget) -> _Completed:
     """Fit a normal distribution by the EM algorithm."""
     size, gaps = table.shape[1], np.isnan(table)
-    counts, ridge = gaps.sum(1), _RIDGE * np.eye(size)
+    counts, ridge = gaps.sum(1), RIDGE * np.eye(size)
     masses = [weights[rows].sum() for rows, _ in groups]
     used = np.concatenate([rows for rows, _ in groups])
     batches = [

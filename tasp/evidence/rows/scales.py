@@ -7,7 +7,7 @@ from tasp.evidence.moments import Contrasts, Recoding
 from tasp.evidence.rows.scores import normal_scores
 from tasp.study.datasets import ColumnType, RowSet
 
-_LEAST_LINEARITY = 0.9
+LEAST_LINEARITY = 0.9
 """Values that correlate less with their normal scores are ruled by a few rows."""
 _HELD_OUT = slice(2, None, 4)
 """The rows from which categories get their scores. In these, the scores would show a dependence by chance."""
@@ -38,7 +38,7 @@ def skewed(dataset: RowSet) -> tuple[str, ...]:
     for name, column in zip(dataset.variables, dataset.imputations[0].T, strict=True):
         if dataset.types[name] is ColumnType.CONTINUOUS:
             values, scores = (standardised(c, weights)[0] for c in (column, normal_scores(column, weights)))
-            if np.nansum(values * scores * weights) < _LEAST_LINEARITY * weights[~np.isnan(column)].sum():
+            if np.nansum(values * scores * weights) < LEAST_LINEARITY * weights[~np.isnan(column)].sum():
                 found.append(name)
     return tuple(found)
 

@@ -13,6 +13,7 @@ from tasp.study.datasets import ColumnType, RowSet
 
 if TYPE_CHECKING:
     from tasp.evidence.moments import Contrasts, Moments, Recoding, Regression, Slope
+    from tasp.evidence.regression.rows import RowRegression
 
 
 class Rows(Source, of=RowSet):
@@ -41,6 +42,11 @@ class Rows(Source, of=RowSet):
         from tasp.evidence.rows.slopes import slopes
 
         return slopes(self.dataset, regression)
+
+    def regression(self) -> "RowRegression":
+        from tasp.evidence.regression.rows import RowRegression
+
+        return RowRegression(self, self.dataset)
 
     @cached_property
     def skewed(self) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from tasp.study.study import name_of
 
 if TYPE_CHECKING:
     from tasp.evidence.moments import Contrasts, Moments, Recoding
+    from tasp.evidence.regression.sums import SumsRegression
     from tasp.evidence.sums.design import Design
 
 _LINEAR = ("auto", "fisherz", "mixed", "rank")
@@ -50,6 +51,11 @@ class Summaries(Source, of=SummarySet):
         from tasp.evidence.sums.moments import moments_of
 
         return moments_of(self._design, recoding, most, budget)
+
+    def regression(self) -> "SumsRegression":
+        from tasp.evidence.regression.sums import SumsRegression
+
+        return SumsRegression(self, self.dataset)
 
     @cached_property
     def skewed(self) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tasp.budget import Budget
 from tasp.evidence.associations import Associations, Fault, Floats, Integers, Scale
-from tasp.evidence.design import _as_chi_squared
+from tasp.evidence.design import as_chi_squared
 from tasp.evidence.question import Question
 from tasp.evidence.rows.linear import regress
 from tasp.evidence.source import View
@@ -129,7 +129,7 @@ class SumsTest:
             df, freedom = int(found.df[index]), min(freedom, 1e7)
             found.enter(
                 index,
-                _as_chi_squared(found.statistic[index] / factor / df, df, df * freedom, df),
+                as_chi_squared(found.statistic[index] / factor / df, df, df * freedom, df),
                 df,
                 found.sign[index],
                 found.rows[index] / factor,

@@ -8,8 +8,8 @@ import numpy as np
 from tasp.budget import Budget
 from tasp.evidence.associations import Floats, Integers
 from tasp.evidence.moments import Block, Contrasts, Moments, Recoding
-from tasp.evidence.rows.blocks import _RIDGE
-from tasp.evidence.rows.scales import _LEAST_LINEARITY
+from tasp.evidence.rows.blocks import RIDGE
+from tasp.evidence.rows.scales import LEAST_LINEARITY
 from tasp.evidence.sums.design import Design, Part
 from tasp.study.aggregates import Form, Term
 from tasp.study.datasets import ColumnType
@@ -55,7 +55,7 @@ def moments_of(design: Design, recoding: Recoding, most: int, budget: Budget) ->
     mean = whole[0, 1:]
     spread = np.sqrt(np.maximum(whole.diagonal()[1:] - mean**2, 1e-300))
     standardising = np.column_stack([-mean, np.eye(len(names))]) / spread[:, None]
-    extra = np.array([_RIDGE + noise.get(name, 0) for name in names])
+    extra = np.array([RIDGE + noise.get(name, 0) for name in names])
 
     def standardised(moments: Floats, at: Integers) -> Floats:
         turn, own = standardising[np.ix_(at[1:] - 1, at)], extra[at[1:] - 1]
@@ -155,9 +155,7 @@ def skewed(design: Design) -> Iterator[str]:
         if score and score.form is Form.SCORE:
             columns = np.array([design.number(name, scored=scored) for scored in (False, True)])
             covariances = _centred(columns, _total(design, [name]))
-            if value == score or covariances[0, 1] < _LEAST_LINEARITY * np.sqrt(
-                covariances.diagonal().prod()
-            ):
+            if value == score or covariances[0, 1] < LEAST_LINEARITY * np.sqrt(covariances.diagonal().prod()):
                 yield name
 
 

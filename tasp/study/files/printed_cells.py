@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tasp.errors import InputError
 from tasp.study.aggregates import Correlations
 from tasp.study.files.cells import MISSING, Decimal, number
-from tasp.study.files.sheets import GRIDS, _choose, _new_sheets, _old_sheets, as_format, format_of
+from tasp.study.files.sheets import GRIDS, as_format, format_of, sheet_rows
 from tasp.study.files.text import encoding_of, read_bytes
 from tasp.study.limits import MOST_TEXT_BYTES
 from tasp.study.names import folded, tidy
@@ -63,8 +63,7 @@ def cells_of(source: Correlations, notes: list[str]) -> tuple[list[list[str]], b
         rows, spaced = _from_text(path, source, notes)
     elif kind in GRIDS:
         with as_format(path, kind):
-            sheets = _new_sheets(path) if kind == "Excel" else _old_sheets(path)
-            rows = [list(row) for row in sheets[_choose(path, sheets, source.sheet, notes)].rows]
+            rows = [list(row) for row in sheet_rows(path, kind, source.sheet, notes)]
     else:
         raise InputError(
             f"{path} is in the {kind} format. Save the table of correlations as CSV or in Excel."

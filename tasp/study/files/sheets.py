@@ -95,10 +95,15 @@ def read_grid(
         raise InputError(f"{path} is in the {name} format. Save this table as CSV or in Excel.")
     if name == "text":
         return text_grid(path, notes, encoding=encoding, delimiter=delimiter, header=header)
-    with as_format(path, name):
-        sheets = _new_sheets(path) if name == "Excel" else _old_sheets(path)
-        chosen = sheets[_choose(path, sheets, sheet, notes)]
-    return grid_of(_numbered(chosen.rows, path, name), str(path), 0, notes, header)
+    rows = sheet_rows(path, name, sheet, notes)
+    return grid_of(_numbered(rows, path, name), str(path), 0, notes, header)
+
+
+def sheet_rows(path: Path, format: str, sheet: str | int | None, notes: list[str]) -> Iterable[Iterable[Any]]:
+    """Return the cells of the sheet that is asked for. They are read lazily, so use `as_format`."""
+    with as_format(path, format):
+        sheets = _new_sheets(path) if format == "Excel" else _old_sheets(path)
+        return sheets[_choose(path, sheets, sheet, notes)].rows
 
 
 class _Sheet(NamedTuple):

@@ -6,12 +6,9 @@ from typing import NamedTuple, Protocol
 from tasp.errors import InputError, suggestion
 from tasp.evidence.regression.fit import Fit, Measure, Model
 from tasp.evidence.regression.parts import Part
-from tasp.evidence.regression.rows import RowRegression
-from tasp.evidence.regression.sums import SumsRegression
 from tasp.evidence.source import Column, Source
 from tasp.evidence.sources import sources_of
-from tasp.study.aggregates import SummarySet
-from tasp.study.datasets import ColumnType, RowSet
+from tasp.study.datasets import ColumnType
 from tasp.study.names import folded, known_as
 from tasp.study.study import Study
 
@@ -47,13 +44,6 @@ class Choice(NamedTuple):
     obstacle: str
 
 
-def _regression(source: Source) -> Regression:
-    if isinstance(dataset := source.dataset, RowSet):
-        return RowRegression(source, dataset)
-    assert isinstance(dataset, SummarySet), "whatever measures has rows or their sums"
-    return SumsRegression(source, dataset)
-
-
 def _reference(x: str, column: Column, levels: Sequence[str], named: str | None) -> str:
     if named is None:
         unordered = column.type == ColumnType.CATEGORICAL
@@ -66,7 +56,7 @@ def _reference(x: str, column: Column, levels: Sequence[str], named: str | None)
 def choose(study: Study, x: str, y: str, reference: str | None = None) -> Choice:
     """The other levels of x are set against `reference`, or else against the natural one."""
     sources = [source for source in sources_of(study) if source.measures]
-    regressions = list(map(_regression, sources))
+    regressions: list[Regression] = [source.regression() for source in sources]
     both = [own for own in regressions if {x, y} <= {*own.source.variables}]
     columns = {name: column for source in sources for name, column in source.columns.items() if column.levels}
     levels = {name: column.contrast or column.levels for name, column in columns.items()}
