@@ -114,4 +114,5 @@ def table_of(result: TotalEffect) -> Table:
                 }
             )
     header = [key for key in rows[0] if any(row[key] for row in rows)]
-    return Table(words.title, header, [[row[key] for key in header] for row in rows], paragraphs_of(result))
+    cells = [[row[key] for key in header] for row in rows]
+    return Table(words.title, header, cells, paragraphs_of(result), notes_apart=True)

@@ -61,6 +61,11 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     notes: Sequence[str]
+    notes_apart: bool = False
+
+    @property
+    def paragraphs(self) -> Sequence[str]:
+        return self.notes if self.notes_apart else [" ".join(self.notes)]
 
 
 def tables_of(subject: Subject) -> Mapping[str, Callable[[], Table]]:

@@ -54,7 +54,8 @@ def markdown(tables: Sequence[Table]) -> bytes:
         widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
         cells.insert(1, ["-" * width for width in widths])
         lines = "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in cells)
-        parts.append(f"**Table S{number}. {table.title}.**\n\n{lines}\n{text(' '.join(table.notes))}\n")
+        notes = "".join(f"\n{text(paragraph)}\n" for paragraph in table.paragraphs)
+        parts.append(f"**Table S{number}. {table.title}.**\n\n{lines}{notes}")
     return "\n".join(parts).encode()
 
 
@@ -77,7 +78,8 @@ def latex(tables: Sequence[Table]) -> bytes:
             r"\bottomrule \endfoot",
             *rows,
             r"\end{longtable}",
-            rf"\noindent {tex.text(' '.join(table.notes))}\par\endgroup\bigskip",
+            *(rf"\noindent {tex.text(paragraph)}\par\smallskip" for paragraph in table.paragraphs),
+            r"\endgroup\bigskip",
         ]
     usage = r"% For \input. The preamble needs \usepackage{array,booktabs,longtable}."
     return "\n".join([usage, *tex.definitions("".join(lines)), *lines, ""]).encode()
@@ -114,7 +116,7 @@ def word(tables: Sequence[Table]) -> bytes:
             row(table.header, widths, head=True),
             *(row(cells, widths) for cells in table.rows),
             "</w:tbl>",
-            paragraph(" ".join(table.notes), points=8, style='<w:spacing w:before="120"/>'),
+            *(paragraph(text, points=8, style='<w:spacing w:before="120"/>') for text in table.paragraphs),
         ]
     margins = " ".join(f'w:{side}="1133"' for side in ("top", "right", "bottom", "left"))
     margins += ' w:header="567" w:footer="567" w:gutter="0"'

@@ -165,7 +165,7 @@ def test_a_diagram_against_the_tiers_is_followed_with_a_warning(rng):
     assert result.datasets[0].adjusted_for == ("a", "b") and told(result, "The tiers put b after x")
 
 
-DIAGRAM = "dag { x [exposure] ; y [outcome] ; { a b } -> { x y } ; x -> m -> y ; x -> y ; %s }"
+DIAGRAM = "dag { x [exposure] ; y [outcome] ; { a -> b } -> { x y } ; x -> m -> y ; x -> y ; %s }"
 
 
 def test_a_diagram_needs_no_tiers_and_gives_its_marks(rng):
@@ -185,7 +185,7 @@ def test_a_diagram_needs_no_tiers_and_gives_its_marks(rng):
         (None, {}, "x is in no tier"),
         (None, {"diagram": "y -> x"}, "in the diagram y causes x"),
         (None, {"diagram": DIAGRAM % "x <-> y"}, "blocks the path x <-> y"),
-        (None, {"diagram": DIAGRAM % "a [latent]"}, "blocks the path x <- a -> y"),
+        (None, {"diagram": DIAGRAM % "a [latent]"}, "blocks the path x <-- a --> y"),
         (None, {"diagram": DIAGRAM % "u -> { x y }"}, "no variable called u"),
     ],
 )
