@@ -269,7 +269,9 @@ def _sets(result: Adjustment) -> Table:
     ]
     zero = f"A firm set is valid {if_truly_zero()}." * bool(result.grade and True in result.firm)
     header = ("Exposure", "Outcome", "Adjust for", "Measured in", "Firm")
-    return Table("Adjustment sets", header, rows, _own_notes(result, zero, *result.selection))
+    return Table(
+        "Adjustment sets", header, rows, _own_notes(result, zero, result.about_trials, *result.selection)
+    )
 
 
 def _designs(result: Plan) -> Table:

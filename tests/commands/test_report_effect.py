@@ -67,7 +67,9 @@ def test_the_section_and_the_panel_have_the_effect_and_it_can_be_saved(opened, r
 
     shown = pick(page, report, "death", "drug")
     assert words.answers[0] in shown and "tasp effect" not in shown
-    assert all(text in shown for text in ("randomised in rct", "95% CI", "hazard ratio = "))
+    assert all(
+        text in shown for text in ("randomised in rct", "needs no adjustment", "95% CI", "hazard ratio = ")
+    )
     assert "tasp effect STUDY age bp" in pick(page, report, "bp", "age")
 
 

@@ -70,7 +70,7 @@ def test_what_is_firm_leads_and_a_suggestion_fills_only_what_is_open(opened, gra
     assert "direction assumed" in page.locator("#firm tr", has_text="lot causes middle").first.inner_text()
     assert "dose --> faint" in page.inner_text("#suggested") and "middle" not in page.inner_text("#suggested")
     cell(page, graded, "lot", "faint").click()
-    assert re.search(f"firm\\s+lot does not cause faint\\s+.*{ZERO}", page.inner_text("#details"))
+    assert re.search(f"firm\\s+lot does not cause faint\\s+.*{re.escape(ZERO)}", page.inner_text("#details"))
     assert "r = " in page.inner_text("#details details[open]")
     page.evaluate(UNFOLD)
     assert "certain" not in page.inner_text("body").lower()

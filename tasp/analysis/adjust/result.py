@@ -73,6 +73,14 @@ class Adjustment(Result):
         ]
 
     @property
+    def about_trials(self) -> str:
+        """Sentences that set the trials of x apart, if there are any and they need less than the rest."""
+        return (
+            f"In {', '.join(self.trials)}, {self.x} was set at random and needs no adjustment. "
+            "The rest of this answer is about data in which it was not."
+        ) * bool(self.trials and self.sets != ((),))
+
+    @property
     def summary(self) -> str:
         """The answer in a sentence."""
         effect = f"the effect of {self.x} on {self.y}"

@@ -18,6 +18,7 @@ from tasp.evidence.sources import sources_of
 from tasp.exact.verdicts import Option, Pair
 from tasp.numerals import percent
 from tasp.output import effects
+from tasp.output.methods import labelled
 from tasp.output.report.effect import in_brief
 from tasp.output.report.pairs import Pairs, disagreements, verb
 from tasp.output.report.sources import measurement
@@ -142,9 +143,9 @@ def _verdict(
 
 
 def _adjustment(found: Adjustment, words: Words) -> dict[str, Any]:
-    sets = tuple(map(words.names, found.sets))
+    sets, trials = tuple(map(words.names, found.sets)), labelled(found.study, found.about_trials, [found.x])
     return {
-        "summary": replace(found, x=X, y=Y, sets=sets).summary,
+        "summary": f"{trials} {replace(found, x=X, y=Y, sets=sets).summary}".strip(),
         "sets": [
             [", ".join(given) or "nothing", f"measured in {', '.join(datasets) or 'no dataset that serves'}"]
             for given, datasets in zip(sets, found.datasets, strict=True)

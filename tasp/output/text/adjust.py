@@ -23,11 +23,8 @@ def show(page: Page, result: Adjustment) -> None:
     page.heading(result.summary)
     if result.causes != "undecided":
         page.text(_whether_it_causes(result))
-    if result.trials and result.sets != ((),):
-        page.text(
-            f"In {', '.join(result.trials)}, {result.x} was set at random and needs no adjustment. "
-            "The rest of this answer is about data in which it was not."
-        )
+    if result.about_trials:
+        page.text(result.about_trials)
     if result.sets:
         _show_sets(page, result)
     elif result.witness:
