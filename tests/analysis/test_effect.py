@@ -156,7 +156,7 @@ def test_an_own_set_is_checked_against_the_tiers(rng):
 def test_in_a_trial_a_set_can_hold_a_mediator_but_leaves_no_path_open(rng):
     study = Study(Data(mediated(rng, 200), randomised=["x"]), tiers="a,b < x < m < y")
     for options in ({}, {"diagram": DIAGRAM % ""}):
-        (warning,) = effect(study, adjust=["m"], **options).warnings
+        (warning,) = (w for w in effect(study, adjust=["m"], **options).warnings if "our set" in w)
         assert "mediator" in warning and "open" not in warning
 
 

@@ -4,12 +4,12 @@ import io
 import shutil
 import subprocess
 import zipfile
-from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
 
 from tasp.output import tex
+from tasp.output.tables import Table
 from tasp.output.typeset import latex, word
 
 needs_latex = pytest.mark.skipif(
@@ -18,9 +18,7 @@ needs_latex = pytest.mark.skipif(
 
 
 def tables(*labels):
-    return [
-        SimpleNamespace(title="CO₂ & 5%", header=("Name",), rows=[(label,) for label in labels], notes=())
-    ]
+    return [Table(title="CO₂ & 5%", header=("Name",), rows=[(label,) for label in labels], notes=())]
 
 
 def printed(folder, *labels):
