@@ -75,6 +75,7 @@ def report(
     By default there is one, the study with no tiers; `whatif=()` asks for none. The search for reasons
     goes on for up to `reasons_time` seconds; by default it skips hard proofs and stops after 8.
     The suggested answer is cut short after `suggestion_time` seconds, as is its part of the scenarios.
+    The status is then that of the firm answer.
     The page has the result of `tasp.effect` for each pair of an exposure and an outcome in `effect`, and with
     `estimate` that of `tasp.estimate`. The other options are those of `solve`.
 
@@ -150,8 +151,10 @@ def report(
     every = (scenarios.baseline, *scenarios.scenarios) if scenarios else ()
     unfinished = [_UNFINISHED] * any(scenario.status is Status.PARTIAL for scenario in every)
     doubts = [note for note in weighed.notes if note not in answer.notes] if weighed else []
+    only_bounded = suggestion_time is not None and grades.suggestion_cut_short and not budget.spent
+    status = grades.lead.status if only_bounded else answer.status
     result = Report(
-        status=Status.PARTIAL if cut_short and answer.status is Status.COMPLETE else answer.status,
+        status=Status.PARTIAL if cut_short and status is Status.COMPLETE else status,
         study=study,
         notes=(*answer.notes, *unfinished, *notes_on(reasons), *doubts),
         title=title or "Causal structure of the study",

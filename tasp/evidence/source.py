@@ -71,6 +71,8 @@ class Source:
     """Whether it gives associations and moments."""
     fallible = False
     """Whether what it says may be given up in a conflict."""
+    linear = False
+    """Whether all its tests are linear, whatever the types of the variables."""
     rows = 0
     fixed: tuple[str, ...] = ()
     """The study's variables that have one value here. Whatever it shows holds given these."""

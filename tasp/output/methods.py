@@ -18,6 +18,7 @@ _TESTS = {
     "g2": "G²",
     "rank": "on normal scores",
 }
+_LINEAR = "linear (Fisher's z or Wilks)"
 _MOST_NAMED = 12
 
 
@@ -55,12 +56,8 @@ def methods(study: Study, *, tiers: bool = True, warn: bool = True) -> Iterator[
     yield from contradicted(study) if warn else ()
     yield f"Evidence: {listed(f'{s.name} ({s.extent})' for s in sources_of(study))}."
     if measuring(study):
-        name = name_of(study.test)
         cap = "" if study.max_given is None else f", given at most {counted(study.max_given, 'variable')}"
-        tests = _TESTS.get(name, name) + ", and for a time to an event Cox's robust score" * bool(
-            events_of(study)
-        )
-        yield f"Tests: {tests}, at level {study.alpha:g}{cap}."
+        yield f"Tests: {_tests(study)}, at level {study.alpha:g}{cap}."
     elif is_fallible(study):
         yield f"A p-value above {study.alpha:g} counts as independence."
     if tiers:
@@ -71,6 +68,14 @@ def methods(study: Study, *, tiers: bool = True, warn: bool = True) -> Iterator[
         ]
         yield f"Tiers, assumed: {' < '.join(names)}." if names else "No tiers."
     yield _knowledge(study)
+
+
+def _tests(study: Study) -> str:
+    name, linear = name_of(study.test), [source.linear for source in measuring(study)]
+    tests = _TESTS.get(name, name)
+    if name in ("auto", "mixed") and any(linear):
+        tests = _LINEAR if all(linear) else f"{tests}, and where there are no rows {_LINEAR}"
+    return tests + ", and for a time to an event Cox's robust score" * bool(events_of(study))
 
 
 def _knowledge(study: Study) -> str:

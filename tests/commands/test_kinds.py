@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tasp import Study
+from tasp.output.methods import methods
 from tests import command_line
 
 TIERS = '[tiers]\none = ["age", "sex"]\ntwo = ["x"]\nthree = ["y"]\n'
@@ -82,3 +84,10 @@ def test_an_event_with_no_time_in_a_table_is_refused():
     )
     outcome = command_line.tasp("solve", "S.toml")
     assert outcome.status == 2 and "a time to an event in 'd', but has no time in 'r'" in outcome.err
+
+
+@pytest.mark.parametrize(("kind", "linear"), [("trial", False), ("correlations", True)])
+def test_the_caption_names_the_tests_that_were_made(kind, linear):
+    Path("S.toml").write_text(TIERS + STUDIES[kind][0])
+    caption = " ".join(methods(Study.load("S.toml")))
+    assert ("Tests: linear" in caption, "logistic" in caption) == (linear, not linear)

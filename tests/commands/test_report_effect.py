@@ -96,7 +96,7 @@ def test_a_suggestion_that_does_not_end_is_cut_short(monkeypatch):
 
     monkeypatch.setattr(both, "consensus_of", endless)
     report = tasp.report(measured(), suggestion_time=0.2, reasons_time=0, jobs=1)
-    assert (report.status, report.consensus.firm.status) == (Status.PARTIAL, Status.COMPLETE)
+    assert (report.status, report.consensus.status) == (Status.COMPLETE, Status.PARTIAL)
     assert "Show the suggestion (cut short)" in report.html and "cut short" in str(report)
 
 

@@ -22,7 +22,7 @@ _LINEAR = ("auto", "fisherz", "mixed", "rank")
 
 class Summaries(Source, of=SummarySet):
     holds = "a summary"
-    measures = fallible = True
+    measures = fallible = linear = True
     dataset: SummarySet
 
     def __init__(self, dataset: SummarySet) -> None:
