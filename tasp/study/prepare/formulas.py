@@ -167,9 +167,8 @@ class Formula:
             if column and atom is not None and (isinstance(atom, str) or column.texts is not None):
                 rows = column.holding(atom)
                 if not rows.any():
-                    raise self.error(
-                        f"{column.name!r} is never {brief(atom)}. It holds {listed(column.shown)}"
-                    )
+                    held = listed(column.shown) or "no value"
+                    raise self.error(f"{column.name!r} is never {brief(atom)}. It holds {held}")
                 return _Value(np.where(np.isnan(column.values), np.nan, rows), np.asarray(False))
         return _applied(np.equal, self._value(left), self._value(right))
 
