@@ -6,6 +6,8 @@ import shlex
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 import typer
 
@@ -83,6 +85,40 @@ def test_every_listed_member_exists():
         known = {*dir(kind), *(field for base in kind.__mro__ for field in inspect.get_annotations(base))}
         known |= {*inspect.signature(kind).parameters, "tiers"}
         assert set(re.findall(r"`(\w+)`", members)) <= known, name
+
+
+def keys_in(value):
+    if isinstance(value, dict):
+        return set(value) | keys_in(list(value.values()))
+    return {key for own in value for key in keys_in(own)} if isinstance(value, list) else set()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "solve --bootstrap 2 --jobs 1",
+        "effect x y",
+        "refine 'dag { a -> x -> m -> y; x [exposure]; y [outcome] }' 'dag { a -> y; x -> m }'",
+        "explain 'm causes y'",
+        "whatif --move m --jobs 1",
+        "adjust m y",
+        "plan 'a causes x' --firm",
+        "summarise -o summaries",
+        "pags",
+    ],
+)
+def test_every_json_key_is_listed(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    a, u, v, w = np.random.default_rng(0).normal(size=(4, 2000))
+    x = 1 * (a + u > 0)
+    pd.DataFrame({"a": a, "x": x, "m": x + v, "y": a + x + v + w}).to_csv("rows.csv", index=False)
+    command, *rest = shlex.split(line)
+    tiers = "--baseline" if command == "whatif" else "--tiers"
+    document = command_line.tasp(command, "rows.csv", *rest, tiers, "a < x < m < y", "--json").json
+    assert keys_in(document) <= set(
+        re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", read("docs/json.md"))))
+    )
 
 
 def test_the_python_examples_give_what_their_comments_say(monkeypatch):
