@@ -17,7 +17,7 @@ from tasp.study.study import Study
 from tasp.study.tiers import Tiers
 
 _BLOCKS_OF_A_DATASET = 6
-BLUR = 0.1
+BLUR = 0.05
 """Added to each variance, in the data and the model alike, so that near copies do not rule the fit."""
 _MISFIT_PER_VARIABLE, _MOST_ASSUMED_MISFIT = 0.0015, 0.03
 """No model is exact, and a larger one has more ways to be wrong. So some misfit is always allowed for."""

@@ -23,10 +23,10 @@ class Edges:
 
 @dataclass(frozen=True)
 class Prior:
-    direct: Edges = Edges((5, 0.7, 1.2, 0.1), (0.13, 0.4, 1.0))
-    confounding: Edges = Edges((25, 0.7, 1.5, 0.1), (0.04, 0.22, 0.4))
+    direct: Edges = Edges((4, 0.2, 1.2, 0.1), (0.16, 0.42, 1.0))
+    confounding: Edges = Edges((35, 0.7, 1.5, 0.1), (0.04, 0.24, 0.4))
     """Covariances of two noises."""
-    loadings: Edges = Edges((1, 0.02, 0.2, 0.05), (0.15, 0.5, 0.7))
+    loadings: Edges = Edges((1, 0.02, 0.15, 0.04), (0.15, 0.5, 0.7))
     """Each hidden cause has shares of its own, so that it may act on many variables or on none."""
     most_hidden: int = 3
 

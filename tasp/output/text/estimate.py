@@ -62,7 +62,7 @@ def _show_pair(page: Page, result: Estimate, effect: Effect) -> None:
         page.text(f"The probability that {effect.x} causes {effect.y} is {effects.probability(effect)}.")
     scale = effects.in_outcomes_unit(result, effect) or effects.in_deviations(effect)
     page.text(
-        f"The probability of an effect that matters is {effects.share(effect.matters)}. That is at least "
+        f"The probability of an effect that matters is {effects.share(effect.matters)}. It matters from "
         f"{float(f'{effect.least_that_matters * scale.factor:.2g}'):g} {scale.unit} {scale.step}, either way."
     )
     if effects.apart(result)(effect):
