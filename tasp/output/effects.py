@@ -140,15 +140,16 @@ def rows(
 
 
 def footnotes(estimate: Estimate, listed: Sequence[Effect]) -> list[str]:
-    """Return what explains the marks in `rows`."""
-    return [APART] * any(map(apart(estimate), listed)) + [IDENTIFIED] * any(e.identified for e in listed)
+    """Return what explains the stars in `rows`. The daggers are among the `caveats`."""
+    return [APART] * any(map(apart(estimate), listed))
 
 
 def caveats(estimate: Estimate) -> list[str]:
     """Return the sentences that must go wherever the numbers do, the gravest first."""
     assert estimate.diagnostics is not None
     stopped = ["The run was stopped early."] * (estimate.status is Status.PARTIAL)
-    return [*warnings(estimate), ASSUMPTIONS, MATTERS, *stopped, agreement(estimate.diagnostics)]
+    marked = [IDENTIFIED] * any(effect.identified for effect in chosen(estimate))
+    return [*warnings(estimate), *marked, ASSUMPTIONS, MATTERS, *stopped, agreement(estimate.diagnostics)]
 
 
 def warnings(estimate: Estimate) -> list[str]:

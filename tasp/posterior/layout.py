@@ -19,7 +19,7 @@ definite, times the normal likelihood of each block of rows on its own variables
 The records have fixed sizes, so that the kernel is compiled once. Only the pages that are used take memory.
 """
 
-from typing import Annotated, Any, TypeAlias, get_type_hints
+from typing import Annotated, Any, TypeAlias, get_args, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -160,7 +160,7 @@ class Rest:
 
 
 class Fit:
-    """A normal approximation to the posterior of an equation's weights, which serves only to propose them."""
+    """Room for the proposals: above all, a normal approximation to the posterior of an equation's weights."""
 
     kept: Annotated[Reals, MOST_TERMS]
     """The equation's own weights, while others are tried."""
@@ -183,10 +183,12 @@ class Fit:
     """These two are of the weights, given the grades that have been chosen so far."""
     dropping: Annotated[Reals, MOST_TERMS]
     picked: Annotated[Whole, MOST_TERMS]
-    """These two go by term: see `choice.py`."""
     unchosen: int
+    """These three go by term: see `choice.py`."""
     chance: Annotated[Reals, GRADES]
+    """Of each grade, for the one edge at hand."""
     counts: Annotated[Reals, KINDS, GRADES]
+    """The edges of each kind and grade."""
     noise_information: float
     variance: float
     """Noise and doubt together, averaged over the blocks."""
@@ -199,5 +201,8 @@ def records(kind: type, count: int) -> Any:
         if hint in (int, float):
             fields.append((name, "i8" if hint is int else "f8"))
         else:
-            fields.append((name, hint.__origin__.__args__[-1].__args__[0], hint.__metadata__))
+            number, *shape = get_args(hint)
+            while get_args(number):
+                number = get_args(number)[-1]
+            fields.append((name, number, tuple(shape)))
     return np.zeros(count, np.dtype(fields, align=True)).view(np.recarray)

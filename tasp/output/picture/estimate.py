@@ -14,4 +14,7 @@ def estimate_plate(estimate: Estimate) -> Plate:
     """The estimate must hold draws. A picture travels alone, so it carries its title and its caveats."""
     plate = forest(estimate) if estimate.exposure or estimate.outcome else heat_map(estimate)
     drawing = below(heading(plate.title, max(plate.drawing.width, 400)), plate.drawing, gap=10)
-    return replace(plate, drawing=drawing, caption=[*plate.caption, " ".join(effects.caveats(estimate))])
+    warnings = effects.warnings(estimate)
+    elsewhere = warnings + [effects.IDENTIFIED] * (not (estimate.exposure or estimate.outcome))
+    others = " ".join(words for words in effects.caveats(estimate) if words not in elsewhere)
+    return replace(plate, drawing=drawing, caption=[*warnings, *plate.caption, others])

@@ -48,7 +48,8 @@ def _show_table(page: Page, result: Estimate, listed: Sequence[Effect]) -> None:
         page.text("The tiers and the knowledge rule them all out.")
         return
     page.table(effects.rows(result, listed, labelled=False), header=effects.HEADER, align="<<<<")
-    for note in [*effects.footnotes(result, listed), effects.MATTERS]:
+    marked = [effects.IDENTIFIED] * any(effect.identified for effect in listed)
+    for note in [*effects.footnotes(result, listed), *marked, effects.MATTERS]:
         page.text(note, style="dim")
 
 
