@@ -99,12 +99,12 @@ def in_outcomes_unit(estimate: Estimate, effect: Effect) -> Scale | None:
         step = (
             f"for {effect.x_level} against {effect.x_reference}"
             if named
-            else f"with {effect.x} against without"
+            else f"with {label(estimate.study, effect.x)} against without"
         )
         return Scale(effect.to_units * times, unit, step)
     count, own = 10.0 ** round(math.log10(cause.size)), _unit(estimate, effect.x)
     step = f"per {count:g} {own or 'units'}" if own or count != 1 else "per unit"
-    return Scale(effect.to_units * times * count, unit, f"{step} of {effect.x}")
+    return Scale(effect.to_units * times * count, unit, step)
 
 
 def _named(level: str | None) -> bool:

@@ -147,9 +147,7 @@ def test_only_estimate_needs_numba_and_it_says_how_to_get_it(study_file):
 
 def test_the_text_is_in_the_users_units(found):
     effect = replace(found.effect("dose", "level"), to_units=3.0)
-    assert (
-        effects.size(found, effect, Interval(0.5, -0.0001, 1)) == "1.50 (0.00 to 3.00) units per unit of dose"
-    )
+    assert effects.size(found, effect, Interval(0.5, -0.0001, 1)) == "1.50 (0.00 to 3.00) units per unit"
     assert effects.size(found, replace(effect, to_units=None), Interval(0.5, 0, 1)).endswith("units per SD")
     text = str(found)
     assert "response *" in text and "certain" not in text.lower()

@@ -47,7 +47,8 @@ def _show_table(page: Page, result: Estimate, listed: Sequence[Effect]) -> None:
     if not listed:
         page.text("The tiers and the knowledge rule them all out.")
         return
-    page.table(effects.rows(result, listed, labelled=False), header=effects.HEADER, align="<<<<")
+    header = (*effects.HEADER[:2], "prob. (matters)", effects.HEADER[3])
+    page.table(effects.rows(result, listed, labelled=False), header=header)
     marked = [effects.IDENTIFIED] * any(effect.identified for effect in listed)
     for note in [*effects.footnotes(result, listed), *marked, effects.MATTERS]:
         page.text(note, style="dim")
