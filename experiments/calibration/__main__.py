@@ -32,7 +32,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, help=", ".join(parts))
     parser.add_argument("--trials", type=int, default=200, help="of each kind")
-    parser.add_argument("--worlds", type=int, default=20, help="of each family")
+    parser.add_argument("--worlds", type=int, default=10, help="of each family")
     options = parser.parse_args()
     if "trials" in options.parts:
         table = {kind: trials.compared(kind, range(1000, 1000 + options.trials)) for kind in trials.KINDS}
