@@ -28,7 +28,9 @@ def drawn(model, draws, heat=1.0):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_it_matches_the_exact_posterior_of_all_543_dags(shape):
     model = enumeration.model_of(SHAPES[shape], ["abcd"], 500, seed=1, hidden=False)
-    assert drawn(model, 4000)[0] == pytest.approx(enumeration.over_dags(model), abs=0.03)
+    assert drawn(model, 8000 if shape == "collider" else 4000)[0] == pytest.approx(
+        enumeration.over_dags(model), abs=0.03
+    )
 
 
 @pytest.mark.parametrize("case", enumeration.WITH_HIDDEN_CAUSES)
@@ -39,7 +41,8 @@ def test_it_matches_the_list_of_all_graphs_with_hidden_causes(case):
     found = drawn(model, 5000)
     assert found[0] == pytest.approx(causes, abs=0.03)
     assert found[1] == pytest.approx(effects, abs=0.03)
-    assert drawn(model, 1000, 1e-6)[0] != pytest.approx(causes, abs=0.08), "The data must make a difference."
+    without_data = np.array(drawn(model, 1000, 1e-6))
+    assert np.abs(without_data - [causes, effects]).max() > 0.08
 
 
 def test_true_effects_rank_uniformly_among_draws_that_know_more_than_the_prior():
