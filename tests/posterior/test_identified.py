@@ -139,6 +139,18 @@ def test_the_lower_code_is_the_reference_and_every_output_names_the_contrast(lab
     assert "Change in Pressure (mmHg)" in picture and re.search(r">-5<", picture)
 
 
+@pytest.mark.parametrize("levels", [("treated", "kept"), ("kept", "treated")])
+def test_a_factors_first_level_is_the_reference_also_in_a_summary(levels):
+    x = np.arange(200) % 2
+    y = np.random.default_rng(0).normal(size=200) + 3 * x
+    rows = tasp.Study({"d": pd.DataFrame({"x": pd.Categorical.from_codes(x, levels), "y": y})}, tiers="x < y")
+    tasp.summarise(rows, "site")
+    for study in (rows, tasp.Study({"d": tasp.Summary("site/d.json")}, tiers="x < y")):
+        found = tasp.effect(study, "x", "y")
+        assert found.contrast == f"{levels[1]} vs {levels[0]}"
+        assert found.effect.estimate == pytest.approx(3, abs=0.5)
+
+
 def test_the_reference_changes_no_level_and_no_key(labelled):
     (dataset,) = tasp.Study([labelled("placebo", "drug")]).datasets
     assert dataset.levels == {"x": ("drug", "placebo")}

@@ -31,7 +31,7 @@ from tasp.study.aggregates import (
     SummarySet,
     Term,
 )
-from tasp.study.datasets import ColumnType, RowSet
+from tasp.study.datasets import ColumnType, ReferenceLast, RowSet
 from tasp.study.events import EventSet
 from tasp.study.names import listed
 
@@ -114,6 +114,8 @@ def _summary(
     terms = {name: dict(_terms(dataset, name, variable)) for name, variable in variables.items()}
     used, weights = np.concatenate([rows for rows, _ in groups]), weights_of(dataset)
     levels = {name: tuple(t.category for t in terms[name]) for name, v in variables.items() if v.discrete}
+    for name in levels:  # The file lists a binary variable's reference first.
+        levels[name] = levels[name][:: -1 if isinstance(dataset.levels[name], ReferenceLast) else 1]
     effects = {}
     if len(dataset.imputations) > 1 or dataset.weights is not None or dataset.clusters is not None:
         tested = {name: _tested(own) for name, own in terms.items()}

@@ -104,7 +104,7 @@ def _column(name: str, column: RObject) -> RawColumn:
         texts = np.array(["", *levels], TEXT)[np.nan_to_num(cells).astype(np.intp)]
         if "ordered" in classes:
             return RawColumn(name, texts, hint=ColumnType.ORDINAL, order=tuple(map(tidy, levels)))
-        return RawColumn(name, texts, hint=ColumnType.CATEGORICAL)
+        return RawColumn(name, texts, hint=ColumnType.CATEGORICAL, factor=tuple(map(tidy, levels)))
     if cells.dtype != TEXT and (unit := next(filter(None, map(_SECONDS.get, classes)), None)):
         known = np.isfinite(cells)
         times = (np.where(known, cells, 0) * unit).astype("datetime64[s]")

@@ -25,6 +25,8 @@ class RawColumn:
     """The type that the file gives it."""
     order: tuple[str, ...] = ()
     """The order that the file gives its categories."""
+    factor: tuple[str, ...] = ()
+    """The levels of an unordered factor, of which the first is the reference."""
 
 
 @dataclass(frozen=True)

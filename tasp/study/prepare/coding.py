@@ -197,7 +197,7 @@ def _orders_in_files(
     columns: Mapping[str, Column], shown: Mapping[str, list[str]], keys: list[str]
 ) -> set[tuple[str, ...]]:
     """Return each order of all the levels that a factor or the codes of labels give."""
-    given = (c.order or (shown[d] if c.texts is None else ()) for d, c in columns.items())
+    given = (c.order or c.factor or (shown[d] if c.texts is None else ()) for d, c in columns.items())
     orders = (tuple(key for key in map(folded, order) if key in keys) for order in given)
     return {order for order in orders if len(order) == len(keys)}
 

@@ -93,7 +93,7 @@ class ColumnReader:
                     f"{self.table.place}: the `labels` of {raw.name!r} leave out {listed(bare)}. "
                     "Name every code, or declare the others in `missing`."
                 )
-        return replace(column, hint=raw.hint, order=raw.order, declared=declared)
+        return replace(column, hint=raw.hint, order=raw.order, factor=raw.factor, declared=declared)
 
     def _without_codes(self, column: Column, codes: set[str]) -> Column:
         """Make the numbers missing that `codes` names, by value or by label, and refuse infinite ones."""

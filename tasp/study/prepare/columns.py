@@ -28,6 +28,8 @@ class Column:
     hint: ColumnType | None = None
     declared: ColumnType | None = None
     order: tuple[str, ...] = ()
+    factor: tuple[str, ...] = ()
+    """The levels of an unordered factor, of which the first is the reference."""
     times: NDArray[np.float64] | None = None
     """For an event, the time at which it came (1) or had not yet come (0)."""
 

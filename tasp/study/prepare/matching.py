@@ -10,7 +10,7 @@ import numpy as np
 
 from tasp.errors import InputError, suggestion
 from tasp.study.aggregates import Aggregate, CorrelationSet, Form, Group, Remarks, SummarySet, Term
-from tasp.study.datasets import ColumnType, Dataset, RowSet
+from tasp.study.datasets import ColumnType, Dataset, ReferenceLast, RowSet
 from tasp.study.files.cells import TRUTHS, number
 from tasp.study.files.sheets import cell_text
 from tasp.study.limits import MOST_CATEGORIES, refuse_above
@@ -202,7 +202,11 @@ def _coding(name: str, homes: Sequence[Measured], notes: list[str]) -> tuple[Col
         kind, order = ColumnType.ORDINAL, _order(name, ordinal, order, numeric=len(coded) == len(shown))
     if len(shown) > 1:
         notes += (note for note in of_categories(name, shown) if note.kind is not Kind.EMPTY_CATEGORY)
-    return ColumnType.BINARY if len(order) == 2 else kind, tuple(usual(spellings[key]) for key in order)
+    levels = tuple(usual(spellings[key]) for key in order)
+    if len(order) != 2:
+        return kind, levels
+    turned = order[::-1] in keys.values() or any(isinstance(own, ReferenceLast) for own in shown.values())
+    return ColumnType.BINARY, ReferenceLast(levels) if turned else levels
 
 
 def _order(name: str, orders: Sequence[list[str]], keys: list[str], *, numeric: bool) -> list[str]:
