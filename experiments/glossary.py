@@ -1,4 +1,4 @@
-"""Draw the picture of docs/glossary.md: each kind of edge above a causal diagram that it can stand for."""
+"""Draw the picture of docs/answers.md: each kind of edge above a causal diagram that it can stand for."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""Score `solve` and its baselines on data with a known graph, and print the tables of docs/trust.md.
+"""Score `solve` and its baselines on data with a known graph, for the tables of docs/methods/accuracy.md.
 
 All figures are in percent. The tuning and the report share no seed.
 """

@@ -37,7 +37,7 @@ def effect(
     >>> import numpy, pandas
     >>> c, u, v = numpy.random.default_rng(0).normal(size=(3, 2000))
     >>> rows = pandas.DataFrame({"c": c, "x": c + u, "y": 2 * (c + u) + 3 * c + v})
-    >>> answer = effect(tasp.Study(rows, tiers="c < x < y"), "x", "y")
+    >>> answer = tasp.effect(tasp.Study(rows, tiers="c < x < y"), "x", "y")
     >>> round(answer.effect.estimate, 1), answer.assumes
     (2.0, ('Nothing confounds x and y but c.',))
     """

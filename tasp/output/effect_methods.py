@@ -64,6 +64,7 @@ def _methods(words: Words) -> Iterator[str]:
         if adjusted := sorted({name for own in group for name in own.adjusted_for}):
             whom = ("trials " if trial else "cohorts ") * (len(group) < len(fitted))
             why = _CHOSEN[result.basis] if trial == (result.basis == "trial") else "confounders"
+            why += " with our causal diagram" * (result.basis == "own" and bool(result.diagram_test))
             partly = ", as far as each dataset had them" * any(own.lacks for own in group)
             yield f"We adjusted {whom}for {why}{partly}: {words.names(adjusted, len(adjusted))}."
     yield "Rows that lacked a value in a model were left out of it."

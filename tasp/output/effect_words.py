@@ -22,7 +22,7 @@ from tasp.answer.grade import if_truly_zero
 from tasp.answer.pair import VERBS
 from tasp.budget import Status
 from tasp.numerals import counted
-from tasp.output.methods import label
+from tasp.output.methods import label, unit_of
 from tasp.study.knowledge import NO_HIDDEN_CAUSE
 from tasp.study.names import listed
 
@@ -90,6 +90,13 @@ class Words:
         return self.result.measure.capitalize() + ", % points" * (self.factor > 1)
 
     @property
+    def _unit(self) -> str:
+        result = self.result
+        if result.measure != "mean difference" or result.scale:
+            return " percentage points" * (self.factor > 1) + " SD" * (result.scale == "standard deviations")
+        return f" {unit}" if (unit := unit_of(result.study, result.y)) else ""
+
+    @property
     def answers(self) -> list[str]:
         """The headline for each contrast."""
         result, lines = self.result, []
@@ -98,10 +105,9 @@ class Words:
             if figure is None:
                 lines.append(f"{lead}no dataset has enough of that level")
                 continue
-            unit = " percentage points" * (self.factor > 1) + " SD" * (result.scale == "standard deviations")
             ends = f"(95% CI {self.number(figure.low)} to {self.number(figure.high)})"
             ratio = f"; risk ratio {self.ratio(figure)}" * bool(figure.risk_ratio)
-            lines.append(f"{lead}{result.measure} {self.number(figure.estimate)}{unit} {ends}{ratio}")
+            lines.append(f"{lead}{result.measure} {self.number(figure.estimate)}{self._unit} {ends}{ratio}")
         return lines
 
     @property

@@ -1,13 +1,12 @@
 """An estimate in words and numbers, as the terminal, the pictures and the page all put it."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from tasp.budget import Status
-from tasp.output.methods import label
+from tasp.output.methods import label, unit_of
 from tasp.posterior.result import Diagnostics, Effect, Estimate, Interval
 
 LIKELY = 0.8
@@ -89,7 +88,7 @@ def in_outcomes_unit(estimate: Estimate, effect: Effect) -> Scale | None:
     cause, target = estimate._units.get(effect.x), estimate._units.get(effect.y)
     if target is None or not (effect.identified or target.modelled):
         return None
-    times, unit = 1, _unit(estimate, effect.y) or "units"
+    times, unit = 1, unit_of(estimate.study, effect.y) or "units"
     if target.levels:
         times, unit = 100, "percentage points" + f" of {effect.y_level}" * _named(effect.y_level)
     if cause is None or effect.to_units is None:
@@ -102,7 +101,7 @@ def in_outcomes_unit(estimate: Estimate, effect: Effect) -> Scale | None:
             else f"with {label(estimate.study, effect.x)} against without"
         )
         return Scale(effect.to_units * times, unit, step)
-    count, own = 10.0 ** round(math.log10(cause.size)), _unit(estimate, effect.x)
+    count, own = 10.0 ** round(math.log10(cause.size)), unit_of(estimate.study, effect.x)
     step = f"per {count:g} {own or 'units'}" if own or count != 1 else "per unit"
     return Scale(effect.to_units * times * count, unit, step)
 
@@ -110,12 +109,6 @@ def in_outcomes_unit(estimate: Estimate, effect: Effect) -> Scale | None:
 def _named(level: str | None) -> bool:
     """Tell whether a level says more than that something is there."""
     return level is not None and level.lower() not in ("1", "yes", "true")
-
-
-def _unit(estimate: Estimate, name: str) -> str | None:
-    """Return the unit in a label such as "Weight (kg)"."""
-    found = re.search(r"\S\s+[(\[]([^()\[\]]{1,15})[)\]]$", estimate.study.labels.get(name, ""))
-    return found[1] if found else None
 
 
 def size(estimate: Estimate, effect: Effect, values: Interval) -> str:

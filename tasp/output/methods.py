@@ -27,6 +27,12 @@ def label(study: Study | None, name: str) -> str:
     return study.labels.get(name, name) if study else name
 
 
+def unit_of(study: Study, name: str) -> str | None:
+    """Return the unit in a label such as "Weight (kg)"."""
+    found = re.search(r"\S\s+[(\[]([^()\[\]]{1,15})[)\]]$", study.labels.get(name, ""))
+    return found[1] if found else None
+
+
 def labelled(study: Study, text: str, variables: Iterable[str]) -> str:
     """Return a sentence with the labels of these variables in place of their names."""
     names = sorted({*variables} & {*study.labels}, key=len, reverse=True)

@@ -1,6 +1,6 @@
 """Tiers and known marks: how they orient a graph, and whether a Markov class can meet them.
 
-docs/proofs.md has the proof for `consistent_mag`.
+docs/methods/proofs.md has the proof for `consistent_mag`.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,6 @@
 """Lines 27-73 of tIOD, Algorithm 3 of Bang and Didelez (2025), whose line numbers the comments give.
 
-docs/procedures.md lists where this departs from the printed pseudocode, and why.
+docs/methods/procedures.md lists where this departs from the printed pseudocode, and why.
 """
 
 from collections import defaultdict

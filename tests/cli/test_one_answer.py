@@ -36,7 +36,9 @@ def test_the_plain_answer_fits_a_screen_and_seeks_no_least_cost(monkeypatch):
     outcome = tasp("solve", NHEFS, "-o", "graph.svg")
     assert outcome.status == 0 and len((outcome.out + outcome.err).splitlines()) <= 50
     assert "quit_smoking o-> weight_gain +0.18" in outcome.out and "seems" not in outcome.out
-    assert "Quit smoking o-&gt; Weight gain, link, +0.18" in Path("graph.svg").read_text(encoding="utf-8")
+    assert "Quit smoking o-&gt; Weight gain (kg), link, +0.18" in Path("graph.svg").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_python_shows_the_suggestion_only_on_request_and_explains_it():

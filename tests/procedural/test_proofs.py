@@ -1,4 +1,4 @@
-"""Each fact, step and lemma of docs/proofs.md, against a list of all MAGs."""
+"""Each fact, step and lemma of docs/methods/proofs.md, against a list of all MAGs."""
 
 import random
 from functools import cache

@@ -26,7 +26,7 @@ class Difference:
     """The edge as `source` has it. The mark in question is at its `x`."""
     exact: Edge | None = None
     witness: MAG | None = None
-    """A MAG that shows the difference; docs/procedures.md says which. None if there is none to show."""
+    """A MAG that shows the difference; docs/methods/procedures.md says which. None if there is none."""
 
     def to_dict(self) -> dict[str, Any]:
         return {

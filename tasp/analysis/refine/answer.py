@@ -67,7 +67,7 @@ def diagram_caveat(
     tally = result.tally(diagram)
     if not result.needs_mending:
         tested = f" Of its {counted(tally.total(), 'absent arrow')}, {tally['untestable']} cannot be tested."
-        return False, f"{result.summary}{tested * bool(result.tests)} See tasp refine."
+        return False, f"{result.summary}{tested * bool(result.tests)}"
     largest = f" The largest is {result.contradictions[0]}." if result.contradictions else ""
     sets = (
         result.adjustment[0].summary if result.adjustment else "Its adjustment sets may not survive a mend."

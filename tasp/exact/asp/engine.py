@@ -1,4 +1,4 @@
-"""The ASP engine. docs/encodings.md explains the program.
+"""The ASP engine. docs/methods/encodings.md explains the program.
 
 Maximality is the dearest part of the program and seldom matters, so it is grounded pair by pair, when
 needed. An ancestral graph becomes a MAG by adding `<->` wherever an inducing path joins two nodes,

@@ -29,7 +29,7 @@ def show(page: Page, result: TotalEffect) -> None:
     for warning in result.warnings:
         page.text(f"Warning: {warning}", style="yellow", indent=0, hang=2)
     for lead, text in (
-        ("Diagram", words.diagram_test),
+        ("Diagram", words.diagram_test and f"{words.diagram_test} See tasp refine."),
         ("Borrowing", words.borrowing),
         ("Sensitivity", words.hidden),
         (words.firm_lead, words.firm),

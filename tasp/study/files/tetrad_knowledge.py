@@ -1,4 +1,4 @@
-"""Tetrad's knowledge files. docs/study-file.md says what each part means for a MAG."""
+"""Tetrad's knowledge files. docs/methods/files.md says what each part means for a MAG."""
 
 import re
 from collections.abc import Collection, Iterator
