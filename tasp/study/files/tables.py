@@ -106,10 +106,10 @@ def _from_series(name: str, series: "pd.Series[Any]") -> RawColumn:
     import pandas as pd
 
     if isinstance(series.dtype, pd.CategoricalDtype):
-        cells, levels = _from_series(name, series.astype(object)).cells, series.cat.categories
+        values, levels = _from_series(name, series.astype(object)).cells, series.cat.categories
         if series.cat.ordered:
-            return RawColumn(name, cells, hint=ColumnType.ORDINAL, order=tuple(map(cell_text, levels)))
-        return RawColumn(name, cells, hint=ColumnType.CATEGORICAL, factor=tuple(map(cell_text, levels)))
+            return RawColumn(name, values, hint=ColumnType.ORDINAL, order=tuple(map(cell_text, levels)))
+        return RawColumn(name, values, hint=ColumnType.CATEGORICAL, factor=tuple(map(cell_text, levels)))
     if series.dtype.kind == "m":
         series = series.dt.total_seconds() / 86_400
     if series.dtype.kind in "biuf":
