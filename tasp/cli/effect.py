@@ -53,14 +53,7 @@ def effect(
     with Run(**vars(answering)) as run:
         if run.output is not None:
             check_holds_effect(run.output, str(run.format))
-            if (
-                diagram is not None
-                and diagram.exists()
-                and run.output.exists()
-                and diagram.samefile(run.output)
-            ):
-                raise InputError(f"Writing {run.output} would replace an input. Choose another name.")
-        study = run.load([Path(file) for file in files], reading)
+        study = run.load([Path(file) for file in files], reading, others=[diagram] if diagram else [])
         result = total_effect(
             study,
             *ends,

@@ -51,10 +51,7 @@ def refine(
     if answering.output and answering.output.suffix.lower() == ".txt" and not answering.format:
         answering = replace(answering, format="dagitty")
     with Run(**vars(answering), table=table) as run:
-        study = run.load([Path(file) for file in files], reading)
-        for diagram in diagrams if run.output is not None and run.output.exists() else ():
-            if run.output is not None and os.path.isfile(diagram) and run.output.samefile(diagram):
-                raise InputError(f"Writing {run.output} would replace an input. Choose another name.")
+        study = run.load([Path(file) for file in files], reading, others=list(map(Path, diagrams)))
         run.remember(smallest_effect=smallest_effect != SMALLEST_EFFECT and smallest_effect)
         result = refinement(
             study,

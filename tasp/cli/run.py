@@ -93,10 +93,13 @@ class Run:
             return None
         return max(0.0, self._started + self._time_limit - time.monotonic())
 
-    def load(self, files: Sequence[Path], reading: Reading, *, aside: bool = False) -> Study:
+    def load(
+        self, files: Sequence[Path], reading: Reading, *, aside: bool = False, others: Sequence[Path] = ()
+    ) -> Study:
         """Read one study file or some data files, and say first if the data contradict the knowledge.
 
         With `aside`, as with JSON, standard output is for a program, and such words go to standard error.
+        `others` are further inputs, which the output must not replace either.
         """
         if reading.tiers is not None and reading.no_tiers:
             raise InputError("--tiers and --no-tiers contradict each other. Give one of them.")
@@ -113,7 +116,7 @@ class Run:
                 contradictions = contradictions_of(study, Budget(None if left is None else max(left, 1)))
         except KeyboardInterrupt:
             self._finish_unread()
-        self._inputs = [*files, *getattr(study, "files", ())]
+        self._inputs = [*files, *others, *getattr(study, "files", ())]
         if self.output is not None:
             self.check_apart(self.output)
             self._check_output(study.variables)

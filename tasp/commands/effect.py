@@ -10,7 +10,6 @@ from tasp.analysis.effect.result import TotalEffect
 from tasp.budget import Budget, Progress
 from tasp.errors import InputError
 from tasp.graphs.named import Graph
-from tasp.study.files.raw_graph import RawGraph
 from tasp.study.names import listed
 from tasp.study.sources import PathLike, as_list
 from tasp.study.study import Study
@@ -42,9 +41,10 @@ def effect(
     (2.0, ('Nothing confounds x and y but c.',))
     """
     from tasp.analysis.effect.answer import Question, effect_of
+    from tasp.study.files.graphs import diagram_of
 
     notes: list[str] = []
-    raw = None if diagram is None else respelt(_read(diagram, notes), study)
+    raw = None if diagram is None else respelt(diagram_of(diagram, notes), study)
     x = _end(study, x, "exposure", raw.exposures if raw else ())
     y = _end(study, y, "outcome", raw.outcomes if raw else ())
     if x == y:
@@ -68,14 +68,6 @@ def effect(
     with Budget(time_limit, progress).interruptible() as budget:
         result = effect_of(study, Question(x, y, drawn, given, reference), budget)
     return replace(result, notes=(*result.notes, *notes))
-
-
-def _read(diagram: Graph | PathLike, notes: list[str]) -> RawGraph:
-    from tasp.study.files.graphs import read_diagram
-
-    if isinstance(diagram, Graph):
-        return RawGraph("The diagram", nodes={*diagram.nodes}, edges=[*diagram.edges])
-    return read_diagram(diagram, notes)
 
 
 def _end(study: Study, name: str | None, role: str, marked: Collection[str]) -> str:

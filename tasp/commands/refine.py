@@ -11,11 +11,7 @@ from tasp.budget import Budget, Progress
 from tasp.errors import InputError
 from tasp.exact.settings import SMALLEST_EFFECT, EngineName, Settings
 from tasp.graphs.edges import GraphError, as_edge
-from tasp.graphs.named import Graph
-from tasp.study.files.graphs import read_diagram
-from tasp.study.files.raw_graph import RawGraph
-from tasp.study.names import brief
-from tasp.study.sources import is_path
+from tasp.study.files.graphs import diagram_of
 from tasp.study.study import Study
 
 
@@ -40,7 +36,9 @@ def refine(
     (False, 1, [('A', ('-->',), 'C')])
     """
     settings, notes = Settings(engine=engine, smallest_effect=smallest_effect), list[str]()
-    given = [(name, source, _read(source, notes)) for item in diagrams for name, source in _flattened(item)]
+    given = [
+        (name, source, diagram_of(source, notes)) for item in diagrams for name, source in _flattened(item)
+    ]
     if not given:
         raise InputError('Give a diagram, such as the path of a dagitty file or "dag { A -> B }".')
     names = [
@@ -69,19 +67,3 @@ def _is_edge(item: Any) -> bool:
     except GraphError:
         return False
     return not (isinstance(item, str) and any(sign in edge.x + edge.y for sign in "{};\n>"))
-
-
-def _read(source: Any, notes: list[str]) -> RawGraph:
-    if is_path(source):
-        return read_diagram(source, notes)
-    raw = RawGraph("The diagram")
-    try:
-        source = Graph.from_networkx(source) if hasattr(source, "is_directed") else source
-        if not isinstance(source, Graph | list | tuple):
-            raise InputError(f"A diagram cannot be {brief(source)}. Give a path, dagitty text or a graph.")
-        raw.add_nodes(source.nodes if isinstance(source, Graph) else ())
-        for edge in source:
-            raw.add_edge(*as_edge(edge))
-    except GraphError as error:
-        raise InputError(f"{raw.place}: {error}") from None
-    return raw

@@ -6,10 +6,11 @@ import os
 import re
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 from tasp.errors import InputError, suggestion
-from tasp.graphs.edges import GraphError
-from tasp.graphs.named import ADMG, PAG
+from tasp.graphs.edges import GraphError, as_edge
+from tasp.graphs.named import ADMG, PAG, Graph
 from tasp.study.files import dagitty, pasted
 from tasp.study.files.cells import number
 from tasp.study.files.grid import Grid, grid_in, text_grid
@@ -17,7 +18,7 @@ from tasp.study.files.raw_graph import RawGraph
 from tasp.study.files.text import plain_text, read_text
 from tasp.study.limits import MOST_TEXT_BYTES
 from tasp.study.names import brief, folded, known_as, listed, tidy
-from tasp.study.sources import PathLike
+from tasp.study.sources import PathLike, is_path
 
 _TETRAD = re.compile(r"^[ \t]*graph +nodes *:", re.IGNORECASE | re.MULTILINE)
 _TETRAD_EDGE = re.compile(r"(?:\d+\.\s+)?(\S.*?)\s+([-<o]-[->o]|\.\.\.)\s+(\S.*)")
@@ -76,6 +77,23 @@ def read_oracle(path: Path, measured: Collection[str], notes: list[str]) -> ADMG
         return ADMG(raw.edges, raw.nodes)
     except GraphError as error:
         raise InputError(f"The oracle in {path} is not a DAG or ADMG. {error}") from None
+
+
+def diagram_of(source: Any, notes: list[str]) -> RawGraph:
+    """Take a diagram as a file, as text, as a graph or as a list of edges."""
+    if is_path(source):
+        return read_diagram(source, notes)
+    raw = RawGraph("The diagram")
+    try:
+        source = Graph.from_networkx(source) if hasattr(source, "is_directed") else source
+        if not isinstance(source, Graph | list | tuple):
+            raise InputError(f"A diagram cannot be {brief(source)}. Give a path, dagitty text or a graph.")
+        raw.add_nodes(source.nodes if isinstance(source, Graph) else ())
+        for edge in source:
+            raw.add_edge(*as_edge(edge))
+    except GraphError as error:
+        raise InputError(f"{raw.place}: {error}") from None
+    return raw
 
 
 def read_diagram(source: PathLike, notes: list[str]) -> RawGraph:
